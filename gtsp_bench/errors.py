@@ -1,0 +1,37 @@
+"""The one error and the one warning that users see."""
+
+import difflib
+import importlib
+import warnings
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class GtspError(ValueError):
+    """Bad input. The message names the cause."""
+
+
+class GtspWarning(UserWarning):
+    """Input that can be used, but probably is not what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GtspWarning, stacklevel=2)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a misspelt one, or nothing."""
+    spelling = {candidate.lower(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name.lower(), spelling, n=1, cutoff=0.5)
+    return f" Did you mean {spelling[nearest[0]]}?" if nearest else ""
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise GtspError(
+            f"This needs {package}: install it, or gtsp-bench with its [{extra}] extra."
+        ) from error

@@ -1,0 +1,1 @@
+"""Instances, tours, distances and clustering. No files, no printing."""

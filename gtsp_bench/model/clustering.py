@@ -1,0 +1,57 @@
+"""The clustering of Fischetti, Salazar and Toth (1997), which turns a TSP into a GTSP."""
+
+import math
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.weights import Points, Weights
+
+
+def default_cluster_count(n: int) -> int:
+    return math.ceil(n / 5)
+
+
+def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> list[np.ndarray]:
+    """Pick m centres far from each other, and give every vertex to its nearest centre.
+
+    With `single`, EUC_2D distances are rounded from single precision, as they were when most of
+    GTSPLIB was made.
+    """
+    m = default_cluster_count(weights.n) if m is None else m
+    if not 1 <= m <= weights.n:
+        raise GtspError(f"{weights.n} vertices make 1 to {weights.n} clusters, not {m}.")
+    vertices = np.arange(weights.n)
+    narrow = _in_single_precision(weights) if single else None
+
+    def distances_to(centre: int) -> np.ndarray:
+        if narrow is not None:
+            return METRICS["EUC_2D"].formula(narrow, narrow[centre]).astype(np.float64)
+        return weights.between(vertices, vertices[centre : centre + 1]).astype(np.float64)
+
+    from_first = distances_to(0)
+    from_first[0] = -np.inf
+    centre = int(from_first.argmax())
+    nearest = np.full(weights.n, np.inf)
+    owner = np.zeros(weights.n, np.int64)
+    for index in range(m):
+        distance = distances_to(centre)
+        distance[centre] = -np.inf  # It keeps its own cluster, and is never picked again.
+        owner[distance < nearest] = index
+        np.minimum(nearest, distance, out=nearest)
+        centre = int(nearest.argmax())
+    return group_by(owner)
+
+
+def group_by(owner: np.ndarray) -> list[np.ndarray]:
+    """The vertices of each cluster, given the cluster 0, 1, ... of each vertex."""
+    return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
+
+
+def _in_single_precision(weights: Weights) -> np.ndarray | None:
+    if not isinstance(weights, Points) or weights.metric != "EUC_2D":
+        return None
+    # Past 2^24, single precision cannot even tell whole coordinates apart.
+    fits = np.abs(weights.coordinates).max() < 2**24
+    return weights.coordinates.astype(np.float32) if fits else None

@@ -1,0 +1,94 @@
+"""Distance functions between arrays of points, whose last axis holds the coordinates.
+
+The upper-case names follow the TSPLIB 95 specification (Reinelt), in double precision.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+Formula = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+_TSPLIB_PI = 3.141592
+_TSPLIB_RADIUS_KM = 6378.388
+_MEAN_EARTH_RADIUS_M = 6371008.8
+
+
+def _differences(a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
+    return [a[..., axis] - b[..., axis] for axis in range(a.shape[-1])]
+
+
+def _squared(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    total, *rest = (np.square(delta, out=delta) for delta in _differences(a, b))
+    for square in rest:
+        total += square
+    return total
+
+
+def _euclidean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.sqrt(_squared(a, b))
+
+
+def _manhattan(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.abs(_differences(a, b)).sum(axis=0)
+
+
+def _maximum(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.abs(_differences(a, b)).max(axis=0)
+
+
+def _rounded(formula: Formula) -> Formula:
+    # Halves go up; numpy's round would send them to the even neighbour.
+    return lambda a, b: np.floor(formula(a, b) + 0.5)
+
+
+def _geo_radians(points: np.ndarray) -> np.ndarray:
+    """From TSPLIB's degrees.minutes."""
+    degrees = np.trunc(points)
+    return _TSPLIB_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+
+
+def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    a, b = _geo_radians(a), _geo_radians(b)
+    q1 = np.cos(a[..., 1] - b[..., 1])
+    q2 = np.cos(a[..., 0] - b[..., 0])
+    q3 = np.cos(a[..., 0] + b[..., 0])
+    cosine = np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0)
+    return np.floor(_TSPLIB_RADIUS_KM * np.arccos(cosine) + 1.0)
+
+
+def _arc(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The angle between points given as decimal latitude and longitude."""
+    a, b = np.radians(a), np.radians(b)
+    north, east = (np.sin(np.abs(delta) / 2) ** 2 for delta in _differences(a, b))
+    haversine = north + east * (np.cos(a[..., 0]) * np.cos(b[..., 0]))
+    return 2 * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
+
+
+class Metric(NamedTuple):
+    formula: Formula
+    dimensions: tuple[int, ...]
+    is_integer: bool = True
+    is_geographic: bool = False
+
+
+METRICS = {
+    "EUC_2D": Metric(_rounded(_euclidean), (2,)),
+    "EUC_3D": Metric(_rounded(_euclidean), (3,)),
+    "MAN_2D": Metric(_rounded(_manhattan), (2,)),
+    "MAN_3D": Metric(_rounded(_manhattan), (3,)),
+    "MAX_2D": Metric(_rounded(_maximum), (2,)),
+    "MAX_3D": Metric(_rounded(_maximum), (3,)),
+    "CEIL_2D": Metric(lambda a, b: np.ceil(_euclidean(a, b)), (2,)),
+    "ATT": Metric(lambda a, b: np.ceil(np.sqrt(_squared(a, b) / 10.0)), (2,)),
+    "GEO": Metric(_geo, (2,), is_geographic=True),
+    "GEOM": Metric(
+        lambda a, b: np.floor(1000 * _TSPLIB_RADIUS_KM * _arc(a, b) + 1.0), (2,), is_geographic=True
+    ),
+    "euclidean": Metric(_euclidean, (2, 3), is_integer=False),
+    "manhattan": Metric(_manhattan, (2, 3), is_integer=False),
+    "great_circle": Metric(
+        lambda a, b: _MEAN_EARTH_RADIUS_M * _arc(a, b), (2,), is_integer=False, is_geographic=True
+    ),
+}

@@ -1,0 +1,212 @@
+"""A GTSP instance: weights between vertices, and a partition of the vertices into clusters."""
+
+import hashlib
+import math
+import operator
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.model import limits
+from gtsp_bench.model.clustering import cluster, group_by
+from gtsp_bench.model.weights import Matrix, Points, Weights, row_blocks
+
+Clusters = Iterable[Iterable[int]] | ArrayLike | None
+
+_FULLY_HASHED_POINTS = 1100
+_HASHED_DIAGONALS = 64
+
+
+class Instance:
+    """A validated, read-only instance with vertices 0 to n - 1.
+
+    Get one from `read`, `from_matrix`, `from_coordinates` or `from_tsplib95`; the constructor
+    is private.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        weights: Weights,
+        clusters: Sequence[np.ndarray],
+        *,
+        ids: Sequence[str] | None = None,
+        display: np.ndarray | None = None,
+    ) -> None:
+        self.name = name
+        self.n = weights.n
+        self.m = len(clusters)
+        self.clusters = tuple(np.sort(members) for members in clusters)
+        self.ids = None if ids is None else tuple(ids)
+        self.coordinates = weights.coordinates if isinstance(weights, Points) else display
+        self.cluster_of = np.empty(self.n, np.int64)
+        self.cluster_of[np.concatenate(clusters)] = np.repeat(
+            np.arange(self.m), [len(members) for members in clusters]
+        )
+        for array in (self.cluster_of, *self.clusters):
+            array.flags.writeable = False
+        self._weights = weights
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.m} clusters, {self.n} vertices>"
+
+    @property
+    def is_symmetric(self) -> bool:
+        return self._weights.is_symmetric
+
+    def matrix(self) -> np.ndarray:
+        """A new n by n array of the weights, with a zero diagonal."""
+        limits.require_memory(8 * self.n**2, f"A matrix of {self.n} vertices")
+        vertices = np.arange(self.n)
+        matrix = np.empty((self.n, self.n), self._weights.between(vertices[:1], vertices[:1]).dtype)
+        for rows in row_blocks(self.n):
+            matrix[rows] = self._weights.between(vertices[rows, None], vertices)
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def cost(self, tour: Iterable[int], *, closed: bool = True) -> float:
+        """The length of a tour (or of an open path), once it is known to visit each cluster once."""
+        edges = self._edges(validate_tour(self, tour), closed).tolist()
+        if self._weights.is_integer and math.inf not in edges:
+            return sum(map(int, edges))
+        try:
+            return math.fsum(edges)
+        except OverflowError:  # Several missing edges, written as the largest float.
+            return math.inf
+
+    def _edges(self, tour: np.ndarray, closed: bool) -> np.ndarray:
+        edges = self._weights.between(tour, np.roll(tour, -1))
+        return edges if closed and self.m > 1 else edges[:-1]
+
+    def _missing_edges(self, tour: Sequence[int], closed: bool = True) -> int:
+        threshold = self._weights.span.missing
+        return int(np.sum(self._edges(np.array(tour), closed) >= threshold)) if threshold else 0
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """A hash of weights and clusters, whatever file layout they came in."""
+        digest = hashlib.sha256(self.cluster_of.astype("<i8").tobytes())
+        vertices = np.arange(self.n)
+        if isinstance(self._weights, Points) and self.n > _FULLY_HASHED_POINTS:
+            # These diagonals hold 128 distances of every point, so none can move unnoticed.
+            offsets = np.linspace(1, self.n // 2, _HASHED_DIAGONALS).astype(int)
+            pairs = ((vertices, np.roll(vertices, offset)) for offset in offsets)
+        else:
+            pairs = ((vertices[rows, None], vertices) for rows in row_blocks(self.n))
+        for tails, heads in pairs:
+            block = self._weights.between(tails, heads).astype("<f8")
+            block[tails == heads] = 0
+            digest.update(block.data)
+        return digest.hexdigest()[:16]
+
+
+def _whole_numbers(values: Any, what: str) -> np.ndarray:
+    try:
+        return np.array([operator.index(value) for value in values], np.int64)
+    except (TypeError, OverflowError) as error:
+        raise GtspError(f"{what} must be a sequence of whole vertex numbers.") from error
+
+
+def validate_tour(instance: Instance, tour: Iterable[int], base: int = 0) -> np.ndarray:
+    """The tour's vertices from 0, given them from `base`, which messages count from too."""
+    vertices = _whole_numbers(tour, "A tour") - base
+    unknown = vertices[(vertices < 0) | (vertices >= instance.n)]
+    if len(unknown):
+        raise GtspError(
+            f"The tour has the unknown vertex {unknown[0] + base}; "
+            f"vertices run from {base} to {instance.n - 1 + base}."
+        )
+    owners = instance.cluster_of[vertices]
+    visits = np.bincount(owners, minlength=instance.m)
+    if visits.max() > 1:
+        first, second, *_ = vertices[owners == visits.argmax()] + base
+        raise GtspError(
+            f"The tour visits cluster {visits.argmax() + base} more than once, "
+            f"at vertices {first} and {second}."
+        )
+    if visits.min() == 0:
+        raise GtspError(
+            f"The tour misses cluster {visits.argmin() + base}: "
+            f"it visits {len(vertices)} of {instance.m}."
+        )
+    return vertices
+
+
+def validate_clusters(
+    n: int, sets: Sequence[Any], base: int = 0, lines: Sequence[int] = ()
+) -> list[np.ndarray]:
+    """The sets' vertices from 0, if they partition n vertices. Messages cite `lines` if given."""
+    owner = np.full(n, -1)
+    clusters = []
+    for index, members in enumerate(sets):
+        name = f"Set {index + base}" + (f" (line {lines[index]})" if lines else "")
+        vertices = _whole_numbers(members, name) - base
+        if not len(vertices):
+            raise GtspError(f"{name} is empty.")
+        for vertex in vertices.tolist():
+            if not 0 <= vertex < n:
+                raise GtspError(
+                    f"{name} has the unknown vertex {vertex + base}; "
+                    f"vertices run from {base} to {n - 1 + base}."
+                )
+            if owner[vertex] == index:
+                raise GtspError(f"{name} lists vertex {vertex + base} twice.")
+            if owner[vertex] >= 0:
+                raise GtspError(
+                    f"{name} has vertex {vertex + base}, which is already in set "
+                    f"{owner[vertex] + base}. A vertex cannot be in several sets: duplicate it, "
+                    "giving each set its own copy with the same weights and 0 between the copies."
+                )
+            owner[vertex] = index
+        clusters.append(vertices)
+    loose = np.flatnonzero(owner < 0) + base
+    if len(loose):
+        others = f", like {len(loose) - 1} other vertices" if len(loose) > 1 else ""
+        raise GtspError(f"Vertex {loose[0]} is in no set{others}.")
+    return clusters
+
+
+def clusters_from_labels(labels: Iterable[Any]) -> list[np.ndarray]:
+    """A cluster per distinct label, in order of first appearance."""
+    numbers: dict[Any, int] = {}
+    return group_by(np.array([numbers.setdefault(label, len(numbers)) for label in labels]))
+
+
+def build_instance(name: str, weights: Weights, clusters: Any) -> Instance:
+    """An instance from a user's clusters: vertex lists, a label per vertex, or none."""
+    if clusters is None:
+        return Instance(name, weights, cluster(weights))
+    if not isinstance(clusters, Iterable) or isinstance(clusters, str | dict):
+        raise GtspError("Clusters must be a list of vertex lists, or a list of one label a vertex.")
+    items = list(clusters)
+    if not all(np.isscalar(item) for item in items):
+        return Instance(name, weights, validate_clusters(weights.n, items))
+    if len(items) != weights.n:
+        raise GtspError(f"{len(items)} cluster labels were given for {weights.n} vertices.")
+    if any(label != label for label in items):
+        raise GtspError("A cluster label is NaN, so its vertex is in no set.")
+    return Instance(name, weights, clusters_from_labels(items))
+
+
+def from_matrix(weights: ArrayLike, clusters: Clusters = None, *, name: str = "matrix") -> Instance:
+    """An instance in which going from u to v costs `weights[u][v]`; inf forbids the edge.
+
+    `clusters` is a list of vertex lists, or one label per vertex. Without it, the vertices are
+    clustered as in GTSPLIB.
+    """
+    return build_instance(name, Matrix(weights), clusters)
+
+
+def from_coordinates(
+    points: ArrayLike, clusters: Clusters = None, *, metric: str = "euclidean", name: str = "points"
+) -> Instance:
+    """An instance with a row of coordinates per vertex, and clusters as in `from_matrix`.
+
+    `metric` is "euclidean", "manhattan", "great_circle" (latitude and longitude in, metres out),
+    all unrounded, or a TSPLIB type such as "EUC_2D".
+    """
+    return build_instance(name, Points(points, metric), clusters)

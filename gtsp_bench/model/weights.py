@@ -1,0 +1,150 @@
+"""The two sources of edge weights: a matrix, and points with a metric."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.model import limits
+from gtsp_bench.model.distances import METRICS
+
+MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**31 - 1, 9999999)
+_EXACT_IN_FLOAT = 2**53
+_MAX_MAGNITUDE = 1e300
+_BLOCK_ENTRIES = 1 << 15
+
+
+class Span(NamedTuple):
+    """Ordinary weights lie from `low` to `high`; those from `missing` up mark absent edges."""
+
+    low: float
+    high: float
+    missing: float | None = None
+
+
+def row_blocks(n: int) -> Iterator[slice]:
+    """Slices of the rows of an n by n matrix, small enough to stay in the CPU's cache."""
+    height = max(1, _BLOCK_ENTRIES // n)
+    return (slice(top, min(top + height, n)) for top in range(0, n, height))
+
+
+def _numeric(values: ArrayLike, what: str) -> np.ndarray:
+    if np.ma.is_masked(values):
+        raise GtspError(f"The {what} are masked in places; write inf for a missing edge.")
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O" or (array.dtype == np.uint64 and array.max() >= 2**63):
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise GtspError(f"The {what} are not a rectangular array of numbers.") from error
+    if array.dtype.kind not in "iuf":
+        raise GtspError(f"The {what} must be real numbers, not {array.dtype}.")
+    return array
+
+
+class Matrix:
+    """Explicit weights. The diagonal is ignored."""
+
+    def __init__(self, values: ArrayLike, *, copy: bool = True) -> None:
+        array = _numeric(values, "weights")
+        if array.ndim != 2 or array.shape[0] != array.shape[1]:
+            raise GtspError(f"The weights must be a square matrix, not of shape {array.shape}.")
+        self.n = len(array)
+        limits.require_vertex_count(self.n, limits.MAX_MATRIX_VERTICES)
+        limits.require_memory(8 * array.size, f"A matrix of {self.n} vertices")
+        dtype = np.float64 if array.dtype.kind == "f" else np.int64
+        self.values = array.astype(dtype, order="C", copy=copy)
+        np.fill_diagonal(self.values, 0)
+        self.values.flags.writeable = False
+        if not self.values.min() > -np.inf:
+            u, v = np.argwhere(~(self.values > -np.inf))[0]
+            raise GtspError(
+                f"The weight at [{u}, {v}] is {'NaN' if np.isnan(self.values[u, v]) else '-inf'}; "
+                "write inf for a missing edge."
+            )
+        if max(self.span.high, -self.span.low) > _MAX_MAGNITUDE:
+            raise GtspError(f"Weights past {_MAX_MAGNITUDE:g} cannot be added up; rescale them.")
+
+    def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        return self.values[tails, heads]
+
+    def _blocks(self) -> Iterator[np.ndarray]:
+        return (self.values[rows] for rows in row_blocks(self.n))
+
+    def _largest_below(self, ceiling: float) -> float:
+        return max(block.max(where=block < ceiling, initial=0).item() for block in self._blocks())
+
+    @cached_property
+    def span(self) -> Span:
+        high, missing = self.values.max().item(), None
+        while high >= min(MISSING_EDGE_MARKERS):
+            below = self._largest_below(high)
+            # A lone 1e30 among small weights is a marker too, and would drown them in fixed point.
+            if high not in MISSING_EDGE_MARKERS and not high > max(1e15, 1e6 * below) > 1e6 * below:
+                break
+            high, missing = below, high
+        return Span(self.values.min().item(), high, missing)
+
+    @cached_property
+    def is_integer(self) -> bool:
+        return self.values.dtype.kind == "i" or (
+            max(self.span.high, -self.span.low) <= _EXACT_IN_FLOAT
+            and all(np.array_equal(block, np.floor(block)) for block in self._blocks())
+        )
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return bool(np.array_equal(self.values, self.values.T))
+
+
+class Points:
+    """Weights computed on demand, so that recosting a tour needs no matrix."""
+
+    is_symmetric = True
+
+    def __init__(self, coordinates: ArrayLike, metric: str) -> None:
+        if metric not in METRICS:
+            raise GtspError(f"Unknown metric {metric!r}.{suggestion(str(metric), METRICS)}")
+        self.metric = metric
+        self.coordinates = _numeric(coordinates, "coordinates").astype(np.float64)
+        self.coordinates.flags.writeable = False
+        shape, dimensions = self.coordinates.shape, METRICS[metric].dimensions
+        if len(shape) != 2 or shape[1] not in dimensions:
+            raise GtspError(
+                f"{metric} needs a row of {' or '.join(map(str, dimensions))} coordinates "
+                f"per vertex, not an array of shape {shape}."
+            )
+        self.n = shape[0]
+        limits.require_vertex_count(self.n)
+        if not np.abs(self.coordinates).max() < math.sqrt(_MAX_MAGNITUDE):
+            raise GtspError("A coordinate is NaN, infinite or too large to square.")
+        if metric in ("great_circle", "GEOM") and np.abs(self.coordinates[:, 0]).max() > 90:
+            raise GtspError("A latitude lies outside -90 to 90; are latitude and longitude swapped?")
+        self.span = Span(0, self._diameter())
+        self.is_integer = METRICS[metric].is_integer and self.span.high <= _EXACT_IN_FLOAT
+        if self.is_integer and self.span.high < 10 and np.any(self.coordinates % 1):
+            warn(
+                f"{metric} rounds every distance here to a whole number from 0 to "
+                f"{self.span.high:.0f}. Scale the coordinates up, or give them as a CSV of points."
+            )
+
+    def _diameter(self) -> float:
+        """An upper bound on the weights."""
+        metric = METRICS[self.metric]
+        if metric.is_geographic:
+            corners = np.array([[0.0, 0.0], [0.0, 180.0]])
+        else:
+            corners = np.array([self.coordinates.min(axis=0), self.coordinates.max(axis=0)])
+        return float(metric.formula(corners[:1], corners[1:])[0]) + metric.is_geographic
+
+    def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        points = self.coordinates
+        weights = METRICS[self.metric].formula(points.take(tails, 0), points.take(heads, 0))
+        return weights.astype(np.int64) if self.is_integer else weights
+
+
+Weights = Matrix | Points

@@ -1,0 +1,19 @@
+"""Where the package's own files are."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+# A wheel carries configs/ and instances/ inside the package; a checkout has them beside it.
+DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
+
+
+@cache
+def source_digest(*folders: str) -> str:
+    """A short hash of the Python source in some of the package's folders."""
+    digest = hashlib.sha256()
+    for folder in folders:
+        for path in sorted((PACKAGE / folder).rglob("*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]

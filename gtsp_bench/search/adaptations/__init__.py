@@ -1,0 +1,1 @@
+"""How a TSP move is priced and applied when every vertex stands for a cluster."""

@@ -1,0 +1,116 @@
+"""The two Global adaptations that the refined one is measured against (Table 2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new_path_bound
+from gtsp_bench.search.bounds import UNBOUNDED, Bounds, new_bounds
+from gtsp_bench.search.cluster_optimization import optimize_clusters
+from gtsp_bench.search.co_refinements import RefinedCO, new_refined_co, shortest_cycle
+from gtsp_bench.search.graph import Graph, distance_rows, integers, largest_size, opposite, size
+from gtsp_bench.search.jit import kernel, with_methods
+from gtsp_bench.search.lanes import INFINITY, item
+from gtsp_bench.search.min_plus import close, pin, step
+from gtsp_bench.search.route import Move, Route, apply, rearranged, rotate_to_smallest
+
+
+@with_methods
+class Naive(NamedTuple):
+    """CO on every candidate."""
+
+    bounds: Bounds
+    co: RefinedCO
+
+    def begin(self, graph: Graph, route: Route) -> int:
+        rotate_to_smallest(graph, route)
+        return optimize_clusters(graph, self.co.network, route)
+
+    def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
+        layers = self.co.network.layers
+        for position in range(graph.m):
+            layers[position] = item(route.order, position)
+        rearranged(move, route.order, layers)
+        return shortest_cycle(graph, move.side, self.co)[0]
+
+    def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
+        return UNBOUNDED
+
+    def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
+        apply(route, move)
+        return cost
+
+    def finish(self, graph: Graph, route: Route) -> None:
+        optimize_clusters(graph, self.co.network, route)
+
+
+def new_naive(graph: Graph, route: Route) -> Naive:
+    return Naive(new_bounds(graph, route), new_refined_co(graph))
+
+
+@with_methods
+class Simple(NamedTuple):
+    """Algorithm 12, for 2-opt alone: the candidates with one first edge share their paths."""
+
+    bounds: Bounds
+    path_bound: PathBound
+    inner: np.ndarray  # A row of distances to each vertex of T(x + 1), from further on.
+    outer: np.ndarray  # A row of distances to each vertex of T(x), from earlier on the cycle.
+    prepared: np.ndarray  # The x and the side those are for, and how far `inner` reaches.
+
+    def begin(self, graph: Graph, route: Route) -> int:
+        rotate_to_smallest(graph, route)
+        self.prepared[0] = -1
+        bound_paths(graph, route, self.path_bound, self.bounds)
+        return optimize_clusters(graph, self.path_bound.network, route)
+
+    def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
+        x, y, side, order = move.before, move.after - 1, move.side, route.order
+        if self.prepared[0] != x or self.prepared[1] != side or self.prepared[2] < y:
+            _extend_paths(graph, order, self, x, y, side)
+        best, back = INFINITY, opposite(graph, side)
+        for i in range(size(graph, order[x])):
+            u = graph.starts[order[x]] + i
+            for j in range(size(graph, order[x + 1])):
+                v = graph.starts[order[x + 1]] + j
+                cycle = close(graph, back, self.inner[j], order[y], u)
+                best = min(best, cycle + close(graph, back, self.outer[i], order[y + 1], v))
+        return best
+
+    def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
+        return UNBOUNDED
+
+    def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
+        apply(route, move)
+        self.prepared[0] = -1
+        bound_paths(graph, route, self.path_bound, self.bounds)
+        return cost
+
+    def finish(self, graph: Graph, route: Route) -> None:
+        optimize_clusters(graph, self.path_bound.network, route)
+
+
+def new_simple(graph: Graph, route: Route, with_bound: bool) -> Simple:
+    inner, outer = distance_rows(graph, 2, largest_size(graph))
+    bounds, path_bound = new_bounds(graph, route), new_path_bound(graph, with_bound)
+    return Simple(bounds, path_bound, inner, outer, integers(3))
+
+
+@kernel
+def _extend_paths(graph: Graph, order: np.ndarray, simple: Simple, x: int, y: int, side: int) -> None:
+    back, prepared = opposite(graph, side), simple.prepared
+    if prepared[0] != x or prepared[1] != side:
+        prepared[0], prepared[1], prepared[2] = x, side, x + 1
+        for index in range(size(graph, order[x + 1])):
+            pin(graph, simple.inner[index], order[x + 1], index)
+        for index in range(size(graph, order[x])):
+            row = simple.outer[index]
+            pin(graph, row, order[x], index)
+            for behind in range(x + graph.m, y + 1, -1):
+                position = behind - graph.m if behind > graph.m else behind
+                step(graph, back, row, item(order, position), row, item(order, position - 1))
+    for position in range(prepared[2], y):
+        for index in range(size(graph, order[x + 1])):
+            row = simple.inner[index]
+            step(graph, back, row, item(order, position), row, item(order, position + 1))
+    prepared[2] = y

@@ -1,0 +1,135 @@
+"""The Local adaptations: each candidate gets the best vertices in the clusters it affects."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.adaptations.basic import Basic, new_basic, settle
+from gtsp_bench.search.bounds import (
+    Bounds,
+    close_cycle,
+    link,
+    lower_bound,
+    new_bounds,
+    prepare_scans,
+    record_edge,
+    removal_from_tour,
+)
+from gtsp_bench.search.cluster_optimization import (
+    best_vertices,
+    optimize_clusters,
+    shortest_path,
+    trace,
+)
+from gtsp_bench.search.graph import Graph, integers, weight
+from gtsp_bench.search.jit import inlined, kernel, with_methods
+from gtsp_bench.search.route import Move, Route, apply, new_position, old_position
+
+_FIXED, _FREE, _DONE = range(3)
+
+
+@with_methods
+class Local(NamedTuple):
+    basic: Basic
+    bounds: Bounds
+    marks: np.ndarray  # By new position; all _FIXED between calls.
+    trial: np.ndarray  # An order and its vertices.
+
+    def begin(self, graph: Graph, route: Route) -> int:
+        return _settle(graph, route, self)
+
+    def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
+        if not _frees_all(graph, move):
+            saving = reselect(graph, route, self, move, False)
+            return lower_bound(graph, self.basic.bounds, move) - saving
+        for position in range(graph.m):
+            self.trial[0, position] = route.order[old_position(move, position)]
+        return best_vertices(graph, move.side, self.basic.network, self.trial[0], self.trial[1])
+
+    def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
+        return removal_from_tour(graph, self.bounds, position)
+
+    def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
+        if _frees_all(graph, move):
+            apply(route, move)
+            optimize_clusters(graph, self.basic.network, route)
+        else:
+            reselect(graph, route, self, move, True)
+            apply(route, move)
+        return _settle(graph, route, self)
+
+    def finish(self, graph: Graph, route: Route) -> None:
+        pass
+
+
+def new_local(graph: Graph, route: Route, with_co: bool) -> Local:
+    basic, bounds = new_basic(graph, route, with_co), new_bounds(graph, route)
+    return Local(basic, bounds, integers(graph.m), integers(2, graph.m + 1))
+
+
+@kernel
+def _settle(graph: Graph, route: Route, local: Local) -> int:
+    """Reselection can shrink only a piece's outer edges, and those no further than to w_min."""
+    cost = settle(graph, route, local.basic)
+    for side in range(len(graph.weights)):
+        distance = local.basic.bounds.head[side]
+        for position in range(graph.m):
+            begin, end = distance[position], distance[position + 1]
+            slack = end - begin - link(local.bounds, side, position, position + 1)
+            record_edge(local.bounds, side, position, begin, end, (slack, slack))
+        close_cycle(local.bounds, side, distance[graph.m])
+    prepare_scans(local.bounds)
+    return cost
+
+
+@inlined
+def _frees_all(graph: Graph, move: Move) -> bool:
+    if graph.m > len(move.reselected):
+        return False
+    freed = 0
+    for position in move.reselected:
+        freed |= 1 << position % graph.m
+    return freed == (1 << graph.m) - 1
+
+
+@kernel
+def reselect(graph: Graph, route: Route, local: Local, move: Move, keep: bool) -> int:
+    """L(T, I): what the best vertices save in each run of free clusters of the moved tour."""
+    marks, m = local.marks, graph.m
+    for position in move.reselected:
+        marks[new_position(move, position) % m] = _FREE
+    saving = 0
+    for position in move.reselected:
+        first = new_position(move, position) % m
+        if marks[first] == _FREE and marks[first - 1] == _FIXED:
+            saving += _reselect_run(graph, route, local, move, first, keep)
+    for position in move.reselected:
+        marks[new_position(move, position) % m] = _FIXED
+    return saving
+
+
+@inlined
+def _reselect_run(
+    graph: Graph, route: Route, local: Local, move: Move, first: int, keep: bool
+) -> int:
+    network, m, side = local.basic.network, graph.m, move.side
+    origin = vertex = route.vertices[old_position(move, first - 1 if first else m - 1)]
+    position, layers, unchanged = first, 0, 0
+    while True:
+        source = old_position(move, position)
+        unchanged += weight(graph, side, vertex, route.vertices[source])
+        vertex = route.vertices[source]
+        if local.marks[position] == _FIXED:
+            break
+        local.marks[position] = _DONE
+        layers += 1
+        network.layers[layers] = route.order[source]
+        position = position + 1 if position + 1 < m else 0
+    row = network.rows[0]
+    shortest = shortest_path(graph, side, network.layers, layers, (origin, vertex), row)
+    if keep:
+        trace(graph, side, network, layers, vertex, row)
+        for layer in range(layers):
+            route.vertices[old_position(move, (first + layer) % m)] = network.chosen[layer + 1]
+        route.vertices[m] = route.vertices[0]
+    return unchanged - shortest

@@ -1,0 +1,50 @@
+"""The paper's lower bound on a path through a fragment (Section 3.4.1, Theorem 3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.bounds import Bounds, close_cycle, link, prepare_scans, record_edge
+from gtsp_bench.search.cluster_optimization import Network, best_vertices, new_network
+from gtsp_bench.search.graph import Graph, integers, opposite, size, weight
+from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.search.min_plus import extremes
+from gtsp_bench.search.route import Route
+
+
+class PathBound(NamedTuple):
+    enabled: bool
+    network: Network
+    vertices: np.ndarray
+
+
+def new_path_bound(graph: Graph, enabled: bool) -> PathBound:
+    return PathBound(enabled, new_network(graph), integers(graph.m + 1))
+
+
+@inlined
+def _farthest(graph: Graph, side: int, vertex: int, cluster: int) -> int:
+    return extremes((graph.weights[side, vertex], graph.starts[cluster]), size(graph, cluster))[1]
+
+
+@kernel
+def bound_paths(graph: Graph, route: Route, path_bound: PathBound, bounds: Bounds) -> None:
+    """The theorem holds along a CO-optimal tour, so each direction of travel gets its own."""
+    if not path_bound.enabled:
+        return
+    order, vertices = route.order, path_bound.vertices
+    for side in range(len(graph.weights)):
+        best_vertices(graph, side, path_bound.network, order, vertices)
+        distance = 0
+        for position in range(graph.m):
+            tail, head = vertices[position], vertices[position + 1]
+            nearest = link(bounds, side, position, position + 1)
+            slack = (
+                _farthest(graph, side, tail, order[position + 1]) - nearest,
+                _farthest(graph, opposite(graph, side), head, order[position]) - nearest,
+            )
+            edge = weight(graph, side, tail, head)
+            record_edge(bounds, side, position, distance, distance + edge, slack)
+            distance += edge
+        close_cycle(bounds, side, distance)
+    prepare_scans(bounds)

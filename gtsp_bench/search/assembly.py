@@ -1,0 +1,66 @@
+"""Puts together the algorithm that a stage names, with its work arrays."""
+
+from typing import Protocol
+
+from gtsp_bench.search.adaptations.basic import new_basic
+from gtsp_bench.search.adaptations.global_baselines import new_naive, new_simple
+from gtsp_bench.search.adaptations.global_fast import new_fast
+from gtsp_bench.search.adaptations.global_refined import new_refined
+from gtsp_bench.search.adaptations.local import new_local
+from gtsp_bench.search.co_refinements import new_refined_co
+from gtsp_bench.search.descent import Adaptation, Descent, Neighbourhood
+from gtsp_bench.search.fragment_optimization import new_fragment_optimization
+from gtsp_bench.search.graph import Graph
+from gtsp_bench.search.heuristics import Stage
+from gtsp_bench.search.neighbourhoods.insertion import Insertion
+from gtsp_bench.search.neighbourhoods.swap import Swap
+from gtsp_bench.search.neighbourhoods.three_opt import ThreeOpt
+from gtsp_bench.search.neighbourhoods.two_opt import TwoOpt, new_neighbour_list_two_opt
+from gtsp_bench.search.route import Route
+
+
+class Algorithm(Protocol):
+    def improve(self, graph: Graph, route: Route) -> None: ...
+
+
+def assemble(stage: Stage, graph: Graph, route: Route, steepest: bool) -> Algorithm | None:
+    match stage.family:
+        case "NN":
+            return None
+        case "CO":
+            reduces, reorders = stage.variant in ("", "3", "4"), stage.variant in ("", "2", "4")
+            return new_refined_co(graph, reduces, reorders, only_if_several=not stage.variant)
+        case "FO":
+            return new_fragment_optimization(graph, stage.k, stage.variant == "F2", steepest)
+    return Descent(_neighbourhood(stage, graph), _adaptation(stage, graph, route), steepest)
+
+
+def _neighbourhood(stage: Stage, graph: Graph) -> Neighbourhood:
+    """In the order of exploration that gives the paper's tables."""
+    is_global = stage.variant.startswith("G")
+    match stage.family:
+        case "2o" if stage.variant == "B_adv":
+            return new_neighbour_list_two_opt(graph)
+        case "2o":
+            return TwoOpt(stays=not is_global)
+        case "3o":
+            return ThreeOpt(stays=not is_global)
+        case "Ins":
+            return Insertion(takes_best_place=is_global)
+    return Swap(stays=not is_global)
+
+
+def _adaptation(stage: Stage, graph: Graph, route: Route) -> Adaptation:
+    variant = stage.variant
+    match variant:
+        case "B" | "B_co" | "B_adv":
+            return new_basic(graph, route, with_co=variant == "B_co")
+        case "L" | "L_co":
+            return new_local(graph, route, with_co=variant == "L_co")
+        case "G_naive":
+            return new_naive(graph, route)
+        case "G_simple" | "G_nosupport":
+            return new_simple(graph, route, with_bound=variant == "G_nosupport")
+        case "G_fast":
+            return new_fast(graph, route)
+    return new_refined(graph, route, with_bound=variant == "G", for_insertion=stage.family == "Ins")

@@ -1,0 +1,166 @@
+"""Cluster Optimization with a reduced first cluster and a better order of work (Section 2.1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.cluster_optimization import (
+    Network,
+    lay_out,
+    new_network,
+    read_off,
+    shortest_path,
+    trace,
+)
+from gtsp_bench.search.graph import Graph, integers, largest_size, size, smallest_size, weight
+from gtsp_bench.search.jit import inlined, kernel, with_methods
+from gtsp_bench.search.lanes import INFINITY, padded
+from gtsp_bench.search.min_plus import close, fan_out, min_plus, step
+from gtsp_bench.search.route import CANDIDATES, Route
+
+_MAX_BRIDGED_SIZE = 256  # Keeps the work array small when one cluster is huge.
+
+
+@with_methods
+class RefinedCO(NamedTuple):
+    reduces: bool
+    reorders: bool
+    only_if_several: bool  # The hybrid, Algorithm 6: reorder only if several first vertices remain.
+    network: Network
+    origins: np.ndarray  # The first cluster's vertices that are still in the running.
+    detours: np.ndarray  # [0, pair]: the least w(u, r, v); [1, pair]: how many r attain it.
+    bridge: np.ndarray  # Shortest paths across a skipped layer.
+    skipped: np.ndarray
+
+    def improve(self, graph: Graph, route: Route) -> None:
+        network, layers = self.network, self.network.layers
+        origin = lay_out(graph, network, route.order)
+        _, winner, reordered = shortest_cycle(graph, 0, self)
+        row, first = network.rows[winner], self.origins[winner]
+        if reordered:
+            for layer in range(2, graph.m):
+                if self.skipped[layer]:
+                    step(graph, 0, row, layers[layer - 1], row, layers[layer])
+        network.chosen[0] = first
+        trace(graph, 0, network, graph.m - 1, first, row)
+        read_off(graph, network, origin, route.vertices)
+        route.counts[CANDIDATES] += 1
+
+
+def new_refined_co(
+    graph: Graph, reduces: bool = True, reorders: bool = True, only_if_several: bool = True
+) -> RefinedCO:
+    bridged = min(largest_size(graph), _MAX_BRIDGED_SIZE)
+    return RefinedCO(
+        reduces,
+        reorders,
+        only_if_several,
+        new_network(graph),
+        integers(smallest_size(graph)),
+        integers(2, len(graph.cluster_of)),
+        integers(bridged, padded(bridged)),
+        integers(graph.m + 1),
+    )
+
+
+@kernel
+def shortest_cycle(graph: Graph, side: int, co: RefinedCO) -> tuple[int, int, bool]:
+    """Its weight, the index of its origin, and whether layers were skipped on the way."""
+    layers, rows, last = co.network.layers, co.network.rows, graph.m - 1
+    count = size(graph, layers[0])
+    for index in range(count):
+        co.origins[index] = graph.starts[layers[0]] + index
+    pairs = size(graph, layers[last]) * size(graph, layers[1])
+    if co.reduces and count > 1 and pairs < len(graph.cluster_of):
+        count = reduce_first_cluster(graph, side, co)
+    reordered = co.reorders and (count > 1 or not co.only_if_several)
+    if reordered:
+        sweep_in_improved_order(graph, side, co, count)
+    best, winner = INFINITY, 0
+    for index in range(count):
+        origin = co.origins[index]
+        if reordered:
+            cycle = close(graph, side, rows[index], layers[last], origin)
+        else:
+            cycle = shortest_path(graph, side, layers, last, (origin, origin), rows[index])
+        if cycle < best:
+            best, winner = cycle, index
+    return best, winner, reordered
+
+
+@kernel
+def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
+    """Algorithm 2: drop each vertex that no pair of neighbours needs. Returns how many remain."""
+    layers, (shortest, ties) = co.network.layers, (co.detours[0], co.detours[1])
+    tails = range(graph.starts[layers[graph.m - 1]], graph.starts[layers[graph.m - 1] + 1])
+    heads = range(graph.starts[layers[1]], graph.starts[layers[1] + 1])
+    middles = range(graph.starts[layers[0]], graph.starts[layers[0] + 1])
+    pair = 0
+    for u in tails:
+        for v in heads:
+            best, count = INFINITY, 0
+            for r in middles:
+                detour = weight(graph, side, u, r) + weight(graph, side, r, v)
+                count = 1 if detour < best else count + (detour == best)
+                best = min(best, detour)
+            shortest[pair], ties[pair] = best, count
+            pair += 1
+    kept = 0
+    for r in middles:
+        if _is_needed(graph, side, co, r, tails, heads):
+            co.origins[kept] = r
+            kept += 1
+            continue
+        pair = 0
+        for u in tails:
+            for v in heads:
+                ties[pair] -= weight(graph, side, u, r) + weight(graph, side, r, v) == shortest[pair]
+                pair += 1
+    return kept
+
+
+@inlined
+def _is_needed(graph: Graph, side: int, co: RefinedCO, r: int, tails: range, heads: range) -> bool:
+    pair = 0
+    for u in tails:
+        for v in heads:
+            detour = weight(graph, side, u, r) + weight(graph, side, r, v)
+            if detour == co.detours[0, pair] and co.detours[1, pair] == 1:
+                return True
+            pair += 1
+    return False
+
+
+@kernel
+def sweep_in_improved_order(graph: Graph, side: int, co: RefinedCO, origins: int) -> None:
+    """Algorithm 5: where that is less work, cross a layer once instead of once per origin."""
+    layers, rows = co.network.layers, co.network.rows
+    for index in range(origins):
+        fan_out(graph, side, co.origins[index], rows[index], layers[1])
+    layer = 1
+    while layer < graph.m - 1:
+        here, middle = layers[layer], layers[layer + 1]
+        skips = False
+        if layer < graph.m - 2:
+            a, b, c = size(graph, here), size(graph, middle), size(graph, layers[layer + 2])
+            skips = origins * b * (a + c) > a * c * (b + origins) and max(a, c) <= len(co.bridge)
+        co.skipped[layer + 1], co.skipped[layer + 2] = skips, False
+        if skips:
+            _bridge_over(graph, side, co, origins, layer)
+        else:
+            for index in range(origins):
+                step(graph, side, rows[index], here, rows[index], middle)
+        layer += 1 + skips
+
+
+@inlined
+def _bridge_over(graph: Graph, side: int, co: RefinedCO, origins: int, layer: int) -> None:
+    layers, starts, weights = co.network.layers, graph.starts, graph.weights[side]
+    here, middle, there = layers[layer], layers[layer + 1], layers[layer + 2]
+    block = (starts[middle], starts[there], size(graph, middle), size(graph, there))
+    for i in range(size(graph, here)):
+        min_plus((weights[starts[here] + i], starts[middle]), weights, block, (co.bridge[i], 0))
+    block = (0, 0, size(graph, here), size(graph, there))
+    for index in range(origins):
+        row = co.network.rows[index]
+        min_plus((row, graph.slots[here]), co.bridge, block, (row, graph.slots[there]))

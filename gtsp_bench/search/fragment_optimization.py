@@ -1,0 +1,214 @@
+"""Fragment Optimization (Section 4): the best order and vertices for k consecutive clusters."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.model import limits
+from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
+from gtsp_bench.search.graph import Graph, distance_rows, integers, size, weight
+from gtsp_bench.search.jit import inlined, kernel, with_methods
+from gtsp_bench.search.lanes import INFINITY, LANES, item, padded
+from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus, step
+from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
+
+_MAX_SUBSET_BITS = 40
+
+
+class Fragment(NamedTuple):
+    clusters: np.ndarray
+    origin: int  # The fixed vertices on either side.
+    end: int
+
+
+class FragmentSolver(Protocol):
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
+        """The shortest path's weight if below the limit, with its clusters in best[1:]."""
+
+
+@with_methods
+class FragmentOptimization(NamedTuple):
+    solver: FragmentSolver
+    steepest: bool
+    clusters: np.ndarray
+    found: np.ndarray
+    network: Network
+
+    def improve(self, graph: Graph, route: Route) -> None:
+        m, k = graph.m, len(self.clusters)
+        position, unexplored, best_saving, best_position = 1, m, 0, 0
+        while unexplored > 0:
+            fragment, current = _cut_out(graph, route, position, self.clusters)
+            saving = current - self.solver.shorten(graph, fragment, current - best_saving, self.found)
+            route.counts[CANDIDATES] += 1
+            route.counts[PRICED] += 1
+            unexplored -= 1
+            if saving > best_saving:
+                best_saving, best_position = saving, position
+                for layer in range(1, k + 1):
+                    self.network.layers[layer] = self.found[layer]
+            if best_saving > 0 and (unexplored == 0 or not self.steepest):
+                _put_back(graph, route, best_position, self.network, k)
+                unexplored, best_saving = m, 0
+            position = (position + 1) % m
+
+
+@inlined
+def _cut_out(graph: Graph, route: Route, before: int, clusters: np.ndarray) -> tuple[Fragment, int]:
+    """The fragment that follows a position, and its present weight."""
+    position, current = before, 0
+    for index in range(len(clusters) + 1):
+        current += weight(graph, 0, route.vertices[position], route.vertices[position + 1])
+        position = position + 1 if position + 1 < graph.m else 0
+        if index < len(clusters):
+            clusters[index] = route.order[position]
+    return Fragment(clusters, route.vertices[before], route.vertices[position]), current
+
+
+@kernel
+def _put_back(graph: Graph, route: Route, before: int, network: Network, k: int) -> None:
+    ends = (route.vertices[before], route.vertices[(before + k + 1) % graph.m])
+    shortest_path(graph, 0, network.layers, k, ends, network.rows[0])
+    trace(graph, 0, network, k, ends[1], network.rows[0])
+    for layer in range(1, k + 1):
+        position = (before + layer) % graph.m
+        route.order[position] = network.layers[layer]
+        route.vertices[position] = network.chosen[layer]
+    route.order[graph.m], route.vertices[graph.m] = route.order[0], route.vertices[0]
+    route.counts[MOVES] += 1
+
+
+@with_methods
+class BranchAndBound(NamedTuple):
+    """F1: a depth-first search of the orders, in O(s^2 k!)."""
+
+    row: np.ndarray
+    tried: np.ndarray  # The index of the cluster placed at each depth.
+    placed: np.ndarray
+
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
+        clusters, row, tried, placed = fragment.clusters, self.row, self.tried, self.placed
+        k, depth, index = len(clusters), 0, 0
+        while depth > 0 or index < k:
+            if index == k:
+                depth -= 1
+                placed[tried[depth]], index = False, tried[depth] + 1
+                continue
+            if not placed[index]:
+                cluster, tried[depth] = clusters[index], index
+                if depth == 0:
+                    fan_out(graph, 0, fragment.origin, row, cluster)
+                else:
+                    step(graph, 0, row, clusters[tried[depth - 1]], row, cluster)
+                if depth == k - 1:
+                    path = close(graph, 0, row, cluster, fragment.end)
+                    if path < limit:
+                        limit = path
+                        for layer in range(k):
+                            best[layer + 1] = clusters[tried[layer]]
+                else:
+                    reached = extremes((row, graph.slots[cluster]), size(graph, cluster))[0]
+                    if reached + (k - depth) * _least_link(graph, fragment, placed) < limit:
+                        placed[index], depth, index = True, depth + 1, -1
+            index += 1
+        return limit
+
+
+@inlined
+def _least_link(graph: Graph, fragment: Fragment, placed: np.ndarray) -> int:
+    """The paper's lambda: no edge that the path still needs weighs less."""
+    clusters, least = fragment.clusters, INFINITY
+    for i in range(len(clusters)):
+        if not item(placed, i):
+            nearest = graph.nearest[0, item(clusters, i)]
+            least = min(least, item(nearest, graph.cluster_of[fragment.end]))
+            for j in range(len(clusters)):
+                link = item(nearest, item(clusters, j))
+                least = min(least, INFINITY if i == j or item(placed, j) else link)
+    return least
+
+
+@with_methods
+class SubsetProgram(NamedTuple):
+    """F2: Held and Karp's dynamic programme over the subsets, in O(s^2 k^2 2^k)."""
+
+    weights: np.ndarray  # Those among the fragment's vertices, which are renumbered from 0.
+    starts: np.ndarray
+    ending: np.ndarray  # [subset, v]: the shortest path through the subset that ends at v.
+
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
+        k, starts, ending = len(fragment.clusters), self.starts, self.ending
+        _gather(graph, fragment, self)
+        n, everything = starts[k], (1 << k) - 1
+        for subset in range(1, everything + 1):
+            row = ending[subset]
+            # Left to right: a vector store spills into the next cluster, which is written later.
+            for index in range(k):
+                first, stop = item(starts, index), item(starts, index + 1)
+                earlier = subset ^ (1 << index)
+                if earlier > subset:
+                    for vertex in range(first, stop):
+                        row[vertex] = INFINITY
+                elif earlier == 0:
+                    for vertex in range(first, stop):
+                        row[vertex] = self.weights[n, vertex]
+                else:
+                    block = (0, first, n, stop - first)
+                    min_plus((ending[earlier], 0), self.weights, block, (row, first))
+        path = _last_before(self, n, everything, n)[0]
+        if path < limit:
+            subset, vertex = everything, n
+            for layer in range(k, 0, -1):
+                vertex, index = _last_before(self, n, subset, vertex)[1], 0
+                while starts[index + 1] <= vertex:
+                    index += 1
+                best[layer], subset = fragment.clusters[index], subset ^ (1 << index)
+        return min(path, limit)
+
+
+@kernel
+def _gather(graph: Graph, fragment: Fragment, program: SubsetProgram) -> None:
+    """Copy the fragment's weights. Number n is its origin as a tail, and its end as a head."""
+    clusters, starts, k = fragment.clusters, program.starts, len(fragment.clusters)
+    for index in range(k):
+        starts[index + 1] = starts[index] + size(graph, clusters[index])
+    for i in range(k + 1):
+        first = graph.starts[clusters[i]] if i < k else fragment.origin
+        for offset in range(size(graph, clusters[i]) if i < k else 1):
+            target, tail = program.weights[starts[i] + offset], first + offset
+            for j in range(k):
+                shift = graph.starts[clusters[j]] - starts[j]
+                for head in range(starts[j], starts[j + 1]):
+                    target[head] = weight(graph, 0, tail, head + shift)
+            target[starts[k]] = weight(graph, 0, tail, fragment.end)
+
+
+@inlined
+def _last_before(program: SubsetProgram, n: int, subset: int, head: int) -> tuple[int, int]:
+    best, chosen = 2 * INFINITY, 0
+    for tail in range(n):
+        path = program.ending[subset, tail] + program.weights[tail, head]
+        if path < best:
+            best, chosen = path, tail
+    return best, chosen
+
+
+def new_fragment_optimization(
+    graph: Graph, k: int, by_subsets: bool, steepest: bool
+) -> FragmentOptimization:
+    solver: FragmentSolver
+    if by_subsets:
+        n = int(np.sort(np.diff(graph.starts))[-k:].sum())
+        require_subset_memory(k, n)
+        width = padded(n) + LANES
+        solver = SubsetProgram(integers(n + 1, width), integers(k + 1), integers(1 << k, width))
+    else:
+        solver = BranchAndBound(distance_rows(graph), integers(k), integers(k))
+    return FragmentOptimization(solver, steepest, integers(k), integers(k + 1), new_network(graph))
+
+
+def require_subset_memory(k: int, vertices: int) -> None:
+    if k > _MAX_SUBSET_BITS:
+        raise GtspError(f"FO_{k} needs a table of 2^{k} rows, more than any memory holds.")
+    limits.require_memory(8 * (padded(vertices) + LANES) << k, f"FO_{k}")

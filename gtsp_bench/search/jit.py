@@ -1,0 +1,108 @@
+"""How kernels are compiled, cached and called.
+
+Kernels run without Numba's reference counting, which would cost more than the work in a small
+function. So they cannot allocate: Python hands them named tuples of arrays to work in.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial, wraps
+from types import FunctionType
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import overload_method, register_jitable
+
+from gtsp_bench.resources import source_digest
+from gtsp_bench.search.compiler import ENTRY_PIPELINE, HELPER_PIPELINE
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T", bound=type)
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": HELPER_PIPELINE}
+_METHODS: set[str] = set()
+
+
+def kernel(function: F) -> F:
+    """Make a function callable from compiled code."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inlined(function: F) -> F:
+    """A kernel on a hot path, where passing its tuples would cost more than running it."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def allocating(function: F) -> F:
+    """A kernel that may create arrays of its own."""
+    return register_jitable(_nrt=True)(function)
+
+
+def with_methods(cls: T) -> T:
+    """Let compiled code call a named tuple's methods.
+
+    The method is chosen at compile time, so one loop can serve every adaptation at no cost and,
+    unlike with functions passed as arguments, the result can be cached.
+    """
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("_") and name not in _METHODS:
+            _METHODS.add(name)
+            _declare_method(name, member)
+    return cls
+
+
+def _declare_method(name: str, example: Callable[..., Any]) -> None:
+    """All methods of one name must take as many arguments as the example."""
+
+    @wraps(example)
+    def resolve(self: Any, *args: Any) -> Any:
+        return getattr(getattr(self, "instance_class", None), name, None)
+
+    # Declared on all tuples, so that a field of the same name in any named tuple goes first.
+    options = {"forceinline": True, **_OPTIONS}
+    overload_method(numba.types.BaseTuple, name, strict=False, jit_options=options)(resolve)
+
+
+def bind(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
+    """Compile a function for these leading arguments; any further ones are integers."""
+    integers = len(inspect.signature(function).parameters) - len(args)
+    signature = (*map(numba.typeof, args), *[numba.int64] * integers)
+    return partial(specialise(function, signature).compile(signature), *args)
+
+
+@cache
+def specialise(function: Any, signature: tuple[Any, ...]) -> Any:
+    """A dispatcher with a cache file of its own.
+
+    The file's name covers all kernel source, since Numba overlooks changes to callees, and the
+    signature, since processes that compile at the same time could muddle a shared index.
+    """
+    folders = {"search", function.__module__.split(".")[1]} & {"search", "solver"}
+    key = f"{source_digest(*sorted(folders))} {signature} {numba.config.BOUNDSCHECK}"
+    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
+    twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": ENTRY_PIPELINE}
+    try:
+        return numba.njit(cache=True, **options)(twin)
+    except RuntimeError:  # Nowhere to write a cache.
+        return numba.njit(**options)(twin)
+
+
+@contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once, if a kernel turns out not to be in the cache."""
+    pending = [announce]
+
+    class Listener(event.Listener):
+        def on_start(self, _: Any) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

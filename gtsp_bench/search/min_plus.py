@@ -1,0 +1,130 @@
+"""The min-plus step, on which every shortest path here rests, and its companions.
+
+A "row" holds a distance per vertex, cluster c's from `graph.slots[c]`. Slots are padded to whole
+vectors, so a store never touches another cluster; what lands in the padding is never used.
+"""
+
+import numpy as np
+
+from gtsp_bench.search.graph import Graph, size
+from gtsp_bench.search.jit import inlined
+from gtsp_bench.search.lanes import (
+    INFINITY,
+    LANES,
+    add,
+    greatest,
+    item,
+    least,
+    load,
+    minimum,
+    splat,
+    store,
+    subtract,
+)
+
+Place = tuple[np.ndarray, int]  # An array and an offset into it.
+
+
+@inlined
+def min_plus(
+    source: Place, matrix: np.ndarray, block: tuple[int, int, int, int], target: Place
+) -> None:
+    """target[j] = min over i of source[i] + block[i, j], for a block (top, left, height, width)."""
+    top, left, height, width = block
+    for lane in range(0, width, LANES):
+        best = splat(2 * INFINITY)
+        for i in range(height):
+            distance = splat(item(source[0], source[1] + i))
+            best = minimum(best, add(distance, load(matrix, (top + i, left + lane))))
+        store(target[0], target[1] + lane, best)
+
+
+@inlined
+def step(
+    graph: Graph, side: int, source: np.ndarray, here: int, target: np.ndarray, there: int
+) -> None:
+    """Extend the shortest paths that end in cluster `here` by an edge into cluster `there`."""
+    starts, slots = graph.starts, graph.slots
+    block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
+    min_plus((source, item(slots, here)), graph.weights[side], block, (target, item(slots, there)))
+
+
+@inlined
+def fan_out(graph: Graph, side: int, vertex: int, target: np.ndarray, there: int) -> None:
+    """Begin paths with the edges from one vertex into a cluster."""
+    first, slot = item(graph.starts, there), item(graph.slots, there)
+    for lane in range(0, size(graph, there), LANES):
+        store(target, slot + lane, load(graph.weights, (side, vertex, first + lane)))
+
+
+@inlined
+def pin(graph: Graph, row: np.ndarray, cluster: int, index: int) -> None:
+    """Begin paths at one vertex of a cluster, and at none of the others."""
+    slot = item(graph.slots, cluster)
+    for lane in range(0, size(graph, cluster), LANES):
+        store(row, slot + lane, splat(INFINITY))
+    row[slot + index] = 0
+
+
+@inlined
+def least_sum(a: Place, b: Place, count: int) -> int:
+    best = 2 * INFINITY
+    for lane in range(0, count, LANES):
+        sums = add(load(a[0], a[1] + lane), load(b[0], b[1] + lane))
+        best = min(best, least(sums, count - lane))
+    return best
+
+
+@inlined
+def meet(graph: Graph, arriving: np.ndarray, leaving: np.ndarray, cluster: int) -> int:
+    """The shortest way through a cluster, given the distances to it and from it."""
+    slot = item(graph.slots, cluster)
+    return least_sum((arriving, slot), (leaving, slot), size(graph, cluster))
+
+
+@inlined
+def close(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -> int:
+    """The shortest of the paths into a cluster, each extended by an edge to `vertex`."""
+    edges = graph.weights[len(graph.weights) - 1 - side, vertex]
+    arriving = (row, item(graph.slots, cluster))
+    return least_sum(arriving, (edges, item(graph.starts, cluster)), size(graph, cluster))
+
+
+@inlined
+def extremes(values: Place, count: int) -> tuple[int, int]:
+    low, high = 2 * INFINITY, -2 * INFINITY
+    for lane in range(0, count, LANES):
+        part = load(values[0], values[1] + lane)
+        low, high = min(low, least(part, count - lane)), max(high, greatest(part, count - lane))
+    return low, high
+
+
+@inlined
+def difference(graph: Graph, a: np.ndarray, b: np.ndarray, cluster: int) -> tuple[int, int]:
+    """The least and the greatest of a - b over a cluster."""
+    slot, count = item(graph.slots, cluster), size(graph, cluster)
+    low, high = 2 * INFINITY, -2 * INFINITY
+    for lane in range(0, count, LANES):
+        part = subtract(load(a, slot + lane), load(b, slot + lane))
+        low, high = min(low, least(part, count - lane)), max(high, greatest(part, count - lane))
+    return low, high
+
+
+@inlined
+def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, cluster: int) -> None:
+    """target = source + amount over a cluster."""
+    slot = item(graph.slots, cluster)
+    for lane in range(slot, slot + size(graph, cluster), LANES):
+        store(target, lane, add(load(source, lane), splat(amount)))
+
+
+@inlined
+def predecessor(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -> int:
+    """The first vertex of a cluster through which a shortest path reaches `vertex`."""
+    first, slot = item(graph.starts, cluster), item(graph.slots, cluster)
+    best, chosen = 2 * INFINITY, first
+    for i in range(size(graph, cluster)):
+        distance = item(row, slot + i) + item(graph.weights, (side, first + i, vertex))
+        if distance < best:
+            best, chosen = distance, first + i
+    return chosen

@@ -1,0 +1,1 @@
+"""Which moves are tried, and in what order."""

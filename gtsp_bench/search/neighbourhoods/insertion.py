@@ -1,0 +1,55 @@
+"""Insertion (Section 3.8): take a cluster out and put it back elsewhere."""
+
+from typing import NamedTuple
+
+from gtsp_bench.search.bounds import Scan, next_promising
+from gtsp_bench.search.descent import Adaptation, Choice, consider
+from gtsp_bench.search.graph import Graph, opposite
+from gtsp_bench.search.jit import inlined, with_methods
+from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_position, position_of
+
+
+@inlined
+def relocation(m: int, p: int, q: int) -> Move:
+    """Position p goes between q and q + 1."""
+    before = p - 1 if p else m - 1
+    reselected = (before, p, p + 1, p, p, p)
+    if p == 0:  # It stays, and the rest of the cycle turns around it.
+        return Move(0, m, 2, ((q + 1, m - 1), (1, q), NO_PIECE), reselected, 0)
+    if p < q:
+        return Move(p - 1, q + 1, 2, ((p + 1, q), (p, p), NO_PIECE), reselected, 0)
+    return Move(q, p + 1, 2, ((p, p), (q + 1, p - 1), NO_PIECE), reselected, 0)
+
+
+@with_methods
+class Insertion(NamedTuple):
+    """A group per removed position, whose new places are tried from its successor on."""
+
+    takes_best_place: bool
+
+    def group_count(self, graph: Graph) -> int:
+        return graph.m if graph.m > 2 else 0
+
+    def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
+        return position_of(route.order, first_cluster)
+
+    def explore(
+        self, graph: Graph, route: Route, by: Adaptation, p: int, best: Choice, whole: bool
+    ) -> Choice:
+        bounds, limit, key = by.bounds, best.cost, by.bounds.keys[p]
+        into, out_of = bounds.links[opposite(graph, 0), key], bounds.links[0, key]
+        scan = Scan(by.removal_bound(graph, route, p), into, out_of, bounds.splice)
+        for first, stop in ((p + 1, graph.m - (p == 0)), (0, p - 1)):
+            q = first
+            while whole or self.takes_best_place or best.cost == limit:
+                q = next_promising(bounds, scan, q, stop, best.cost)
+                if q >= stop:
+                    break
+                best = consider(graph, route, by, relocation(graph.m, p, q), best)
+                q += 1
+            route.counts[CANDIDATES] += q - first
+        return best
+
+    def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
+        """The removed cluster's old successor."""
+        return new_position(move, group + 1)

@@ -1,0 +1,112 @@
+"""2-opt (Section 3.6): reverse a fragment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.bounds import Scan, next_promising
+from gtsp_bench.search.descent import Adaptation, Choice, consider
+from gtsp_bench.search.graph import Graph, integers, opposite, weight
+from gtsp_bench.search.jit import allocating, inlined, with_methods
+from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
+
+
+@inlined
+def turn(x: int, y: int, side: int) -> Move:
+    """The paper's Turn(T, x, y); on side 1, of the inverted tour."""
+    return Move(x, y + 1, 1, ((y, x + 1), NO_PIECE, NO_PIECE), (x, x + 1, y, y + 1, y, y), side)
+
+
+@with_methods
+class TwoOpt(NamedTuple):
+    """A group per first edge and side. The bounds hold Algorithm 15's running difference."""
+
+    stays: bool  # Try the same first edge again after a move.
+
+    def group_count(self, graph: Graph) -> int:
+        return len(graph.weights) * (graph.m - 2)
+
+    def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
+        return 0
+
+    def explore(
+        self, graph: Graph, route: Route, by: Adaptation, group: int, best: Choice, whole: bool
+    ) -> Choice:
+        bounds, limit = by.bounds, best.cost
+        side, x = divmod(group, graph.m - 2)
+        back, links = opposite(graph, side), bounds.links[side]
+        base = bounds.head[side, x] - bounds.opening[back, x + 1]
+        scan = Scan(base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side])
+        # Turn(T, 0, m - 1) inverts the tour, which is a move only if direction matters.
+        stop = graph.m - (x == 0 and back != 1)
+        y = x + 2
+        while whole or best.cost == limit:
+            y = next_promising(bounds, scan, y, stop, best.cost)
+            if y >= stop:
+                break
+            best = consider(graph, route, by, turn(x, y, side), best)
+            y += 1
+        route.counts[CANDIDATES] += y - x - 2
+        return best
+
+    def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
+        return group if self.stays else group + 1
+
+
+@with_methods
+class NeighbourListTwoOpt(NamedTuple):
+    """The paper's "advanced" Basic 2-opt: a new edge must be shorter than the old one beside it."""
+
+    lists: np.ndarray  # For each cluster, all clusters by the weight between the tour's vertices.
+    positions: np.ndarray
+
+    def group_count(self, graph: Graph) -> int:
+        return graph.m
+
+    def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
+        _sort_neighbours(graph.weights[0], route, self.lists)
+        _locate(route, self.positions)
+        return 0
+
+    def explore(
+        self, graph: Graph, route: Route, by: Adaptation, x: int, best: Choice, whole: bool
+    ) -> Choice:
+        limit, vertices = best.cost, route.vertices
+        edge = weight(graph, 0, vertices[x], vertices[x + 1])
+        for end in range(2):
+            for cluster in self.lists[route.order[x + end]]:
+                position = self.positions[cluster]
+                if weight(graph, 0, vertices[x + end], vertices[position]) >= edge:
+                    break
+                y = (position - end) % graph.m
+                route.counts[CANDIDATES] += 1
+                if 2 <= abs(y - x) <= graph.m - 2:
+                    best = consider(graph, route, by, turn(min(x, y), max(x, y), 0), best)
+                    if best.cost < limit and not whole:
+                        return best
+        return best
+
+    def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
+        _locate(route, self.positions)
+        return group
+
+
+def new_neighbour_list_two_opt(graph: Graph) -> NeighbourListTwoOpt:
+    return NeighbourListTwoOpt(integers(graph.m, graph.m), integers(graph.m))
+
+
+@inlined
+def _locate(route: Route, positions: np.ndarray) -> None:
+    for position in range(len(positions)):
+        positions[route.order[position]] = position
+
+
+@allocating
+def _sort_neighbours(weights: np.ndarray, route: Route, lists: np.ndarray) -> None:
+    m = len(lists)
+    distances = np.empty(m, np.int64)
+    for here in range(m):
+        for there in range(m):
+            distances[route.order[there]] = weights[route.vertices[here], route.vertices[there]]
+        for rank, cluster in enumerate(np.argsort(distances)):
+            lists[route.order[here], rank] = cluster

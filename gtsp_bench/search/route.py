@@ -1,0 +1,135 @@
+"""The tour inside a kernel, by position, and the moves that rearrange it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.graph import Graph, integers, weight
+from gtsp_bench.search.jit import inlined, kernel
+
+# Work counts: moves considered, moves priced in full (no bound excluded them), moves made.
+CANDIDATES, PRICED, MOVES = range(3)
+COUNT_NAMES = ("candidates", "priced", "moves")
+
+
+class Route(NamedTuple):
+    """Position m repeats position 0, so the edge from p always ends at p + 1."""
+
+    order: np.ndarray  # The cluster at each position.
+    vertices: np.ndarray
+    counts: np.ndarray
+    spare: np.ndarray
+
+
+def new_route(graph: Graph) -> Route:
+    positions = graph.m + 1
+    return Route(
+        integers(positions), integers(positions), integers(len(COUNT_NAMES)), integers(positions)
+    )
+
+
+@kernel
+def adopt(graph: Graph, route: Route, vertices: np.ndarray, first: int) -> None:
+    """Make the route visit m vertices in turn, from the one at index `first`."""
+    for position in range(graph.m + 1):
+        index = first + position
+        vertex = vertices[index - graph.m if index >= graph.m else index]
+        route.vertices[position] = vertex
+        route.order[position] = graph.cluster_of[vertex]
+
+
+@kernel
+def position_of(order: np.ndarray, cluster: int) -> int:
+    position = 0
+    while order[position] != cluster:
+        position += 1
+    return position
+
+
+@kernel
+def rotate_to_smallest(graph: Graph, route: Route) -> None:
+    for position in range(graph.m):
+        route.spare[position] = route.vertices[position]
+    adopt(graph, route, route.spare, position_of(route.order, graph.smallest))
+
+
+@kernel
+def length(graph: Graph, route: Route) -> int:
+    total = 0
+    for position in range(graph.m):
+        total += weight(graph, 0, route.vertices[position], route.vertices[position + 1])
+    return total
+
+
+Piece = tuple[int, int]
+NO_PIECE = (0, 0)
+
+
+class Move(NamedTuple):
+    """The positions between `before` and `after`, put back as pieces. Position 0 never moves.
+
+    A piece is the positions from its first number to its second, backwards if that is smaller.
+    """
+
+    before: int
+    after: int
+    piece_count: int
+    pieces: tuple[Piece, Piece, Piece]
+    reselected: tuple[int, int, int, int, int, int]  # For a Local adaptation; repeats allowed.
+    side: int  # On side 1, the rearranged tour is then travelled backwards.
+
+
+@inlined
+def no_move() -> Move:
+    return Move(0, 1, 0, (NO_PIECE, NO_PIECE, NO_PIECE), (0, 0, 0, 0, 0, 0), 0)
+
+
+@inlined
+def new_position(move: Move, position: int) -> int:
+    """Where the move puts a position, before any change of direction."""
+    filled = move.before + 1
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        if min(first, last) <= position <= max(first, last):
+            return filled + abs(position - first)
+        filled += abs(last - first) + 1
+    return position
+
+
+@inlined
+def old_position(move: Move, position: int) -> int:
+    """The inverse of `new_position`."""
+    offset = position - move.before - 1
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        if 0 <= offset <= abs(last - first):
+            return first + offset if first <= last else first - offset
+        offset -= abs(last - first) + 1
+    return position
+
+
+@kernel
+def rearranged(move: Move, source: np.ndarray, target: np.ndarray) -> None:
+    """Write the moved positions of `source` to their new places in `target`."""
+    filled = move.before + 1
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        direction = 1 if first <= last else -1
+        for offset in range(abs(last - first) + 1):
+            target[filled + offset] = source[first + direction * offset]
+        filled += abs(last - first) + 1
+
+
+@kernel
+def apply(route: Route, move: Move) -> tuple[int, int]:
+    """Make the move. Returns the first and the last position that changed."""
+    m = len(route.order) - 1
+    for sequence in (route.order, route.vertices):
+        rearranged(move, sequence, route.spare)
+        for position in range(move.before + 1, move.after):
+            sequence[position] = route.spare[position]
+        if move.side == 1:
+            for position in range(1, (m + 1) // 2):
+                mirror = m - position
+                sequence[position], sequence[mirror] = sequence[mirror], sequence[position]
+    return (1, m - 1) if move.side == 1 else (move.before + 1, move.after - 1)

@@ -1,0 +1,94 @@
+"""Runs a heuristic, or a chain of them, on an instance, and repeats the run for timing."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.tour import Tour
+from gtsp_bench.search.assembly import Algorithm, assemble
+from gtsp_bench.search.graph import Graph, graph_of, original_vertices
+from gtsp_bench.search.heuristics import Stage
+from gtsp_bench.search.jit import bind
+from gtsp_bench.search.nearest_neighbour import nearest_neighbour
+from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
+
+_NEAREST_NEIGHBOUR = -1
+
+
+def repeat(graph: Graph, route: Route, algorithm: Algorithm | None, start: np.ndarray, times: int) -> None:
+    """The entry to every kernel. Looping here keeps Python out of the times."""
+    for _ in range(times):
+        if start[0] == _NEAREST_NEIGHBOUR:
+            nearest_neighbour(graph, route)
+        else:
+            adopt(graph, route, start, 0)
+        if algorithm is not None and graph.m > 1:
+            algorithm.improve(graph, route)
+
+
+class Call(NamedTuple):
+    kernel: Callable[[int], None]
+    start: np.ndarray
+
+
+class Runner:
+    """Compiles on construction; `run` finds the tour, and `time` repeats what `run` did."""
+
+    def __init__(self, instance: Instance, stages: Sequence[Stage], steepest: bool = False) -> None:
+        for stage in stages:
+            stage.require_applicable(instance.m, instance.is_symmetric)
+        self._instance = instance
+        self._graph = graph = graph_of(instance)
+        self._route = route = new_route(graph)
+        self._start = np.empty(graph.m, np.int64)
+        self._kernels = [
+            bind(repeat, graph, route, assemble(stage, graph, route, steepest), self._start)
+            for stage in stages
+        ]
+        # The paper times CO alone: nearest neighbour would take far longer than CO does.
+        self._times_start = [stage.family for stage in stages] != ["CO"]
+        self._calls: list[Call] = []
+        self.counts: dict[str, int] = {}
+        self.seconds = 0.0
+
+    def run(self, initial: Iterable[int] | None = None) -> list[int]:
+        """Apply the stages in turn until none improves. The tour starts in cluster 0."""
+        graph, route, original = self._graph, self._route, original_vertices(self._instance)
+        vertices = np.full(graph.m, _NEAREST_NEIGHBOUR)
+        if initial is not None:
+            vertices = np.argsort(original)[validate_tour(self._instance, initial)]
+        elif not self._times_start:
+            bind(nearest_neighbour, graph, route)()
+            vertices = route.vertices[:-1].copy()
+        route.counts[:] = 0
+        self._calls, self.seconds = [], 0.0
+        cost, idle = None, 0
+        for kernel in itertools.cycle(self._kernels):
+            self._calls.append(Call(kernel, vertices))
+            self.seconds += self._time_call(self._calls[-1], 1)
+            found = route.vertices[:-1].copy()
+            found_cost = int(graph.weights[0, found, route.vertices[1:]].sum(dtype=np.int64))
+            # CO may swap in a tour of equal cost, which the other stages have not seen.
+            if cost is None or found_cost < cost:
+                vertices, cost, idle = found, found_cost, 0
+            idle += 1
+            if idle == len(self._kernels):
+                break
+        self.counts = dict(zip(COUNT_NAMES, route.counts.tolist(), strict=True))
+        return Tour.from_sequence(self._instance, original[vertices]).sequence()
+
+    def time(self, times: int) -> float:
+        """Seconds for one run: the mean of several, less the cost of calling from Python."""
+        total = sum(self._time_call(call, times) for call in self._calls)
+        calling = sum(min(self._time_call(call, 0) for _ in range(3)) for call in self._calls)
+        return (total - calling if calling < total else total) / times
+
+    def _time_call(self, call: Call, times: int) -> float:
+        self._start[:] = call.start
+        began = time.perf_counter()
+        call.kernel(times)
+        return time.perf_counter() - began

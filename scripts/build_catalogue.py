@@ -1,0 +1,58 @@
+"""Rebuild instances/catalogue.csv from GTSPLIB's files.
+
+    python scripts/build_catalogue.py DATA
+
+DATA holds gtsplib/NAME.gtsp and best_known.csv (columns name, tsplib_file, best_known).
+"""
+
+import csv
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from gtsp_bench.formats.files import write_atomically
+from gtsp_bench.formats.instances import read_instance
+from gtsp_bench.model.clustering import cluster
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.resources import DATA
+
+
+def precision_that_rebuilds(instance: Instance) -> str:
+    for precision in ("single", "double"):
+        clusters = cluster(instance._weights, instance.m, single=precision == "single")
+        if all(map(np.array_equal, clusters, instance.clusters)):
+            return precision
+    return ""
+
+
+def describe(data: Path, row: dict[str, str]) -> dict[str, object]:
+    instance = read_instance(data / "gtsplib" / f"{row['name']}.gtsp")
+    sizes = [len(members) for members in instance.clusters]
+    return {
+        "name": row["name"],
+        "m": instance.m,
+        "n": instance.n,
+        "smallest": min(sizes),
+        "largest": max(sizes),
+        "symmetric": str(instance.is_symmetric).lower(),
+        "source": row["tsplib_file"],
+        "precision": precision_that_rebuilds(instance) if row["tsplib_file"] else "",
+        "best_known": row["best_known"],
+        "fingerprint": instance._fingerprint,
+    }
+
+
+def main(data: Path) -> None:
+    listed = csv.DictReader((data / "best_known.csv").read_text().splitlines())
+    rows = [describe(data, row) for row in listed]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_atomically(DATA / "instances" / "catalogue.csv", text.getvalue())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
