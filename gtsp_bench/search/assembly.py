@@ -46,7 +46,7 @@ def _neighbourhood(stage: Stage, graph: Graph) -> Neighbourhood:
         case "3o":
             return ThreeOpt(stays=not is_global)
         case "Ins":
-            return Insertion(takes_best_place=is_global)
+            return Insertion(from_anchor=is_global)
     return Swap(stays=not is_global)
 
 

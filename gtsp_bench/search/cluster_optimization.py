@@ -15,7 +15,7 @@ class Network(NamedTuple):
     """A layered network, and the distances through it from each vertex of its first layer."""
 
     layers: np.ndarray  # Clusters.
-    chosen: np.ndarray  # The vertex of each layer on the path last traced.
+    chosen: np.ndarray  # The vertex of each layer: the incumbent, until a path is traced.
     rows: np.ndarray
 
 
@@ -40,18 +40,18 @@ def trace(graph: Graph, side: int, network: Network, last: int, end: int, row: n
     """Recover the path whose distances `shortest_path` left in the row."""
     vertex = end
     for layer in range(last, 0, -1):
-        vertex = predecessor(graph, side, row, item(network.layers, layer), vertex)
+        cluster, incumbent = item(network.layers, layer), item(network.chosen, layer)
+        vertex = predecessor(graph, side, row, cluster, vertex, incumbent)
         network.chosen[layer] = vertex
 
 
 @kernel
-def lay_out(graph: Graph, network: Network, order: np.ndarray) -> int:
+def lay_out(graph: Graph, network: Network, order: np.ndarray, vertices: np.ndarray) -> int:
     """Rotate the smallest cluster to layer 0 (Section 2.1.1). Returns its position."""
     origin = position_of(order, graph.smallest)
-    for layer in range(graph.m - origin):
-        network.layers[layer] = item(order, origin + layer)
-    for position in range(origin):
-        network.layers[graph.m - origin + position] = item(order, position)
+    for layer in range(graph.m):
+        position = origin + layer - (graph.m if origin + layer >= graph.m else 0)
+        network.layers[layer], network.chosen[layer] = item(order, position), item(vertices, position)
     return origin
 
 
@@ -70,7 +70,7 @@ def best_vertices(
     graph: Graph, side: int, network: Network, order: np.ndarray, vertices: np.ndarray
 ) -> int:
     """Algorithm 1: fill `vertices` with the shortest cycle in this order, and return its weight."""
-    origin = lay_out(graph, network, order)
+    origin = lay_out(graph, network, order, vertices)
     first, last = graph.starts[graph.smallest], graph.m - 1
     best, winner = INFINITY, 0
     for index in range(size(graph, graph.smallest)):

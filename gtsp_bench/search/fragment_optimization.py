@@ -14,6 +14,7 @@ from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus, step
 from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
 
 _MAX_SUBSET_BITS = 40
+_NO_VERTEX = -1
 
 
 class Fragment(NamedTuple):
@@ -23,8 +24,8 @@ class Fragment(NamedTuple):
 
 
 class FragmentSolver(Protocol):
-    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
-        """The shortest path's weight if below the limit, with its clusters in best[1:]."""
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
+        """The shortest path's weight if below the limit, with the path in best's layers from 1."""
 
 
 @with_methods
@@ -32,8 +33,7 @@ class FragmentOptimization(NamedTuple):
     solver: FragmentSolver
     steepest: bool
     clusters: np.ndarray
-    found: np.ndarray
-    network: Network
+    found: Network
 
     def improve(self, graph: Graph, route: Route) -> None:
         m, k = graph.m, len(self.clusters)
@@ -46,10 +46,8 @@ class FragmentOptimization(NamedTuple):
             unexplored -= 1
             if saving > best_saving:
                 best_saving, best_position = saving, position
-                for layer in range(1, k + 1):
-                    self.network.layers[layer] = self.found[layer]
             if best_saving > 0 and (unexplored == 0 or not self.steepest):
-                _put_back(graph, route, best_position, self.network, k)
+                _put_back(graph, route, best_position, self.found, k)
                 unexplored, best_saving = m, 0
             position = (position + 1) % m
 
@@ -68,9 +66,6 @@ def _cut_out(graph: Graph, route: Route, before: int, clusters: np.ndarray) -> t
 
 @kernel
 def _put_back(graph: Graph, route: Route, before: int, network: Network, k: int) -> None:
-    ends = (route.vertices[before], route.vertices[(before + k + 1) % graph.m])
-    shortest_path(graph, 0, network.layers, k, ends, network.rows[0])
-    trace(graph, 0, network, k, ends[1], network.rows[0])
     for layer in range(1, k + 1):
         position = (before + layer) % graph.m
         route.order[position] = network.layers[layer]
@@ -87,9 +82,9 @@ class BranchAndBound(NamedTuple):
     tried: np.ndarray  # The index of the cluster placed at each depth.
     placed: np.ndarray
 
-    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
         clusters, row, tried, placed = fragment.clusters, self.row, self.tried, self.placed
-        k, depth, index = len(clusters), 0, 0
+        k, depth, index, shortest = len(clusters), 0, 0, limit
         while depth > 0 or index < k:
             if index == k:
                 depth -= 1
@@ -103,16 +98,21 @@ class BranchAndBound(NamedTuple):
                     step(graph, 0, row, clusters[tried[depth - 1]], row, cluster)
                 if depth == k - 1:
                     path = close(graph, 0, row, cluster, fragment.end)
-                    if path < limit:
-                        limit = path
+                    if path < shortest:
+                        shortest = path
                         for layer in range(k):
-                            best[layer + 1] = clusters[tried[layer]]
+                            best.layers[layer + 1] = clusters[tried[layer]]
                 else:
                     reached = extremes((row, graph.slots[cluster]), size(graph, cluster))[0]
-                    if reached + (k - depth) * _least_link(graph, fragment, placed) < limit:
+                    if reached + (k - depth) * _least_link(graph, fragment, placed) < shortest:
                         placed[index], depth, index = True, depth + 1, -1
             index += 1
-        return limit
+        if shortest < limit:
+            shortest_path(graph, 0, best.layers, k, (fragment.origin, fragment.end), row)
+            for layer in range(1, k + 1):
+                best.chosen[layer] = _NO_VERTEX
+            trace(graph, 0, best, k, fragment.end, row)
+        return shortest
 
 
 @inlined
@@ -137,7 +137,7 @@ class SubsetProgram(NamedTuple):
     starts: np.ndarray
     ending: np.ndarray  # [subset, v]: the shortest path through the subset that ends at v.
 
-    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: np.ndarray) -> int:
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
         k, starts, ending = len(fragment.clusters), self.starts, self.ending
         _gather(graph, fragment, self)
         n, everything = starts[k], (1 << k) - 1
@@ -163,7 +163,9 @@ class SubsetProgram(NamedTuple):
                 vertex, index = _last_before(self, n, subset, vertex)[1], 0
                 while starts[index + 1] <= vertex:
                     index += 1
-                best[layer], subset = fragment.clusters[index], subset ^ (1 << index)
+                cluster, subset = fragment.clusters[index], subset ^ (1 << index)
+                best.layers[layer] = cluster
+                best.chosen[layer] = graph.starts[cluster] + vertex - starts[index]
         return min(path, limit)
 
 
@@ -205,7 +207,7 @@ def new_fragment_optimization(
         solver = SubsetProgram(integers(n + 1, width), integers(k + 1), integers(1 << k, width))
     else:
         solver = BranchAndBound(distance_rows(graph), integers(k), integers(k))
-    return FragmentOptimization(solver, steepest, integers(k), integers(k + 1), new_network(graph))
+    return FragmentOptimization(solver, steepest, integers(k), new_network(graph))
 
 
 def require_subset_memory(k: int, vertices: int) -> None:

@@ -119,12 +119,18 @@ def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, clu
 
 
 @inlined
-def predecessor(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -> int:
-    """The first vertex of a cluster through which a shortest path reaches `vertex`."""
+def predecessor(
+    graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int, incumbent: int
+) -> int:
+    """The vertex of a cluster through which a shortest path reaches `vertex`.
+
+    Among equals it is the incumbent, or else the last: the rule nearest to the paper's tables.
+    """
     first, slot = item(graph.starts, cluster), item(graph.slots, cluster)
     best, chosen = 2 * INFINITY, first
     for i in range(size(graph, cluster)):
         distance = item(row, slot + i) + item(graph.weights, (side, first + i, vertex))
-        if distance < best:
-            best, chosen = distance, first + i
+        rank = 2 * distance + (first + i != incumbent)
+        if rank <= best:
+            best, chosen = rank, first + i
     return chosen

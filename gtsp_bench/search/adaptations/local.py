@@ -123,7 +123,7 @@ def _reselect_run(
             break
         local.marks[position] = _DONE
         layers += 1
-        network.layers[layers] = route.order[source]
+        network.layers[layers], network.chosen[layers] = route.order[source], vertex
         position = position + 1 if position + 1 < m else 0
     row = network.rows[0]
     shortest = shortest_path(graph, side, network.layers, layers, (origin, vertex), row)

@@ -23,9 +23,11 @@ def relocation(m: int, p: int, q: int) -> Move:
 
 @with_methods
 class Insertion(NamedTuple):
-    """A group per removed position, whose new places are tried from its successor on."""
+    """A group per removed position."""
 
-    takes_best_place: bool
+    # If set, places are tried from position 0, and the search goes on from the new place.
+    # If not, they are tried from the old place, and it goes on from there.
+    from_anchor: bool
 
     def group_count(self, graph: Graph) -> int:
         return graph.m if graph.m > 2 else 0
@@ -39,9 +41,10 @@ class Insertion(NamedTuple):
         bounds, limit, key = by.bounds, best.cost, by.bounds.keys[p]
         into, out_of = bounds.links[opposite(graph, 0), key], bounds.links[0, key]
         scan = Scan(by.removal_bound(graph, route, p), into, out_of, bounds.splice)
-        for first, stop in ((p + 1, graph.m - (p == 0)), (0, p - 1)):
+        earlier, later = (0, p - 1), (p + 1, graph.m - (p == 0))
+        for first, stop in (earlier, later) if self.from_anchor else (later, earlier):
             q = first
-            while whole or self.takes_best_place or best.cost == limit:
+            while whole or best.cost == limit:
                 q = next_promising(bounds, scan, q, stop, best.cost)
                 if q >= stop:
                     break
@@ -51,5 +54,4 @@ class Insertion(NamedTuple):
         return best
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
-        """The removed cluster's old successor."""
-        return new_position(move, group + 1)
+        return new_position(move, group) + 1 if self.from_anchor else new_position(move, group + 1)

@@ -1,0 +1,1 @@
+"""The catalogue of named instances; selecting, finding and fetching them."""

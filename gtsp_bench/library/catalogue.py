@@ -1,0 +1,50 @@
+"""Facts about GTSPLIB's 143 instances."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+
+from gtsp_bench.resources import DATA
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    m: int
+    n: int
+    smallest: int
+    largest: int
+    is_symmetric: bool
+    source: str  # The TSPLIB file it is clustered from, if there is one.
+    single_precision: bool
+    best_known: int
+    fingerprint: str
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    """In order of m."""
+    lines = (DATA / "instances" / "catalogue.csv").read_text(encoding="utf-8").splitlines()
+    return tuple(
+        Entry(
+            name=row["name"],
+            m=int(row["m"]),
+            n=int(row["n"]),
+            smallest=int(row["smallest"]),
+            largest=int(row["largest"]),
+            is_symmetric=row["symmetric"] == "true",
+            source=row["source"],
+            single_precision=row["precision"] == "single",
+            best_known=int(row["best_known"]),
+            fingerprint=row["fingerprint"],
+        )
+        for row in csv.DictReader(lines)
+    )
+
+
+def by_name(name: str) -> Entry | None:
+    return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def of_size(m: int, n: int) -> list[Entry]:
+    return [entry for entry in entries() if (entry.m, entry.n) == (m, n)]
