@@ -1,0 +1,54 @@
+"""A solver and a local-search benchmark for the Generalized Traveling Salesman Problem.
+
+The names in `__all__` are the public API. The submodules are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gtsp_bench.api import read, run, solve
+    from gtsp_bench.bench.plugins import Heuristic
+    from gtsp_bench.bench.records import load_records
+    from gtsp_bench.errors import GtspError, GtspWarning
+    from gtsp_bench.formats.tsplib import from_tsplib95
+    from gtsp_bench.model.instance import Instance, from_coordinates, from_matrix
+    from gtsp_bench.model.tour import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "GtspError",
+    "GtspWarning",
+    "Heuristic",
+    "Instance",
+    "Result",
+    "from_coordinates",
+    "from_matrix",
+    "from_tsplib95",
+    "load_records",
+    "read",
+    "run",
+    "solve",
+]
+
+_HOMES = (
+    "errors",
+    "model.instance",
+    "model.tour",
+    "formats.tsplib",
+    "api",
+    "bench.plugins",
+    "bench.records",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `gtsp-bench --help` need not wait for numpy."""
+    for home in _HOMES if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

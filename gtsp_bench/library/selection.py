@@ -9,7 +9,7 @@ from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 
-TEST_BED = (10, 217)
+_TEST_BED = (10, 217)
 _PAPER_ROWS = (
     "10att48 12brazil58 20rat99 20kroE100 24gr120 28gr137 31pr152 40d198 45tsp225 56a280 87gr431 "
     "107att532 131p654 200dsj1000"
@@ -21,18 +21,14 @@ class Selected(NamedTuple):
     source: Entry | Path
     required: bool  # Asked for by name, so that lacking it is an error and not a gap.
 
-    @property
-    def label(self) -> str:
-        return self.source.name
-
 
 def split_lists(values: Iterable[str]) -> list[str]:
     """Split at commas, except inside the name of an existing file."""
-    parts = (part for v in values for part in ([v] if _is_file(v) else v.split(",")))
+    parts = (part for v in values for part in ([v] if is_file(v) else v.split(",")))
     return [part.strip() for part in parts if part.strip()]
 
 
-def _is_file(text: str) -> bool:
+def is_file(text: str) -> bool:
     try:
         return Path(text).exists() and not Path(text).is_dir()
     except (OSError, ValueError):  # A long list is too long for a file name.
@@ -55,12 +51,16 @@ def _in_range(low: float, high: float, symmetric: bool) -> list[Entry]:
     return [e for e in derived if low <= e.m <= high and e.is_symmetric == symmetric]
 
 
+def paper_test_bed() -> list[Entry]:
+    return _in_range(*_TEST_BED, symmetric=True)
+
+
 def _expand(term: str) -> list[Selected]:
     if entry := catalogue.by_name(term):
         return [Selected(entry, True)]
     groups = {
         "paper": [entry for entry in catalogue.entries() if entry.name in _PAPER_ROWS.split()],
-        "asymmetric": _in_range(*TEST_BED, symmetric=False),
+        "asymmetric": _in_range(*_TEST_BED, symmetric=False),
         "all": list(catalogue.entries()),
     }
     group = groups.get(term.lower())
@@ -70,7 +70,7 @@ def _expand(term: str) -> list[Selected]:
             raise GtspError(f"The selection is empty: no symmetric instance has m in {term}.")
     if group is not None:
         return [Selected(entry, False) for entry in group]
-    if _is_file(term):
+    if is_file(term):
         return [Selected(Path(term), True)]
     if Path(term[:200]).is_dir():
         raise GtspError(f"{term} is a folder. Name the files in it.")

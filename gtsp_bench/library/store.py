@@ -12,9 +12,11 @@ import platformdirs
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.formats.files import write_atomically
 from gtsp_bench.formats.instances import read_contents, to_instance
+from gtsp_bench.formats.tsplib import Contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
-from gtsp_bench.library.selection import Selected, select
+from gtsp_bench.library.selection import Selected, is_file, select
+from gtsp_bench.model.clustering import default_cluster_count
 from gtsp_bench.model.instance import Instance
 
 
@@ -33,6 +35,11 @@ class MissingInstanceError(GtspError):
             "or in a folder named by --instances-dir or GTSP_BENCH_INSTANCES."
         )
 
+    @classmethod
+    def merged(cls, errors: Sequence["MissingInstanceError"]) -> "MissingInstanceError":
+        entries = dict.fromkeys(entry for error in errors for entry in error.entries)
+        return cls(list(entries), [reason for error in errors for reason in error.reasons])
+
 
 def cache_folder() -> Path:
     return Path(os.environ.get("GTSP_BENCH_CACHE") or platformdirs.user_cache_dir("gtsp-bench"))
@@ -46,19 +53,38 @@ class Store:
         self._downloads = cache_folder() / "tsplib"
         self._folders = [*folders, *map(Path, filter(None, listed)), Path("instances")]
         self._notify = notify
+        self._loaded: dict[Entry, Loaded] = {}
         self._wheel_failure: str | None = None
 
     def load_one(self, term: str) -> Loaded:
-        selected = [Selected(Path(term), True)] if Path(term).is_file() else select([term])
+        selected = [Selected(Path(term), True)] if is_file(term) and not catalogue.by_name(term) else select([term])
         if len(selected) > 1:
             raise GtspError(f"{term} selects {len(selected)} instances; name one.")
         return self.load(selected[0].source)
 
+    def load_all(
+        self, selection: Sequence[Selected]
+    ) -> tuple[dict[Entry | Path, Loaded], list[MissingInstanceError]]:
+        """Those that can be had, and the gaps. A required gap, or nothing but gaps, is an error."""
+        loaded, missing = {}, []
+        for source, required in selection:
+            try:
+                loaded[source] = self.load(source)
+            except MissingInstanceError as error:
+                if required:
+                    raise
+                missing.append(error)
+        if not loaded:
+            raise MissingInstanceError.merged(missing)
+        return loaded, missing
+
     def load(self, source: Entry | Path) -> Loaded:
         if isinstance(source, Path):
-            return load_file(source)
-        instance = self._from_disk(source) or self._fetch(source)
-        return Loaded(instance, source.best_known)
+            return _recognised(read_contents(source))
+        if source not in self._loaded:
+            instance = self._from_disk(source) or self._fetch(source)
+            self._loaded[source] = Loaded(instance, source.best_known)
+        return self._loaded[source]
 
     def locate(self, entry: Entry) -> Iterator[Path]:
         """The files that may hold an entry, in order of preference."""
@@ -127,9 +153,15 @@ def _verified(path: Path, entry: Entry) -> Instance:
     )
 
 
-def load_file(path: Path, m: int | None = None) -> Loaded:
-    """A user's file. It is scored against a best known value only if its content is that entry's."""
+def cluster_file(path: Path, m: int | None) -> Instance:
+    """Any clusters that the file has are set aside."""
     contents = read_contents(path)
+    m = default_cluster_count(contents.weights.n) if m is None else m
+    return _recognised(contents, m).instance
+
+
+def _recognised(contents: Contents, m: int | None = None) -> Loaded:
+    """A user's file gets a best known value only if its content is a catalogue entry's."""
     instance = to_instance(contents, m)
     for entry in catalogue.of_size(instance.m, instance.n):
         variant = instance
@@ -139,5 +171,5 @@ def load_file(path: Path, m: int | None = None) -> Loaded:
             variant.name = entry.name
             return Loaded(variant, entry.best_known)
     if entry_of_name := catalogue.by_name(instance.name):
-        warn(f"{path} differs from GTSPLIB's {entry_of_name.name}, so it has no best known value.")
+        warn(f"This {entry_of_name.name} differs from GTSPLIB's, so it has no best known value.")
     return Loaded(instance, None)

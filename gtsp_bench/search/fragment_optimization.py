@@ -4,8 +4,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError
-from gtsp_bench.model import limits
 from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
 from gtsp_bench.search.graph import Graph, distance_rows, integers, size, weight
 from gtsp_bench.search.jit import inlined, kernel, with_methods
@@ -13,7 +11,6 @@ from gtsp_bench.search.lanes import INFINITY, LANES, item, padded
 from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus, step
 from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
 
-_MAX_SUBSET_BITS = 40
 _NO_VERTEX = -1
 
 
@@ -202,15 +199,8 @@ def new_fragment_optimization(
     solver: FragmentSolver
     if by_subsets:
         n = int(np.sort(np.diff(graph.starts))[-k:].sum())
-        require_subset_memory(k, n)
         width = padded(n) + LANES
         solver = SubsetProgram(integers(n + 1, width), integers(k + 1), integers(1 << k, width))
     else:
         solver = BranchAndBound(distance_rows(graph), integers(k), integers(k))
     return FragmentOptimization(solver, steepest, integers(k), new_network(graph))
-
-
-def require_subset_memory(k: int, vertices: int) -> None:
-    if k > _MAX_SUBSET_BITS:
-        raise GtspError(f"FO_{k} needs a table of 2^{k} rows, more than any memory holds.")
-    limits.require_memory(8 * (padded(vertices) + LANES) << k, f"FO_{k}")

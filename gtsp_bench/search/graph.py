@@ -74,32 +74,46 @@ def original_vertices(instance: Instance) -> np.ndarray:
     return np.concatenate(instance.clusters)
 
 
-_GRAPHS: WeakKeyDictionary[Instance, Graph] = WeakKeyDictionary()
+_LATEST: WeakKeyDictionary[Instance, Graph] = WeakKeyDictionary()
 
 
 def graph_of(instance: Instance) -> Graph:
-    """The instance's graph, built once and freed with it."""
-    if instance not in _GRAPHS:
-        _GRAPHS[instance] = _build(instance)
-    return _GRAPHS[instance]
+    """Only the latest graph is kept, so a long experiment holds one matrix at a time."""
+    graph = _LATEST.get(instance)
+    if graph is None:
+        _LATEST.clear()
+        graph = _LATEST[instance] = _build(instance)
+    return graph
 
 
 def _build(instance: Instance) -> Graph:
-    n, sides = instance.n, 1 if instance.is_symmetric else 2
+    weights, _ = encode_weights(instance, original_vertices(instance))
+    return assemble(weights, np.array([len(members) for members in instance.clusters]))
+
+
+def encode_weights(
+    instance: Instance, vertices: np.ndarray, spare_vertices: int = 0
+) -> tuple[np.ndarray, int]:
+    """The graph's weights among some vertices, and a weight above any difference between tours.
+
+    If there are spare vertices, that weight fits the array too.
+    """
+    n, sides = len(vertices), 1 if instance.is_symmetric else 2
     limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
     encode, largest = _fixed_point(instance)
-    dtype = np.dtype(np.int32 if largest <= _INT32_MAX else np.int64)
+    prohibitive = 2 * largest * (instance.m + 1)
+    fits = (prohibitive if spare_vertices else largest) <= _INT32_MAX
+    dtype = np.dtype(np.int32 if fits else np.int64)
     needed = sides * (n * n + 2 * instance.m**2) * dtype.itemsize
     limits.require_memory(needed, f"The weight matrix of {n} vertices")
 
-    original = original_vertices(instance)
-    weights = np.zeros((sides, n, n + LANES), dtype)
+    weights = np.zeros((sides, n + spare_vertices, n + spare_vertices + LANES), dtype)
     for rows in row_blocks(n):
-        weights[0, rows, :n] = encode(instance._weights.between(original[rows, None], original))
+        weights[0, rows, :n] = encode(instance._weights.between(vertices[rows, None], vertices))
     np.fill_diagonal(weights[0], 0)
     if sides == 2:
-        weights[1, :, :n] = weights[0, :, :n].T
-    return assemble(weights, np.array([len(members) for members in instance.clusters]))
+        weights[1, :n, :n] = weights[0, :n, :n].T
+    return weights, prohibitive
 
 
 def assemble(weights: np.ndarray, sizes: np.ndarray) -> Graph:

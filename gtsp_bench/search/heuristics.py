@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
 
 from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.model import limits
+from gtsp_bench.model.instance import Instance
 
-Strategy = Literal["first", "best"]
 STRATEGIES = ("first", "best")
 
 NEIGHBOURHOODS = {"2o": "2-opt", "3o": "3-opt", "Ins": "Insertion", "Swap": "Swap"}
@@ -42,6 +42,7 @@ DESCRIPTIONS = {
 _SPELLINGS = {name.lower(): name for name in DESCRIPTIONS if not name.startswith("FO")}
 _FRAGMENT = re.compile(r"FO_([1-9]\d{0,5})(?:_(F[12]))?", re.IGNORECASE)
 _LARGEST_K_FOR_F1 = 5
+_LARGEST_K_FOR_F2 = 40
 
 
 class NotApplicableError(GtspError):
@@ -57,11 +58,16 @@ class Stage:
     variant: str
     k: int = 0
 
-    def require_applicable(self, m: int, is_symmetric: bool) -> None:
-        if self.k >= m:
+    def require_applicable(self, instance: Instance) -> None:
+        if self.k >= instance.m:
             raise NotApplicableError(f"{self.name} needs more than {self.k} clusters.")
-        if self.variant == "B_adv" and not is_symmetric:
+        if self.variant == "B_adv" and not instance.is_symmetric:
             raise NotApplicableError(f"{self.name} is for symmetric instances only; use 2o_B.")
+        if self.variant == "F2":
+            if self.k > _LARGEST_K_FOR_F2:
+                raise GtspError(f"{self.name} needs 2^{self.k} table rows: no memory holds that.")
+            widest = sum(sorted(map(len, instance.clusters))[-self.k :])
+            limits.require_memory(8 * widest << self.k, self.name)
 
 
 def parse_chain(name: str) -> tuple[Stage, ...]:

@@ -7,12 +7,12 @@ from gtsp_bench.search.route import Route
 
 
 @kernel
-def nearest_neighbour(graph: Graph, route: Route) -> None:
-    """From vertex 0. The order of the scan and its ties are those that give the paper's tables."""
+def nearest_neighbour(graph: Graph, route: Route, vertex: int) -> None:
+    """The order of the scan and its ties are those that give the paper's tables."""
     unvisited = route.spare
     for cluster in range(graph.m):
         unvisited[cluster] = cluster
-    vertex = chosen = 0
+    chosen = graph.cluster_of[vertex]
     for position in range(graph.m):
         here = unvisited[chosen]
         route.order[position], route.vertices[position] = here, vertex

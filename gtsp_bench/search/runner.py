@@ -16,14 +16,15 @@ from gtsp_bench.search.jit import bind
 from gtsp_bench.search.nearest_neighbour import nearest_neighbour
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 
+# A start is m + 1 vertices, as in a route. With this as its last, only its first is given.
 _NEAREST_NEIGHBOUR = -1
 
 
 def repeat(graph: Graph, route: Route, algorithm: Algorithm | None, start: np.ndarray, times: int) -> None:
     """The entry to every kernel. Looping here keeps Python out of the times."""
     for _ in range(times):
-        if start[0] == _NEAREST_NEIGHBOUR:
-            nearest_neighbour(graph, route)
+        if start[graph.m] == _NEAREST_NEIGHBOUR:
+            nearest_neighbour(graph, route, start[0])
         else:
             adopt(graph, route, start, 0)
         if algorithm is not None and graph.m > 1:
@@ -38,13 +39,15 @@ class Call(NamedTuple):
 class Runner:
     """Compiles on construction; `run` finds the tour, and `time` repeats what `run` did."""
 
-    def __init__(self, instance: Instance, stages: Sequence[Stage], steepest: bool = False) -> None:
+    def __init__(self, instance: Instance, stages: Sequence[Stage], steepest: bool = False, first_vertex: int | None = None) -> None:
         for stage in stages:
-            stage.require_applicable(instance.m, instance.is_symmetric)
+            stage.require_applicable(instance)
         self._instance = instance
         self._graph = graph = graph_of(instance)
         self._route = route = new_route(graph)
-        self._start = np.empty(graph.m, np.int64)
+        self._start = np.empty(graph.m + 1, np.int64)
+        self._renumbered = np.argsort(original_vertices(instance))
+        self._first_vertex = 0 if first_vertex is None else int(self._renumbered[first_vertex])
         self._kernels = [
             bind(repeat, graph, route, assemble(stage, graph, route, steepest), self._start)
             for stage in stages
@@ -58,20 +61,20 @@ class Runner:
     def run(self, initial: Iterable[int] | None = None) -> list[int]:
         """Apply the stages in turn until none improves. The tour starts in cluster 0."""
         graph, route, original = self._graph, self._route, original_vertices(self._instance)
-        vertices = np.full(graph.m, _NEAREST_NEIGHBOUR)
+        vertices = np.append(self._first_vertex, np.full(graph.m, _NEAREST_NEIGHBOUR))
         if initial is not None:
-            vertices = np.argsort(original)[validate_tour(self._instance, initial)]
+            vertices = np.resize(self._renumbered[validate_tour(self._instance, initial)], graph.m + 1)
         elif not self._times_start:
-            bind(nearest_neighbour, graph, route)()
-            vertices = route.vertices[:-1].copy()
+            bind(nearest_neighbour, graph, route)(self._first_vertex)
+            vertices = route.vertices.copy()
         route.counts[:] = 0
         self._calls, self.seconds = [], 0.0
         cost, idle = None, 0
         for kernel in itertools.cycle(self._kernels):
             self._calls.append(Call(kernel, vertices))
             self.seconds += self._time_call(self._calls[-1], 1)
-            found = route.vertices[:-1].copy()
-            found_cost = int(graph.weights[0, found, route.vertices[1:]].sum(dtype=np.int64))
+            found = route.vertices.copy()
+            found_cost = int(graph.weights[0, found[:-1], found[1:]].sum(dtype=np.int64))
             # CO may swap in a tour of equal cost, which the other stages have not seen.
             if cost is None or found_cost < cost:
                 vertices, cost, idle = found, found_cost, 0
@@ -79,7 +82,7 @@ class Runner:
             if idle == len(self._kernels):
                 break
         self.counts = dict(zip(COUNT_NAMES, route.counts.tolist(), strict=True))
-        return Tour.from_sequence(self._instance, original[vertices]).sequence()
+        return Tour.from_sequence(self._instance, original[vertices[:-1]]).sequence()
 
     def time(self, times: int) -> float:
         """Seconds for one run: the mean of several, less the cost of calling from Python."""

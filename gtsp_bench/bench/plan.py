@@ -1,0 +1,127 @@
+"""An experiment spelt out as single runs, each with the record it is to fill in."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.bench.contenders import Contender, resolve_all
+from gtsp_bench.bench.executors import Job
+from gtsp_bench.bench.experiment import Experiment
+from gtsp_bench.bench.measure import Outcome, Task
+from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, Record
+from gtsp_bench.errors import GtspError
+from gtsp_bench.library.selection import select
+from gtsp_bench.library.store import Loaded, MissingInstanceError, Store
+from gtsp_bench.model.tour import warn_of_missing_edges
+from gtsp_bench.search.heuristics import NotApplicableError
+
+
+class Run(NamedTuple):
+    blank: Record
+    job: Job
+
+    def placed(self, record: Record) -> Record:
+        """A record of this run that was made for another table."""
+        return replace(record, row=self.blank.row, column=self.blank.column)
+
+    def completed(self, outcome: Outcome, parallel: bool) -> Record:
+        """The tour is validated and recosted here, on weights that no heuristic has had."""
+        record = replace(self.blank, cpu=outcome.cpu, versions=outcome.versions, parallel=parallel)
+        if outcome.tour is None:
+            return replace(record, status=FAILED, message=outcome.failure)
+        try:
+            cost = self.job.instance.cost(outcome.tour)
+        except GtspError as error:
+            return replace(record, status=FAILED, message=str(error))
+        warn_of_missing_edges(self.job.instance, outcome.tour)
+        best, samples = record.best_known, [1000 * seconds for seconds in outcome.samples_s]
+        low, median, high = np.interp([0.25, 0.5, 0.75], np.linspace(0, 1, len(samples)), sorted(samples)).tolist()
+        return replace(
+            record,
+            cost=cost,
+            error_pct=100 * (cost - best) / best if best and math.isfinite(cost) else None,
+            time_ms=median,
+            time_iqr_ms=high - low if len(samples) > 1 else None,
+            samples_ms=samples,
+            counts=outcome.counts,
+            tour=[vertex + 1 for vertex in outcome.tour],
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    instances: list[str]  # Those that could not be had are here too.
+    heuristics: list[str]
+    runs: list[Run]
+    missing: list[MissingInstanceError]
+
+
+def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> Plan:
+    """Unless `tolerant`, an instance that was asked for by name must be there."""
+    contenders = resolve_all(experiment.heuristics)
+    selection = select(experiment.instances or ["paper"])
+    if tolerant:
+        selection = [selected._replace(required=False) for selected in selection]
+    loaded, missing = store.load_all(selection)
+    fingerprints: dict[str, str] = {}
+    runs: list[Run] = []
+    for source, _ in selection:
+        if source not in loaded:
+            fingerprints.setdefault(source.name, "")
+            continue
+        name, fingerprint = loaded[source].instance.name, loaded[source].instance._fingerprint
+        if fingerprints.get(name) != fingerprint:
+            name += f" ({fingerprint[:6]})" * (name in fingerprints)  # A namesake with other data.
+            runs += _runs_on(loaded[source], name, len(fingerprints), contenders, experiment)
+            fingerprints[name] = fingerprint
+    return Plan(list(fingerprints), [contender.name for contender in contenders], runs, missing)
+
+
+def _runs_on(
+    loaded: Loaded, name: str, row: int, contenders: list[Contender], experiment: Experiment
+) -> Iterator[Run]:
+    instance = loaded.instance
+    sizes = [len(members) for members in instance.clusters]
+    starts = list(_starts(loaded, experiment))
+    for column, contender in enumerate(contenders):
+        blank = Record(
+            instance=name,
+            heuristic=contender.name,
+            start=0,
+            seed=0,
+            best_known=loaded.best_known,
+            m=instance.m,
+            n=instance.n,
+            smallest_cluster=min(sizes),
+            largest_cluster=max(sizes),
+            fingerprint=instance._fingerprint,
+            settings=experiment.settings,
+            code=contender.code,
+            row=row,
+            column=column,
+        )
+        try:
+            for stage in contender.stages:
+                stage.require_applicable(instance)
+        except NotApplicableError as error:
+            blank = replace(blank, status=NOT_APPLICABLE, message=str(error))
+        for start, (vertex, seed) in enumerate(starts):
+            job = Job(instance, Task(contender, experiment, vertex, seed), contender.code)
+            yield Run(replace(blank, start=start, seed=seed), job)
+
+
+def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None, int]]:
+    """A first vertex and a seed per start, alike for every heuristic, so that runs pair up.
+
+    Start 0 is the paper's. The others begin nearest neighbour at distinct random vertices.
+    """
+    yield None, experiment.seed
+    if experiment.starts > 1:
+        instance = loaded.instance
+        rng = np.random.default_rng([experiment.seed, int(instance._fingerprint, 16)])
+        vertices = [v for v in rng.permutation(instance.n).tolist() if v != instance.clusters[0][0]]
+        for start in range(experiment.starts - 1):
+            yield vertices[start % len(vertices)] if vertices else None, int(rng.integers(2**31))

@@ -1,0 +1,57 @@
+"""Options and printing. Commands import what they need when they run, which keeps --help quick."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from gtsp_bench import __version__
+from gtsp_bench.cli import benchmark, catalogue, tours
+from gtsp_bench.cli.console import note
+from gtsp_bench.errors import GtspError, GtspWarning
+
+
+class _Application(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turn bad input into one message."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", GtspWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            try:
+                return super().invoke(ctx)
+            except GtspError as error:
+                raise click.ClickException(str(error)) from None
+            except MemoryError:
+                raise click.ClickException("There is not enough memory for this.") from None
+            except KeyboardInterrupt:
+                note("Interrupted.")
+                sys.stdout.flush()
+                os._exit(130)  # A kernel may still be running in a thread; do not wait for it.
+
+
+@click.group(cls=_Application, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def main() -> None:
+    """Solve and benchmark the Generalized Traveling Salesman Problem.
+
+    \b
+    A short tour for your file:  gtsp-bench solve points.csv
+    The paper's table:           gtsp-bench run --heuristic Ins_G --instances 10..217
+    """
+
+
+for _command in (
+    tours.solve,
+    tours.check,
+    tours.plot,
+    benchmark.run,
+    benchmark.report,
+    benchmark.tables,
+    benchmark.regress,
+    catalogue.heuristics,
+    catalogue.instances,
+    catalogue.cluster,
+):
+    main.add_command(_command)

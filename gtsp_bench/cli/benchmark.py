@@ -1,0 +1,184 @@
+"""The commands for researchers: run, report, tables and regress."""
+
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gtsp_bench.cli.console import (
+    FILE,
+    FOLDER,
+    announcing_compilation,
+    format_option,
+    instances_dir_option,
+    note,
+    open_store,
+)
+from gtsp_bench.errors import GtspError, warn
+
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from gtsp_bench.bench.records import Record
+
+
+def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Record]") -> None:
+    """Into a list of the caller's, which so keeps what finished before a Ctrl-C."""
+    with ExitStack() as stack:
+        stack.enter_context(announcing_compilation())
+        records: Any = stack.enter_context(closing(source))
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            records = stack.enter_context(tqdm(records, total=total, unit="run", leave=False))
+        for record in records:
+            into.append(record)
+            if record.status == "failed":
+                warn(f"{record.heuristic} failed on {record.instance}: {record.message}")
+
+
+@click.command()
+@click.option(
+    "--heuristic",
+    "heuristics",
+    multiple=True,
+    metavar="NAME",
+    help="A name (see `heuristics`), a chain A+B, or file.py:function. Repeat, or list with commas.",
+)
+@click.option(
+    "--instances",
+    multiple=True,
+    metavar="WHICH",
+    help="A name, a file, a range of m such as 10..217, paper or asymmetric. [default: paper]",
+)
+@format_option()
+@click.option("--config", type=FILE, help="A TOML experiment. Options given here override it.")
+@click.option("--out", type=FOLDER, help="Store each run as it finishes; run again to resume.")
+@click.option("--strategy", type=click.Choice(["first", "best"]), help="[default: first]")
+@click.option("--starts", type=int, help="Starting tours per instance. [default: 1, the paper's]")
+@click.option("--seed", type=int, help="For the starts and for random heuristics. [default: 0]")
+@click.option("--repeats", type=int, help="Timing samples per run. [default: 5; 1 if it is long]")
+@click.option("--timeout", type=float, metavar="S", help="Fail any run that takes longer.")
+@click.option("--time-limit", type=float, metavar="S", help="The time that `solve` gets per run.")
+@click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Processes to run in.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@instances_dir_option
+def run(
+    style: str,
+    config: Path | None,
+    out: Path | None,
+    jobs: int,
+    scheduler: str | None,
+    folders: tuple[Path, ...],
+    **options: Any,
+) -> None:
+    """Run heuristics on instances; print their errors and times."""
+    from dataclasses import replace
+
+    from gtsp_bench.bench.conduct import conduct
+    from gtsp_bench.bench.executors import choose_executor
+    from gtsp_bench.bench.experiment import Experiment, read_config
+    from gtsp_bench.bench.plan import make_plan
+    from gtsp_bench.bench.records import FAILED, Folder, in_order
+    from gtsp_bench.library.store import MissingInstanceError
+    from gtsp_bench.report.layout import layout_from
+    from gtsp_bench.report.render import render
+    from gtsp_bench.report.table import build_tables
+
+    experiment, presentation = read_config(config) if config else (Experiment(), {})
+    experiment = replace(experiment, **{k: v for k, v in options.items() if v not in (None, ())})
+    if options["heuristics"]:
+        presentation.pop("table", None)
+    layout, executor = layout_from(presentation), choose_executor(jobs, scheduler)
+    plan = make_plan(experiment, open_store(folders))
+    if plan.missing:
+        warn(str(MissingInstanceError.merged(plan.missing)))
+
+    folder = Folder(out) if out else None
+    records: list[Record] = []
+    try:
+        with folder.locked(note) if folder else ExitStack():
+            _collect(conduct(plan, executor, folder), len(plan.runs), records)
+    finally:
+        if records:
+            records = in_order(records)
+            tables = () if style in ("json", "csv") else build_tables(records, layout, plan.instances)
+            click.echo(render(records, tables, style), nl=False)
+    if folder and folder.unsaved:
+        raise GtspError(f"{len(folder.unsaved)} records could not be stored. {folder.failure}")
+    if all(record.status == FAILED for record in records):
+        raise GtspError("Every run failed.")
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@format_option()
+@click.option("--out", type=FOLDER, help="Where to write the tables and plots. [default: FOLDER]")
+@click.option("--config", type=FILE, help="Take the table's title and layout from this file.")
+def report(folder: Path, style: str, out: Path | None, config: Path | None) -> None:
+    """Redraw tables and plots from stored records, running nothing."""
+    from gtsp_bench.bench.experiment import read_config
+    from gtsp_bench.bench.records import read_records
+    from gtsp_bench.report.files import write_report
+    from gtsp_bench.report.layout import layout_from
+    from gtsp_bench.report.render import render
+    from gtsp_bench.report.table import build_tables
+
+    records = read_records(folder)
+    tables = build_tables(records, layout_from(read_config(config)[1] if config else {}))
+    click.echo(render(records, tables, style), nl=False)
+    write_report(records, tables, out or folder)
+    note(f"The report's files are in {out or folder}.")
+
+
+@click.command()
+@click.option("--out", type=FOLDER, default="results", show_default=True)
+@click.option("--all-instances", is_flag=True, help="All 70 instances, not just the printed rows.")
+@instances_dir_option
+def tables(out: Path, all_instances: bool, folders: tuple[Path, ...]) -> None:
+    """Regenerate the paper's tables, and compare them with it."""
+    from gtsp_bench.bench.paper import PaperTables
+    from gtsp_bench.library.store import MissingInstanceError
+    from gtsp_bench.report.files import write_paper_tables
+    from gtsp_bench.report.render import as_text
+
+    paper = PaperTables(open_store(folders), all_instances)
+    if paper.missing:
+        warn(str(MissingInstanceError.merged(paper.missing)))
+    records: list[Record] = []
+    _collect(paper.conduct(), paper.run_count, records)
+    click.echo("\n".join(map(as_text, write_paper_tables(paper.split(records), out))), nl=False)
+    note(f"The tables and reproduction.md are in {out}.")
+
+
+@click.command()
+@click.option(
+    "--baseline", "path", type=FILE, default="results/regression_baseline.json", show_default=True
+)
+@click.option("--update", is_flag=True, help="Rewrite the baseline from today's code.")
+def regress(path: Path, update: bool) -> None:
+    """Check costs, work counts and times against a baseline."""
+    from gtsp_bench.bench import machine, regression
+    from gtsp_bench.report.render import as_text
+    from gtsp_bench.report.table import plain_table
+
+    if update:
+        with announcing_compilation():
+            regression.new_baseline().write(path)
+        note(f"Wrote {path}.")
+        return
+    baseline = regression.Baseline.read(path)
+    if baseline.cpu != machine.cpu():
+        note(f"The baseline is from {baseline.cpu}, not {machine.cpu()}: times cannot fail.")
+    with announcing_compilation():
+        verdicts = regression.compare(baseline, judge_times=baseline.cpu == machine.cpu())
+    rows = [
+        (v.case, "; ".join(v.faults) or "ok", f"{v.yardsticks:.2f}", f"{v.slowdown:.2f}" if v.slowdown else "new")
+        for v in verdicts
+    ]
+    labels = ("Case", "Verdict", "Yardsticks", "Against baseline")
+    click.echo(as_text(plain_table("", labels, rows, text=2)), nl=False)
+    if failed := [verdict.case for verdict in verdicts if verdict.faults]:
+        raise GtspError(f"Regression in {', '.join(failed)}.")

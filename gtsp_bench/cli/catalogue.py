@@ -1,0 +1,85 @@
+"""The commands that list and make things to run: heuristics, instances and cluster."""
+
+import json
+from pathlib import Path
+
+import click
+
+from gtsp_bench.cli.console import FILE, Command, format_option, instances_dir_option, note, open_store
+from gtsp_bench.errors import warn
+
+
+@click.command()
+def heuristics() -> None:
+    """List the heuristics that `run` takes."""
+    from gtsp_bench.bench.contenders import descriptions
+
+    for name, description in descriptions().items():
+        click.echo(f"{name:<18}{description}")
+
+
+@click.group()
+def instances() -> None:
+    """List or fetch GTSPLIB's instances."""
+
+
+def _selection_arguments(command: Command) -> Command:
+    command = click.option("--instances", "more", multiple=True, help="The same as WHICH.")(command)
+    return instances_dir_option(click.argument("which", nargs=-1)(command))
+
+
+@instances.command("list")
+@_selection_arguments
+@format_option()
+def list_instances(
+    which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ...], style: str
+) -> None:
+    """Sizes, best known values and whether the file is at hand. WHICH defaults to all."""
+    from gtsp_bench.library.selection import select
+    from gtsp_bench.report.render import RENDERERS
+    from gtsp_bench.report.table import plain_table
+
+    store = open_store(folders)
+    sources = [source for source, _ in select(which + more or ["all"])]
+    labels = ("name", "source", "symmetric", "on_disk", "m", "n", "best_known")
+    rows = [
+        (e.name, e.source, e.is_symmetric, any(store.locate(e)), e.m, e.n, e.best_known)
+        for e in sources
+        if not isinstance(e, Path)
+    ]
+    if style == "json":
+        click.echo(json.dumps([dict(zip(labels, row, strict=True)) for row in rows], indent=1))
+        return
+    worded = [[("no", "yes")[v] if isinstance(v, bool) else v for v in row] for row in rows]
+    click.echo(RENDERERS[style](plain_table("", labels, worded, text=4)), nl=False)
+
+
+@instances.command()
+@_selection_arguments
+def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ...]) -> None:
+    """Download and verify files ahead of a run. WHICH defaults to 10..217 and asymmetric."""
+    from gtsp_bench.library.selection import select
+    from gtsp_bench.library.store import MissingInstanceError
+
+    loaded, missing = open_store(folders).load_all(select(which + more or ["10..217,asymmetric"]))
+    if missing:
+        warn(str(MissingInstanceError.merged(missing)))
+    click.echo(f"{len(loaded)} of {len(loaded) + len(missing)} instances are at hand and verified.")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option("-o", "--output", type=FILE, help="The .gtsp file to write. [default: standard output]")
+@click.option("-m", "--clusters", "m", type=int, help="How many clusters. [default: n/5, rounded up]")
+def cluster(file: Path, output: Path | None, m: int | None) -> None:
+    """Cluster a TSP as Fischetti, Salazar and Toth do."""
+    from gtsp_bench.formats.files import write_atomically
+    from gtsp_bench.formats.tsplib import render_gtsp
+    from gtsp_bench.library.store import cluster_file
+
+    instance = cluster_file(file, m)
+    if output:
+        write_atomically(output, render_gtsp(instance))
+        note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")
+    else:
+        click.echo(render_gtsp(instance), nl=False)

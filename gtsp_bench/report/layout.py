@@ -1,0 +1,73 @@
+"""Which blocks of columns a table has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gtsp_bench.bench.records import Record
+from gtsp_bench.errors import GtspError
+
+MEASURES = {
+    "error_pct": "Solution error, %",
+    "cost": "Tour cost",
+    "time_ms": "Running time, ms",
+    "time_us": "Running time, µs",
+    "priced_pct": "Candidates priced, %",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    measure: str
+    title: str = ""
+    decimals: int = 1  # At least; times get more until none reads as zero.
+    heuristics: Sequence[str] = ()  # All, if empty.
+    labels: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.measure not in MEASURES:
+            raise GtspError(f"A block's measure must be one of {', '.join(MEASURES)}.")
+        if not isinstance(self.decimals, int) or not 0 <= self.decimals <= 12:
+            raise GtspError("A block's decimals must be a whole number from 0 to 12.")
+        if self.labels and len(self.labels) != len(self.heuristics):
+            raise GtspError("A block needs as many labels as heuristics.")
+
+    def value(self, record: Record) -> float | None:
+        if self.measure == "time_us":
+            return None if record.time_ms is None else 1000 * record.time_ms
+        if self.measure == "priced_pct":
+            candidates = record.counts.get("candidates")
+            return 100 * record.counts["priced"] / candidates if candidates else None
+        return getattr(record, self.measure)
+
+
+@dataclass(frozen=True)
+class Layout:
+    title: str = ""
+    blocks: Sequence[Block] = ()  # Chosen to suit the records, if empty.
+    cluster_sizes: bool = False
+    # The smallest-cluster sizes of the test bed's instances that belong here; none if empty.
+    test_bed_gamma: Sequence[int] = ()
+
+    def blocks_for(self, records: Sequence[Record]) -> Sequence[Block]:
+        if self.blocks:
+            return self.blocks
+        blocks = []
+        if any(record.best_known for record in records):
+            blocks.append(Block("error_pct"))
+        if not all(record.best_known for record in records):
+            is_whole = all(not isinstance(record.cost, float) for record in records)
+            blocks.append(Block("cost", decimals=0 if is_whole else 3))
+        return [*blocks, Block("time_ms", decimals=2)]
+
+
+def layout_from(presentation: dict[str, Any]) -> Layout:
+    """From a config file's `title` and `[table]`."""
+    try:
+        table = dict(presentation.get("table", {}))
+        blocks = [Block(**block) for block in table.pop("blocks", [])]
+        return Layout(str(presentation.get("title", "")), blocks, **table)
+    except GtspError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise GtspError(f"The config's [table] is malformed: {error}.") from None

@@ -1,0 +1,1 @@
+"""One plot a file. Each takes data and returns a matplotlib figure."""

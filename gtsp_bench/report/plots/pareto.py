@@ -1,0 +1,44 @@
+"""Error against time, with the Pareto front."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gtsp_bench.bench.records import Record
+from gtsp_bench.report.plots.canvas import add_legend, literal, means, new_figure, styles
+
+
+def pareto_front(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The (time, error) points that no other beats on both."""
+    front, least = [], math.inf
+    for time, error in sorted(points):
+        if error < least:
+            front.append((time, error))
+            least = error
+    return front
+
+
+def error_against_time(records: Sequence[Record]) -> Any:
+    """Over the instances that every heuristic solved, so that the means are comparable."""
+    results = means(records)
+    shared = set.intersection(*map(set, results.values())) if results else set()
+    reference = {}
+    for instance in shared:
+        cells = [result[instance] for result in results.values()]
+        if best := cells[0].best_known or min(cell.cost for cell in cells):
+            reference[instance] = best
+    figure, axes = new_figure()
+    points = []
+    for (name, cells_of), style in zip(results.items() if reference else (), styles(), strict=False):
+        time = statistics.fmean(cells_of[instance].time_ms for instance in reference)
+        error = statistics.fmean(100 * (cells_of[i].cost - b) / abs(b) for i, b in reference.items())
+        axes.plot(time, error, linestyle="", markersize=8, label=literal(name), zorder=3, **style)
+        points.append((time, error))
+    if points:
+        front = zip(*pareto_front(points), strict=True)
+        axes.step(*front, where="post", color="0.6", linestyle="--", label="Pareto front")
+    axes.set(xscale="log", xlabel="Mean running time, ms", ylabel="Mean error, %")
+    axes.set_title(f"Error against time, on the {len(reference)} instances that all solved")
+    add_legend(figure, axes)
+    return figure

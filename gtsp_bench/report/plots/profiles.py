@@ -1,0 +1,37 @@
+"""Performance profiles (Dolan and Moré, 2002) of tour cost and of time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gtsp_bench.bench.records import Record
+from gtsp_bench.report.plots.canvas import Mean, add_legend, literal, means, new_figure, styles
+
+
+def ratios_to_best(results: dict[str, dict[str, Mean]], measure: str) -> dict[str, list[float]]:
+    """Ascending. An unsolved instance has no ratio, so its profile never reaches 1."""
+    best: dict[str, float] = {}
+    for cells in results.values():
+        for instance, cell in cells.items():
+            best[instance] = min(best.get(instance, getattr(cell, measure)), getattr(cell, measure))
+    return {
+        name: sorted(1 + (getattr(c, measure) - best[i]) / (abs(best[i]) or 1) for i, c in cells.items())
+        for name, cells in results.items()
+    }
+
+
+def performance_profiles(records: Sequence[Record]) -> Any:
+    results = means(records)
+    count = len({instance for cells in results.values() for instance in cells})
+    figure, panels = new_figure(2, (10, 4.4))
+    for axes, measure in zip(panels, ("cost", "time_ms"), strict=True):
+        ratios = ratios_to_best(results, measure)
+        right = 1.02 * max((values[-1] for values in ratios.values()), default=1)
+        for (name, values), style in zip(ratios.items(), styles(), strict=False):
+            shares = [solved / count for solved in (*range(len(values) + 1), len(values))]
+            axes.step([1, *values, right], shares, where="post", label=literal(name), markevery=[-2], **style)
+        axes.set_ylim(0, 1.03)
+    panels[0].set(xlabel="Tour cost / the least", ylabel="Share of instances within that ratio")
+    panels[1].set(xlabel="Running time / the least", xscale="log")
+    figure.suptitle("Performance profiles")
+    add_legend(figure, panels[0])
+    return figure

@@ -1,0 +1,175 @@
+"""Tables as text, Markdown, CSV and LaTeX, and records as CSV and JSON.
+
+Whatever a user named stays text in each of them.
+"""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+
+from gtsp_bench.bench.records import Record
+from gtsp_bench.report.table import DASH, Column, Table
+
+_GAP, _GROUP_GAP = 2, 4
+_RECORD_COLUMNS = (
+    "instance heuristic start status cost best_known error_pct time_ms time_iqr_ms m n seed "
+    "parallel message tour"
+)
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*`"},  # These act after \\, ! or ?.
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "±": r"$\pm$",
+    "µ": r"$\mu$",
+    "\N{GREEK SMALL LETTER GAMMA}": r"$\gamma$",
+    DASH: "---",
+}
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _groups(table: Table) -> list[tuple[str, list[Column]]]:
+    return [(name, list(group)) for name, group in itertools.groupby(table.columns, lambda c: c.group)]
+
+
+def as_text(table: Table) -> str:
+    panels = []
+    for title, columns in _groups(table):
+        texts = [[_printable(cell) for cell in (c.label, *c.cells)] for c in columns]
+        widths = [max(map(len, cells)) for cells in texts]
+        width = max(sum(widths) + _GAP * (len(columns) - 1), len(title))
+        aligned = [
+            [cell.ljust(size) if column.is_text else cell.rjust(size) for cell in cells]
+            for column, cells, size in zip(columns, texts, widths, strict=True)
+        ]
+        header, *body = ((" " * _GAP).join(row).rjust(width) for row in zip(*aligned, strict=True))
+        if table.has_average:
+            body.insert(-1, "-" * width)
+        panels.append([_printable(title).center(width), header, "-" * width, *body])
+    lines = [(" " * _GROUP_GAP).join(parts).rstrip() for parts in zip(*panels, strict=True)]
+    parts = (table.title, "\n".join(filter(None, lines)), "\n".join(map(_printable, table.notes)))
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _flat_labels(table: Table) -> list[str]:
+    return [f"{c.label} ({c.group})" if c.group else c.label for c in table.columns]
+
+
+def markdown_text(text: str) -> str:
+    # An underscore between letters or digits has no effect, and heuristics' names are full of them.
+    return re.sub(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", _printable(text))
+
+
+def as_markdown(table: Table) -> str:
+    """Markdown has no spanning cells, so a group's title heads its first column."""
+    from tabulate import tabulate
+
+    header = [column.label for column in table.columns]
+    rows = table.rows
+    if any(column.group for column in table.columns):
+        rows = [tuple(header), *rows]
+        header = [t for title, group in _groups(table) for t in [title, *[""] * (len(group) - 1)]]
+    body = tabulate(
+        [list(map(markdown_text, row)) for row in rows],
+        list(map(markdown_text, header)),
+        "pipe",
+        disable_numparse=True,
+        colalign=["left" if column.is_text else "right" for column in table.columns] if rows else None,
+    )
+    title = f"**{markdown_text(table.title)}**" if table.title else ""
+    return "\n\n".join(filter(None, (title, body, *map(markdown_text, table.notes)))) + "\n"
+
+
+def _csv_text(text: str) -> str:
+    """A spreadsheet would run text that begins like a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> str:
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(rows)
+    return output.getvalue()
+
+
+def as_csv(table: Table) -> str:
+    columns = [map(_csv_text, c.cells) if c.is_text else c.cells for c in table.columns]
+    return _csv([map(_csv_text, _flat_labels(table)), *zip(*columns, strict=True)])
+
+
+def _latex_text(text: str) -> str:
+    return "".join(_LATEX.get(c, c) for c in _printable(text))
+
+
+def as_latex(table: Table) -> str:
+    """A booktabs table to \\input."""
+
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(cells) + r" \\"
+
+    alignment = "".join("l" if column.is_text else "r" for column in table.columns)
+    lines = [r"\begin{table}[ht]", r"\centering\scriptsize\setlength{\tabcolsep}{4pt}"]
+    if table.title:
+        lines.append(rf"\caption{{{_latex_text(table.title)}}}")
+    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+    spans, rules, last = [], [], 0
+    for title, columns in _groups(table):
+        first, last = last + 1, last + len(columns)
+        spans.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{_latex_text(title)}}}")
+        rules += [rf"\cmidrule(lr){{{first}-{last}}}"] * bool(title)
+    if rules:
+        lines += [line(spans), " ".join(rules)]
+    lines += [line(_latex_text(column.label) for column in table.columns), r"\midrule"]
+    lines += [line(map(_latex_text, row)) for row in table.rows]
+    if table.has_average:
+        lines.insert(-1, r"\midrule")
+    lines += [r"\bottomrule", r"\end{tabular}"]
+    lines += [rf"\par\smallskip {_latex_text(note)}" for note in table.notes]
+    return "\n".join([*lines, r"\end{table}", ""])
+
+
+def latex_document(names: Sequence[str]) -> str:
+    preamble = [
+        r"\documentclass{article}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage[a4paper,margin=12mm]{geometry}",
+        r"\usepackage{booktabs,caption}",
+        r"\captionsetup{labelformat=empty}",
+    ]
+    inputs = [rf"\input{{{name}}}" for name in names]
+    return "\n".join([*preamble, r"\begin{document}", *inputs, r"\end{document}", ""])
+
+
+RENDERERS = {"table": as_text, "markdown": as_markdown, "csv": as_csv, "latex": as_latex}
+EXTENSIONS = {"table": "txt", "markdown": "md", "csv": "csv", "latex": "tex"}
+
+
+def records_as_json(records: Sequence[Record]) -> str:
+    return "[\n" + ",\n".join(record.to_json() for record in records) + "\n]\n"
+
+
+def records_as_csv(records: Sequence[Record]) -> str:
+    def cell(value: object) -> object:
+        if isinstance(value, list):
+            return " ".join(map(str, value))
+        return _csv_text(_printable(value)) if isinstance(value, str) else value
+
+    names = _RECORD_COLUMNS.split()
+    return _csv([names, *([cell(getattr(record, name)) for name in names] for record in records)])
+
+
+def render(records: Sequence[Record], tables: Sequence[Table], style: str) -> str:
+    """JSON and CSV give a record per run; the other styles give the tables."""
+    if style == "json":
+        return records_as_json(records)
+    if style == "csv":
+        return records_as_csv(records)
+    return "\n".join(map(RENDERERS[style], tables))

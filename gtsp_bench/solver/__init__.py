@@ -1,0 +1,1 @@
+"""The anytime solver: a population of local optima, recombined by edge assembly."""

@@ -1,0 +1,112 @@
+"""The tour being worked on, with the clusters that still deserve a look."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
+from gtsp_bench.search.graph import Graph, integers, weight
+from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.search.lanes import item
+
+_HEAD, _SIZE = range(2)
+
+
+class Queue(NamedTuple):
+    """Clusters, first in first out, each at most once."""
+
+    ring: np.ndarray
+    waiting: np.ndarray
+    state: np.ndarray
+
+
+@inlined
+def push(queue: Queue, cluster: int) -> None:
+    if not item(queue.waiting, cluster):
+        queue.waiting[cluster] = True
+        queue.ring[wrap(queue.state[_HEAD] + queue.state[_SIZE], len(queue.ring))] = cluster
+        queue.state[_SIZE] += 1
+
+
+@inlined
+def pop(queue: Queue) -> int:
+    """The next cluster, or -1."""
+    if queue.state[_SIZE] == 0:
+        return -1
+    cluster = item(queue.ring, queue.state[_HEAD])
+    queue.state[_HEAD] = wrap(queue.state[_HEAD] + 1, len(queue.ring))
+    queue.state[_SIZE] -= 1
+    queue.waiting[cluster] = False
+    return cluster
+
+
+class Cycle(NamedTuple):
+    order: np.ndarray  # Position to cluster.
+    position: np.ndarray  # Cluster to position.
+    vertex: np.ndarray  # Cluster to its vertex on the tour.
+    active: Queue  # Clusters to look for moves from.
+    stale: Queue  # Clusters around which the vertices may no longer be the best.
+    network: Network
+    spare: np.ndarray
+
+
+def new_cycle(graph: Graph) -> Cycle:
+    m = graph.m
+    active, stale = (Queue(integers(m), integers(m), integers(2)) for _ in range(2))
+    return Cycle(integers(m), integers(m), integers(m), active, stale, new_network(graph), integers(m))
+
+
+@inlined
+def wrap(position: int, m: int) -> int:
+    """position % m for -m <= position < 2m, without a division."""
+    position += m if position < 0 else 0
+    return position - m if position >= m else position
+
+
+@inlined
+def at(cycle: Cycle, position: int) -> int:
+    return item(cycle.order, wrap(position, len(cycle.order)))
+
+
+@inlined
+def touch(cycle: Cycle, cluster: int) -> None:
+    push(cycle.active, cluster)
+    push(cycle.stale, cluster)
+
+
+@inlined
+def place(cycle: Cycle, position: int, cluster: int) -> None:
+    cycle.order[position], cycle.position[cluster] = cluster, position
+
+
+@kernel
+def length(graph: Graph, cycle: Cycle) -> int:
+    total, tail = 0, item(cycle.vertex, at(cycle, -1))
+    for position in range(graph.m):
+        head = item(cycle.vertex, item(cycle.order, position))
+        total, tail = total + weight(graph, 0, tail, head), head
+    return total
+
+
+@kernel
+def reselect_window(graph: Graph, cycle: Cycle, before: int, count: int) -> int:
+    """CO on the `count` clusters that follow a position. Returns the gain."""
+    network, row = cycle.network, cycle.network.rows[0]
+    origin = tail = item(cycle.vertex, at(cycle, before))
+    current = 0
+    for layer in range(1, count + 2):
+        cluster = at(cycle, before + layer)
+        head = item(cycle.vertex, cluster)
+        network.layers[layer], network.chosen[layer] = cluster, head
+        current, tail = current + weight(graph, 0, tail, head), head
+    gain = current - shortest_path(graph, 0, network.layers, count, (origin, tail), row)
+    if gain > 0:
+        trace(graph, 0, network, count, tail, row)
+        for layer in range(1, count + 1):
+            cluster = network.layers[layer]
+            if cycle.vertex[cluster] != network.chosen[layer]:
+                cycle.vertex[cluster] = network.chosen[layer]
+                push(cycle.active, cluster)
+                if layer == 1 or layer == count:
+                    push(cycle.stale, cluster)
+    return gain

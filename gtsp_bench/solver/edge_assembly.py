@@ -1,0 +1,207 @@
+"""Edge assembly crossover (Nagata and Kobayashi, 2013) on the order of clusters.
+
+The edges in which two parents differ fall into cycles that alternate between them. A child is the
+first parent with one such cycle's edges exchanged, and the resulting subtours joined up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.graph import Graph, integers, weight
+from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.search.lanes import INFINITY, item
+from gtsp_bench.solver.cycle import Cycle, place, touch
+from gtsp_bench.solver.neighbours import Neighbours, near
+from gtsp_bench.solver.rng import below
+
+# A tour is stored as in the paper: for each cluster its predecessor, successor and vertex.
+PREV, NEXT, VERTEX = range(3)
+_NONE = -1
+
+
+class Assembly(NamedTuple):
+    unused: np.ndarray  # [parent, cluster, PREV or NEXT]: edges in no alternating cycle yet.
+    walk: np.ndarray
+    reached: np.ndarray  # [cluster, parity]: its index on the walk.
+    cycles: np.ndarray  # The alternating cycles' clusters, one cycle after another.
+    cycle_starts: np.ndarray
+    links: np.ndarray  # [cluster, 2]: the child's edges; PREV and NEXT only if direction matters.
+    subtour_of: np.ndarray
+    subtours: np.ndarray  # [subtour]: its size and one of its clusters.
+
+
+def new_assembly(graph: Graph) -> Assembly:
+    m = graph.m
+    return Assembly(
+        integers(2, m, 2),
+        integers(2 * m + 2),
+        np.full((m, 2), _NONE),
+        integers(2 * m),
+        integers(m + 1),
+        integers(m, 2),
+        integers(m),
+        integers(m, 2),
+    )
+
+
+@inlined
+def has_edge(graph: Graph, tour: np.ndarray, cluster: int, end: int, other: int) -> bool:
+    """Whether `other` is the cluster's PREV or NEXT; either will do if direction is immaterial."""
+    return item(tour, (cluster, end)) == other or (
+        len(graph.weights) == 1 and item(tour, (cluster, 1 - end)) == other
+    )
+
+
+@kernel
+def decompose(
+    graph: Graph, parents: tuple[np.ndarray, np.ndarray], work: Assembly, rng: np.ndarray
+) -> int:
+    """Find the alternating cycles, each starting with an edge of parent 0. Returns how many."""
+    unused, walk, reached = work.unused, work.walk, work.reached
+    for parent in range(2):
+        for cluster in range(graph.m):
+            for end in range(2):
+                other = item(parents[parent], (cluster, end))
+                shared = has_edge(graph, parents[1 - parent], cluster, end, other)
+                unused[parent, cluster, end] = _NONE if shared else other
+    count, first = 0, below(rng, graph.m)
+    for offset in range(graph.m):
+        walk[0], top = (first + offset) % graph.m, 0
+        reached[walk[0], 0] = 0
+        while True:
+            cluster = _follow(graph, unused[top % 2], walk[top], top % 2, rng)
+            if cluster == _NONE:
+                break
+            top += 1
+            walk[top], begin = cluster, reached[cluster, top % 2]
+            if begin == _NONE:
+                reached[cluster, top % 2] = top
+                continue
+            stored = work.cycle_starts[count]
+            for index in range(top - begin):
+                work.cycles[stored + index] = walk[begin + begin % 2 + index]
+            for index in range(begin + 1, top):
+                reached[walk[index], index % 2] = _NONE
+            count += 1
+            work.cycle_starts[count], top = stored + top - begin, begin
+        reached[walk[0], 0] = _NONE
+    return count
+
+
+@inlined
+def _follow(graph: Graph, unused: np.ndarray, cluster: int, parent: int, rng: np.ndarray) -> int:
+    """Use up an edge. With directions, parent 0 is walked forwards and parent 1 backwards."""
+    end = NEXT if parent == 0 else PREV
+    if len(graph.weights) == 1:
+        end = below(rng, 2)
+        if unused[cluster, end] == _NONE:
+            end = 1 - end
+    other = unused[cluster, end]
+    if other != _NONE:
+        unused[cluster, end] = unused[other, 1 - end] = _NONE
+    return other
+
+
+@kernel
+def assemble_child(
+    graph: Graph,
+    parents: tuple[np.ndarray, np.ndarray],
+    work: Assembly,
+    chosen: int,
+    cycle: Cycle,
+    neighbours: Neighbours,
+) -> None:
+    """Put into `cycle` the child that one alternating cycle gives."""
+    links, mother, father = work.links, parents[0], parents[1]
+    for cluster in range(graph.m):
+        links[cluster, PREV] = item(mother, (cluster, PREV))
+        links[cluster, NEXT] = item(mother, (cluster, NEXT))
+        cycle.vertex[cluster] = item(mother, (cluster, VERTEX))
+    begin, stop = work.cycle_starts[chosen], work.cycle_starts[chosen + 1]
+    for index in range(begin, stop, 2):
+        tail, head = work.cycles[index], work.cycles[index + 1]
+        _relink(links, tail, NEXT, head, _NONE)
+        _relink(links, head, PREV, tail, _NONE)
+    for index in range(begin, stop, 2):
+        tail, head = work.cycles[index], work.cycles[index - 1 if index > begin else stop - 1]
+        _relink(links, tail, NEXT, _NONE, head)
+        _relink(links, head, PREV, _NONE, tail)
+    for index in range(begin, stop):
+        cluster = work.cycles[index]
+        cycle.vertex[cluster] = father[cluster, VERTEX]
+        touch(cycle, cluster)
+    for _ in range(_label_subtours(work) - 1):
+        _merge_smallest(graph, work, cycle, neighbours)
+    before, cluster = links[0, PREV], 0
+    for position in range(graph.m):
+        place(cycle, position, cluster)
+        before, cluster = cluster, _onward(links, before, cluster)
+
+
+@inlined
+def _relink(links: np.ndarray, cluster: int, end: int, old: int, new: int) -> None:
+    """Replace a link, at the given end if it is there."""
+    links[cluster, end if links[cluster, end] == old else 1 - end] = new
+
+
+@inlined
+def _onward(links: np.ndarray, before: int, cluster: int) -> int:
+    return item(links, (cluster, PREV)) + item(links, (cluster, NEXT)) - before
+
+
+@inlined
+def _label_subtours(work: Assembly) -> int:
+    m, count = len(work.links), 0
+    for cluster in range(m):
+        work.subtour_of[cluster] = _NONE
+    for first in range(m):
+        if item(work.subtour_of, first) == _NONE:
+            work.subtours[count, 0], work.subtours[count, 1] = _label(work, first, count), first
+            count += 1
+    if count < m:
+        work.subtours[count, 0] = _NONE
+    return count
+
+
+@inlined
+def _label(work: Assembly, first: int, subtour: int) -> int:
+    before, cluster, size = work.links[first, PREV], first, 0
+    while size == 0 or cluster != first:
+        work.subtour_of[cluster] = subtour
+        before, cluster, size = cluster, _onward(work.links, before, cluster), size + 1
+    return size
+
+
+@inlined
+def _merge_smallest(graph: Graph, work: Assembly, cycle: Cycle, neighbours: Neighbours) -> None:
+    """Trade edges a-b of the smallest subtour and c-d of another for a-d and c-b."""
+    links, subtours, vertex = work.links, work.subtours, cycle.vertex
+    smallest, least, index = 0, graph.m, 0
+    while subtours[index, 0] != _NONE:
+        if 0 < subtours[index, 0] < least:
+            smallest, least = index, subtours[index, 0]
+        index += 1
+    best, trade, options = INFINITY, (0, 0, 0, 0), 4 if len(graph.weights) == 1 else 1
+    for everywhere in range(2):
+        a = subtours[smallest, 1]
+        before = links[a, PREV]
+        for _ in range(least if best == INFINITY else 0):
+            for rank in range(graph.m if everywhere else neighbours.width):
+                d = rank if everywhere else near(graph, neighbours, 0, vertex[a], rank)
+                for option in range(options if work.subtour_of[d] != smallest else 0):
+                    b, c = links[a, NEXT - option // 2], links[d, PREV + option % 2]
+                    cost = weight(graph, 0, vertex[a], vertex[d]) + weight(graph, 0, vertex[c], vertex[b])
+                    cost -= weight(graph, 0, vertex[a], vertex[b]) + weight(graph, 0, vertex[c], vertex[d])
+                    if cost < best:
+                        best, trade = cost, (a, b, c, d)
+            before, a = a, _onward(links, before, a)
+    a, b, c, d = trade
+    subtours[work.subtour_of[d], 0] += _label(work, a, work.subtour_of[d])
+    subtours[smallest, 0] = 0
+    _relink(links, a, NEXT, b, d)
+    _relink(links, b, PREV, a, c)
+    _relink(links, c, NEXT, d, b)
+    _relink(links, d, PREV, c, a)
+    for cluster in trade:
+        touch(cycle, cluster)

@@ -1,0 +1,159 @@
+"""Cutting the cycle into pieces and joining them anew, with the best vertices at the joins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.cluster_optimization import shortest_path, trace
+from gtsp_bench.search.graph import Graph, opposite, size, weight
+from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.search.lanes import item
+from gtsp_bench.search.min_plus import close, min_plus
+from gtsp_bench.search.route import Piece
+from gtsp_bench.solver.cycle import Cycle, at, place, touch, wrap
+
+_CLUSTER, _VERTEX, _FREE = range(3)
+SEAM_SHAPE = (3, 32)
+
+
+class View(NamedTuple):
+    """The cycle as seen from one position, in one direction: steps 1 to m lead back to it."""
+
+    origin: int
+    stride: int
+    side: int  # The side of the weights that this direction travels on.
+
+
+class Reconnection(NamedTuple):
+    """Pieces of a view, in their new order. The last one ends at step m."""
+
+    piece_count: int
+    pieces: tuple[Piece, Piece, Piece]
+
+
+@inlined
+def cluster_at(cycle: Cycle, view: View, steps: int) -> int:
+    return at(cycle, view.origin + view.stride * wrap(steps, len(cycle.order)))
+
+
+@inlined
+def vertex_at(cycle: Cycle, view: View, steps: int) -> int:
+    return item(cycle.vertex, cluster_at(cycle, view, steps))
+
+
+@inlined
+def steps_to(cycle: Cycle, view: View, cluster: int) -> int:
+    return wrap((item(cycle.position, cluster) - view.origin) * view.stride - 1, len(cycle.order)) + 1
+
+
+@inlined
+def edge(graph: Graph, cycle: Cycle, view: View, tail: int, head: int) -> int:
+    return weight(graph, view.side, vertex_at(cycle, view, tail), vertex_at(cycle, view, head))
+
+
+@inlined
+def join(graph: Graph, cycle: Cycle, view: View, leaving: Piece, entering: Piece) -> int:
+    """What a new edge costs if both its vertices are reselected.
+
+    It runs from step leaving[1] to entering[0]; the other two steps are their fixed neighbours.
+    """
+    side, starts, row = view.side, graph.starts, cycle.network.rows[0]
+    origin, end = vertex_at(cycle, view, leaving[0]), vertex_at(cycle, view, entering[1])
+    here, there = cluster_at(cycle, view, leaving[1]), cluster_at(cycle, view, entering[0])
+    block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
+    weights = graph.weights[side]
+    min_plus((weights[origin], block[0]), weights, block, (row, item(graph.slots, there)))
+    kept = weight(graph, side, origin, item(cycle.vertex, here))
+    kept += weight(graph, opposite(graph, side), end, item(cycle.vertex, there))
+    return close(graph, side, row, there, end) - kept
+
+
+@kernel
+def try_reconnection(
+    graph: Graph, cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection, depth: int
+) -> int:
+    """Price a move exactly, and make it if it gains. Returns the gain, or 0."""
+    gain, tail = 0, graph.m
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        low = min(first, last)
+        gain += edge(graph, cycle, view, low - 1, low) - edge(graph, cycle, view, tail, first)
+        tail = last
+    count = _list_seam(cycle, seam, view, move, depth)
+    gain += _reselect_seam(graph, cycle, seam, count, view.side)
+    if gain <= 0:
+        return 0
+    for index in range(count):
+        if cycle.vertex[seam[_CLUSTER, index]] != seam[_VERTEX, index]:
+            cycle.vertex[seam[_CLUSTER, index]] = seam[_VERTEX, index]
+            touch(cycle, seam[_CLUSTER, index])
+    _rearrange(cycle, view, move)
+    return gain
+
+
+@inlined
+def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection, depth: int) -> int:
+    """The new cycle's clusters near the joins: `depth` free ones, then a fixed one."""
+    count = 0
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        span, direction, offset = abs(last - first), 1 if first <= last else -1, 0
+        while offset <= span:
+            cluster = cluster_at(cycle, view, first + direction * offset)
+            seam[_CLUSTER, count], seam[_VERTEX, count] = cluster, cycle.vertex[cluster]
+            seam[_FREE, count] = min(offset, span - offset) < depth
+            count += 1
+            offset = max(offset + 1, span - depth) if offset == depth else offset + 1
+    return count
+
+
+@inlined
+def _reselect_seam(graph: Graph, cycle: Cycle, seam: np.ndarray, count: int, side: int) -> int:
+    network, row = cycle.network, cycle.network.rows[0]
+    start = 0
+    while start < count - 1 and seam[_FREE, start]:
+        start += 1
+    origin = tail = seam[_VERTEX, start]
+    saving = layers = current = 0
+    for offset in range(1, count + 1):
+        index = wrap(start + offset, count)
+        head = seam[_VERTEX, index]
+        if offset < count and seam[_FREE, index]:
+            layers += 1
+            network.layers[layers], network.chosen[layers] = seam[_CLUSTER, index], head
+            current, tail = current + weight(graph, side, tail, head), head
+            continue
+        if layers:
+            saving += current + weight(graph, side, tail, head)
+            saving -= shortest_path(graph, side, network.layers, layers, (origin, head), row)
+            trace(graph, side, network, layers, head, row)
+            for layer in range(layers):
+                seam[_VERTEX, wrap(index - layers + layer, count)] = network.chosen[layer + 1]
+        origin = tail = head
+        layers = current = 0
+    return saving
+
+
+@inlined
+def _rearrange(cycle: Cycle, view: View, move: Reconnection) -> None:
+    """Leave the longest piece where it lies, and write the others on from its end."""
+    longest, span = 0, -1
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        touch(cycle, cluster_at(cycle, view, first))
+        touch(cycle, cluster_at(cycle, view, last))
+        if abs(last - first) > span:
+            longest, span = index, abs(last - first)
+    count = 0
+    for offset in range(1, move.piece_count):
+        first, last = move.pieces[wrap(longest + offset, move.piece_count)]
+        direction = 1 if first <= last else -1
+        for steps in range(abs(last - first) + 1):
+            cycle.spare[count] = cluster_at(cycle, view, first + direction * steps)
+            count += 1
+    first, last = move.pieces[longest]
+    position = item(cycle.position, cluster_at(cycle, view, last))
+    stride = view.stride if first <= last else -view.stride
+    for index in range(count):
+        position = wrap(position + stride, len(cycle.order))
+        place(cycle, position, item(cycle.spare, index))

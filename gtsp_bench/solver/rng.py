@@ -1,0 +1,23 @@
+"""Random numbers whose state is an array, so that threads and seeds do not mix."""
+
+import numpy as np
+
+from gtsp_bench.search.jit import inlined, kernel
+
+
+def new_rng(seed: int, stream: int) -> np.ndarray:
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+
+
+@inlined
+def below(rng: np.ndarray, bound: int) -> int:
+    """The high bits of Knuth's 64-bit linear congruential generator, scaled."""
+    rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return (int(np.int64(rng[0] >> np.uint64(33))) * bound) >> 31
+
+
+@kernel
+def shuffle(rng: np.ndarray, values: np.ndarray, count: int) -> None:
+    for index in range(1, count):
+        other = below(rng, index + 1)
+        values[index], values[other] = values[other], values[index]
