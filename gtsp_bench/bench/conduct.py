@@ -35,7 +35,7 @@ def _saved(record: Record, folder: Folder | None) -> Record:
 
 
 def _reusable(plan: Plan, folder: Folder) -> dict[Key, Record]:
-    """A folder holds one experiment, which may grow. A failure is run again once anything changes."""
+    """A folder holds one experiment, which may grow. A failure is redone if anything changed."""
     blanks = [run.blank for run in plan.runs]
     settings, own_code = blanks[0].settings, blanks[0].code.partition("+")[0]
     code = {blank.heuristic: blank.code for blank in blanks}

@@ -85,7 +85,9 @@ def on_processes(count: int) -> Executor:
 
         pool = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
         try:
-            yield from pool(delayed(_execute_in_worker)(*job, os.getpid()) for job in enumerate(jobs))
+            yield from pool(
+                delayed(_execute_in_worker)(*job, os.getpid()) for job in enumerate(jobs)
+            )
         except BrokenProcessPool:
             raise GtspError("A worker process was killed, perhaps for lack of memory.") from None
 

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from gtsp_bench.bench import machine, plugins
-from gtsp_bench.bench.contenders import Contender
+from gtsp_bench.bench.contenders import SOLVER, Contender
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance, validate_tour
@@ -118,7 +118,7 @@ def _listed(tour: object) -> list[int]:
 
 
 def batch_size(timed: Timed, seconds: float = _BATCH_S) -> int:
-    """How many runs fill a batch. The first run is no guide for short ones: its caches were cold."""
+    """How many runs fill a batch. A short first run is no guide: its caches were cold."""
     return 1 if timed.seconds >= seconds else math.ceil(seconds / timed.time(4))
 
 
@@ -128,11 +128,12 @@ def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outco
         with watch(1):
             tour = validate_tour(instance, timed.run(), base=0).tolist()
         counts, repeats = dict(timed.counts), task.experiment.repeats
-        is_long = timed.seconds > _LONG_RUN_S or task.experiment.time_limit and not task.contender.stages
-        samples = [timed.seconds] if is_long else []
+        is_budgeted = task.experiment.time_limit and task.contender.name == SOLVER
+        repeats = repeats or (1 if is_budgeted or timed.seconds > _LONG_RUN_S else _SAMPLES)
+        samples = [timed.seconds] if timed.seconds >= _BATCH_S else []
         with watch(4):
             batch = batch_size(timed)
-        while len(samples) < (repeats or (1 if is_long else _SAMPLES)):
+        while len(samples) < repeats:
             with watch(batch):
                 samples.append(timed.time(batch))
         return Outcome(tour, samples, counts)

@@ -38,7 +38,9 @@ class Run(NamedTuple):
             return replace(record, status=FAILED, message=str(error))
         warn_of_missing_edges(self.job.instance, outcome.tour)
         best, samples = record.best_known, [1000 * seconds for seconds in outcome.samples_s]
-        low, median, high = np.interp([0.25, 0.5, 0.75], np.linspace(0, 1, len(samples)), sorted(samples)).tolist()
+        low, median, high = np.interp(
+            [0.25, 0.5, 0.75], np.linspace(0, 1, len(samples)), sorted(samples)
+        ).tolist()
         return replace(
             record,
             cost=cost,

@@ -1,4 +1,4 @@
-"""PyVRP as an outside heuristic: one vehicle, and a required group of optional clients a cluster."""
+"""PyVRP as an outside heuristic: one vehicle, and a required group of clients per cluster."""
 
 import warnings
 from dataclasses import dataclass

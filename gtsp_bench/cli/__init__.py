@@ -1,5 +1,7 @@
 """Options and printing. Commands import what they need when they run, which keeps --help quick."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -40,6 +42,9 @@ def main() -> None:
     A short tour for your file:  gtsp-bench solve points.csv
     The paper's table:           gtsp-bench run --heuristic Ins_G --instances 10..217
     """
+    # Importing Numba makes many lasting objects, and sweeping them is a good part of a short job.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 for _command in (

@@ -45,7 +45,7 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     "heuristics",
     multiple=True,
     metavar="NAME",
-    help="A name (see `heuristics`), a chain A+B, or file.py:function. Repeat, or list with commas.",
+    help="A name (see `heuristics`), a chain A+B, or file.py:function. Repeat, or use commas.",
 )
 @click.option(
     "--instances",
@@ -104,7 +104,9 @@ def run(
     finally:
         if records:
             records = in_order(records)
-            tables = () if style in ("json", "csv") else build_tables(records, layout, plan.instances)
+            tables = (
+                () if style in ("json", "csv") else build_tables(records, layout, plan.instances)
+            )
             click.echo(render(records, tables, style), nl=False)
     if folder and folder.unsaved:
         raise GtspError(f"{len(folder.unsaved)} records could not be stored. {folder.failure}")
@@ -175,7 +177,12 @@ def regress(path: Path, update: bool) -> None:
     with announcing_compilation():
         verdicts = regression.compare(baseline, judge_times=baseline.cpu == machine.cpu())
     rows = [
-        (v.case, "; ".join(v.faults) or "ok", f"{v.yardsticks:.2f}", f"{v.slowdown:.2f}" if v.slowdown else "new")
+        (
+            v.case,
+            "; ".join(v.faults) or "ok",
+            f"{v.yardsticks:.2f}",
+            f"{v.slowdown:.2f}" if v.slowdown else "new",
+        )
         for v in verdicts
     ]
     labels = ("Case", "Verdict", "Yardsticks", "Against baseline")

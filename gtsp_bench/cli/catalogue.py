@@ -5,7 +5,14 @@ from pathlib import Path
 
 import click
 
-from gtsp_bench.cli.console import FILE, Command, format_option, instances_dir_option, note, open_store
+from gtsp_bench.cli.console import (
+    FILE,
+    Command,
+    format_option,
+    instances_dir_option,
+    note,
+    open_store,
+)
 from gtsp_bench.errors import warn
 
 
@@ -69,8 +76,12 @@ def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ..
 
 @click.command()
 @click.argument("file", type=FILE)
-@click.option("-o", "--output", type=FILE, help="The .gtsp file to write. [default: standard output]")
-@click.option("-m", "--clusters", "m", type=int, help="How many clusters. [default: n/5, rounded up]")
+@click.option(
+    "-o", "--output", type=FILE, help="The .gtsp file to write. [default: standard output]"
+)
+@click.option(
+    "-m", "--clusters", "m", type=int, help="How many clusters. [default: n/5, rounded up]"
+)
 def cluster(file: Path, output: Path | None, m: int | None) -> None:
     """Cluster a TSP as Fischetti, Salazar and Toth do."""
     from gtsp_bench.formats.files import write_atomically

@@ -27,7 +27,9 @@ instances_dir_option = click.option(
 
 def format_option(*styles: str) -> Callable[[Command], Command]:
     choices = click.Choice(styles or ("table", "csv", "json", "markdown", "latex"))
-    return click.option("--format", "style", type=choices, default=choices.choices[0], show_default=True)
+    return click.option(
+        "--format", "style", type=choices, default=choices.choices[0], show_default=True
+    )
 
 
 def note(message: str) -> None:

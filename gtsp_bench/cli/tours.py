@@ -121,7 +121,9 @@ def check(source: str, tour: Path, is_open: bool, style: str, folders: tuple[Pat
     if stated is not None and not math.isclose(stated, cost, rel_tol=1e-12):
         warn(f"{tour} states a cost of {stated:.12g}, but the tour costs {cost:.12g}.")
     if style == "json":
-        click.echo(json.dumps(describe_tour(instance, vertices, closed) | {"best_known": best_known}))
+        click.echo(
+            json.dumps(describe_tour(instance, vertices, closed) | {"best_known": best_known})
+        )
     else:
         click.echo(f"A valid {'tour' if closed else 'path'} of {instance.name}.")
         click.echo(_cost_line(cost, best_known))
@@ -130,7 +132,9 @@ def check(source: str, tour: Path, is_open: bool, style: str, folders: tuple[Pat
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.argument("tour", type=FILE, required=False)
-@click.option("-o", "--output", type=FILE, default="tour.png", show_default=True, help="PNG, SVG or PDF.")
+@click.option(
+    "-o", "--output", type=FILE, default="tour.png", show_default=True, help="PNG, SVG or PDF."
+)
 @instances_dir_option
 def plot(source: str, tour: Path | None, output: Path, folders: tuple[Path, ...]) -> None:
     """Draw an instance's clusters, and a tour if one is given."""

@@ -100,4 +100,6 @@ def write_tour(path: Path, instance: Instance, tour: list[int], closed: bool = T
         "TOUR_SECTION",
         *(str(vertex + 1) for vertex in tour),
     ]
-    write_atomically(path, "\n".join([f"NAME : {one_line(instance.name)}", *lines, "-1", "EOF", ""]))
+    write_atomically(
+        path, "\n".join([f"NAME : {one_line(instance.name)}", *lines, "-1", "EOF", ""])
+    )

@@ -138,7 +138,7 @@ class Document(Problem):
 
     @classmethod
     def parse(cls, text: str) -> "Document":
-        """Split by lines. tsplib95's own splitter folds an unknown keyword into the field before."""
+        """Split by lines: tsplib95 itself folds an unknown keyword into the field before."""
         values, lines, unknown = {}, {}, []
         for keyword, passage in _passages(text):
             if keyword in _REFUSED:

@@ -77,4 +77,6 @@ def _expand(term: str) -> list[Selected]:
     if re.search(r"[/\\]|\.[A-Za-z]+$", term):
         raise GtspError(f"{term}: No such file.")
     names = [*(entry.name for entry in catalogue.entries()), *groups]
-    raise GtspError(f"Unknown instance {term!r}, and no file has that name.{suggestion(term, names)}")
+    raise GtspError(
+        f"Unknown instance {term!r}, and no file has that name.{suggestion(term, names)}"
+    )

@@ -57,7 +57,11 @@ class Store:
         self._wheel_failure: str | None = None
 
     def load_one(self, term: str) -> Loaded:
-        selected = [Selected(Path(term), True)] if is_file(term) and not catalogue.by_name(term) else select([term])
+        selected = (
+            [Selected(Path(term), True)]
+            if is_file(term) and not catalogue.by_name(term)
+            else select([term])
+        )
         if len(selected) > 1:
             raise GtspError(f"{term} selects {len(selected)} instances; name one.")
         return self.load(selected[0].source)

@@ -69,7 +69,7 @@ class Instance:
         return matrix
 
     def cost(self, tour: Iterable[int], *, closed: bool = True) -> float:
-        """The length of a tour (or of an open path), once it is known to visit each cluster once."""
+        """The length of a tour, or of an open path. It must visit each cluster once."""
         edges = self._edges(validate_tour(self, tour), closed).tolist()
         if self._weights.is_integer and math.inf not in edges:
             return sum(map(int, edges))

@@ -123,7 +123,9 @@ class Points:
         if not np.abs(self.coordinates).max() < math.sqrt(_MAX_MAGNITUDE):
             raise GtspError("A coordinate is NaN, infinite or too large to square.")
         if metric in ("great_circle", "GEOM") and np.abs(self.coordinates[:, 0]).max() > 90:
-            raise GtspError("A latitude lies outside -90 to 90; are latitude and longitude swapped?")
+            raise GtspError(
+                "A latitude lies outside -90 to 90; are latitude and longitude swapped?"
+            )
         self.span = Span(0, self._diameter())
         self.is_integer = METRICS[metric].is_integer and self.span.high <= _EXACT_IN_FLOAT
         if self.is_integer and self.span.high < 10 and np.any(self.coordinates % 1):

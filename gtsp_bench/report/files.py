@@ -7,14 +7,14 @@ from pathlib import Path
 from gtsp_bench.bench.paper import PaperTable
 from gtsp_bench.bench.records import Record
 from gtsp_bench.errors import warn
-from gtsp_bench.report.layout import layout_from
-from gtsp_bench.report.reproduction import reproduction_report, summary
 from gtsp_bench.formats.files import write_atomically
+from gtsp_bench.report.layout import layout_from
 from gtsp_bench.report.plots.canvas import save
 from gtsp_bench.report.plots.pareto import error_against_time
 from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.plots.scaling import time_against_m
 from gtsp_bench.report.render import EXTENSIONS, RENDERERS, latex_document
+from gtsp_bench.report.reproduction import reproduction_report, summary
 from gtsp_bench.report.table import Table, build_tables
 
 

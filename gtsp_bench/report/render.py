@@ -38,7 +38,9 @@ def _printable(text: str) -> str:
 
 
 def _groups(table: Table) -> list[tuple[str, list[Column]]]:
-    return [(name, list(group)) for name, group in itertools.groupby(table.columns, lambda c: c.group)]
+    return [
+        (name, list(group)) for name, group in itertools.groupby(table.columns, lambda c: c.group)
+    ]
 
 
 def as_text(table: Table) -> str:
@@ -83,7 +85,9 @@ def as_markdown(table: Table) -> str:
         list(map(markdown_text, header)),
         "pipe",
         disable_numparse=True,
-        colalign=["left" if column.is_text else "right" for column in table.columns] if rows else None,
+        colalign=["left" if column.is_text else "right" for column in table.columns]
+        if rows
+        else None,
     )
     title = f"**{markdown_text(table.title)}**" if table.title else ""
     return "\n\n".join(filter(None, (title, body, *map(markdown_text, table.notes)))) + "\n"
@@ -91,7 +95,11 @@ def as_markdown(table: Table) -> str:
 
 def _csv_text(text: str) -> str:
     """A spreadsheet would run text that begins like a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
+    return (
+        f"'{text}"
+        if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r")
+        else text
+    )
 
 
 def _csv(rows: Iterable[Iterable[object]]) -> str:

@@ -29,7 +29,9 @@ def cells_of(table: PaperTable, measure: str) -> Iterator[Cell]:
         for heuristic, paper in zip(table.plan.heuristics, values, strict=True):
             if not math.isnan(paper):  # The paper's dash.
                 found = runs[instance, heuristic]
-                yield Cell(instance, heuristic, Block(measure).value(found[0]) if found else None, paper)
+                yield Cell(
+                    instance, heuristic, Block(measure).value(found[0]) if found else None, paper
+                )
 
 
 def summary(tables: Sequence[PaperTable]) -> list[Table]:
@@ -42,7 +44,9 @@ def summary(tables: Sequence[PaperTable]) -> list[Table]:
         paper = statistics.fmean(cell.paper for cell in run)
         matched = sum(cell.matches for cell in column)
         rows.append((name, f"{matched} of {len(column)}", f"{ours:.1f}", f"{paper:.1f}"))
-    title = f"{sum(c.matches for c in cells)} of {len(cells)} error cells match to the printed digit"
+    title = (
+        f"{sum(c.matches for c in cells)} of {len(cells)} error cells match to the printed digit"
+    )
     if absent := sum(cell.ours is None for cell in cells):
         title += f" ({absent} were not run, for lack of their instance)"
     verdicts = [

@@ -39,7 +39,9 @@ def paired_tests(records: Sequence[Record], heuristics: Sequence[str]) -> list[C
             costs[record.heuristic][record.instance, record.start] = record.cost
     comparisons = []
     for first, second in itertools.combinations(heuristics, 2):
-        pairs = [(cost, costs[second][run]) for run, cost in costs[first].items() if run in costs[second]]
+        pairs = [
+            (cost, costs[second][run]) for run, cost in costs[first].items() if run in costs[second]
+        ]
         if not pairs:
             continue
         changes = [200 * (a - b) / (abs(a) + abs(b)) if a != b else 0.0 for a, b in pairs]
@@ -53,5 +55,7 @@ def paired_tests(records: Sequence[Record], heuristics: Sequence[str]) -> list[C
 def _holm(comparisons: list[Comparison]) -> list[Comparison]:
     adjusted, floor = {}, 0.0
     for rank, comparison in enumerate(sorted(comparisons, key=lambda c: c.p_value)):
-        floor = adjusted[comparison] = max(floor, min(1, (len(comparisons) - rank) * comparison.p_value))
+        floor = adjusted[comparison] = max(
+            floor, min(1, (len(comparisons) - rank) * comparison.p_value)
+        )
     return [comparison._replace(p_value=adjusted[comparison]) for comparison in comparisons]

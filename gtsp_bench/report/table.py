@@ -37,7 +37,9 @@ class Table:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
 
-def plain_table(title: str, labels: Sequence[str], rows: Sequence[Sequence[object]], text: int = 1) -> Table:
+def plain_table(
+    title: str, labels: Sequence[str], rows: Sequence[Sequence[object]], text: int = 1
+) -> Table:
     """Without groups; the first `text` columns are words."""
     cells = [[str(row[index]) for row in rows] for index in range(len(labels))]
     return Table(title, [Column("", label, cells[i], i < text) for i, label in enumerate(labels)])
@@ -87,7 +89,10 @@ def build_tables(
 
 def _size_columns(records: Sequence[Record], instances: Sequence[str]) -> list[Column]:
     columns = []
-    for label, attribute in (("\N{GREEK SMALL LETTER GAMMA}", "smallest_cluster"), ("s", "largest_cluster")):
+    for label, attribute in (
+        ("\N{GREEK SMALL LETTER GAMMA}", "smallest_cluster"),
+        ("s", "largest_cluster"),
+    ):
         sizes = {record.instance: getattr(record, attribute) for record in records}
         cells = [str(sizes.get(instance, MISSING)) for instance in instances]
         columns.append(Column("", label, [*cells, f"{statistics.fmean(sizes.values()):.1f}"]))
@@ -123,12 +128,16 @@ def _column(block: Block, runs: list[list[Record]], decimals: int, intervals: bo
             texts.append(DASH if records else MISSING)
     # A start that some instance lacks, as in an unfinished experiment, would skew the average.
     most = max(map(len, by_start.values()), default=0)
-    averages = [v[0] if most == 1 else statistics.fmean(v) for v in by_start.values() if len(v) == most]
+    averages = [
+        v[0] if most == 1 else statistics.fmean(v) for v in by_start.values() if len(v) == most
+    ]
     return [*texts, mean_of(averages) if averages else DASH]
 
 
 def _notes(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
-    notes = list(dict.fromkeys(f"{DASH}: {r.message}" for r in records if r.status == NOT_APPLICABLE))
+    notes = list(
+        dict.fromkeys(f"{DASH}: {r.message}" for r in records if r.status == NOT_APPLICABLE)
+    )
     if set(instances) - {record.instance for record in records}:
         notes.append(f"{MISSING}: not run.")
     if notes or any(record.status == FAILED for record in records):

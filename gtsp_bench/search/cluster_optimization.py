@@ -51,7 +51,10 @@ def lay_out(graph: Graph, network: Network, order: np.ndarray, vertices: np.ndar
     origin = position_of(order, graph.smallest)
     for layer in range(graph.m):
         position = origin + layer - (graph.m if origin + layer >= graph.m else 0)
-        network.layers[layer], network.chosen[layer] = item(order, position), item(vertices, position)
+        network.layers[layer], network.chosen[layer] = (
+            item(order, position),
+            item(vertices, position),
+        )
     return origin
 
 

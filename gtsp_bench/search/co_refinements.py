@@ -114,7 +114,9 @@ def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
         pair = 0
         for u in tails:
             for v in heads:
-                ties[pair] -= weight(graph, side, u, r) + weight(graph, side, r, v) == shortest[pair]
+                ties[pair] -= (
+                    weight(graph, side, u, r) + weight(graph, side, r, v) == shortest[pair]
+                )
                 pair += 1
     return kept
 

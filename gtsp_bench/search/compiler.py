@@ -1,7 +1,7 @@
-"""Two changes to Numba's pipeline that make kernels compile several times sooner.
+"""Short cuts through Numba that make kernels compile and load several times sooner.
 
-Neither changes a result. Both lean on Numba's internals, so any release they were not checked
-with gets the stock pipeline.
+None changes a result. They lean on Numba's internals, so any release that they were not checked
+with goes the stock way.
 """
 
 from types import SimpleNamespace
@@ -10,8 +10,11 @@ from typing import Any
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 _CHECKED_RELEASES = ("0.68.",)
+_IS_CHECKED = numba.__version__.startswith(_CHECKED_RELEASES)
 
 
 class _CompactLibrary(JITCodeLibrary):
@@ -47,8 +50,18 @@ def _pipeline(library: type) -> type:
             state.library.enable_object_caching()
             return super().define_pipelines()
 
-    return Pipeline if numba.__version__.startswith(_CHECKED_RELEASES) else Compiler
+    return Pipeline if _IS_CHECKED else Compiler
 
 
 ENTRY_PIPELINE = _pipeline(_CompactLibrary)
 HELPER_PIPELINE = _pipeline(_HelperLibrary)
+
+
+def machine_code(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """Numba imports its whole compiler, and scipy, before it looks in the cache. Look first."""
+    if _IS_CHECKED and hasattr(dispatcher._cache, "_load_overload") and not dispatcher.overloads:
+        with global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+                dispatcher.add_overload(cached)
+    return dispatcher.compile(signature)

@@ -1,4 +1,4 @@
-"""The one local-search loop (Algorithms 7 and 16), for any neighbourhood and any adaptation."""
+"""The one local-search loop (Algorithms 7 and 15), for any neighbourhood and any adaptation."""
 
 from typing import NamedTuple, Protocol
 

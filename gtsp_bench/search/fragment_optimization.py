@@ -37,7 +37,9 @@ class FragmentOptimization(NamedTuple):
         position, unexplored, best_saving, best_position = 1, m, 0, 0
         while unexplored > 0:
             fragment, current = _cut_out(graph, route, position, self.clusters)
-            saving = current - self.solver.shorten(graph, fragment, current - best_saving, self.found)
+            saving = current - self.solver.shorten(
+                graph, fragment, current - best_saving, self.found
+            )
             route.counts[CANDIDATES] += 1
             route.counts[PRICED] += 1
             unexplored -= 1

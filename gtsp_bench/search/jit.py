@@ -17,7 +17,7 @@ from numba.core import event
 from numba.extending import overload_method, register_jitable
 
 from gtsp_bench.resources import source_digest
-from gtsp_bench.search.compiler import ENTRY_PIPELINE, HELPER_PIPELINE
+from gtsp_bench.search.compiler import ENTRY_PIPELINE, HELPER_PIPELINE, machine_code
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
@@ -70,11 +70,11 @@ def bind(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
     """Compile a function for these leading arguments; any further ones are integers."""
     integers = len(inspect.signature(function).parameters) - len(args)
     signature = (*map(numba.typeof, args), *[numba.int64] * integers)
-    return partial(specialise(function, signature).compile(signature), *args)
+    return partial(machine_code(_specialise(function, signature), signature), *args)
 
 
 @cache
-def specialise(function: Any, signature: tuple[Any, ...]) -> Any:
+def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
     """A dispatcher with a cache file of its own.
 
     The file's name covers all kernel source, since Numba overlooks changes to callees, and the

@@ -50,7 +50,9 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) 
         context, builder, array_type, array, indices, boundscheck=context.enable_boundscheck
     )
     item = context.get_data_type(array_type.dtype)
-    return builder.bitcast(pointer, (ir.VectorType(item, width) if width > 1 else item).as_pointer())
+    return builder.bitcast(
+        pointer, (ir.VectorType(item, width) if width > 1 else item).as_pointer()
+    )
 
 
 def _splat(builder: Any, value: Any) -> Any:

@@ -20,7 +20,9 @@ from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 _NEAREST_NEIGHBOUR = -1
 
 
-def repeat(graph: Graph, route: Route, algorithm: Algorithm | None, start: np.ndarray, times: int) -> None:
+def repeat(
+    graph: Graph, route: Route, algorithm: Algorithm | None, start: np.ndarray, times: int
+) -> None:
     """The entry to every kernel. Looping here keeps Python out of the times."""
     for _ in range(times):
         if start[graph.m] == _NEAREST_NEIGHBOUR:
@@ -39,7 +41,13 @@ class Call(NamedTuple):
 class Runner:
     """Compiles on construction; `run` finds the tour, and `time` repeats what `run` did."""
 
-    def __init__(self, instance: Instance, stages: Sequence[Stage], steepest: bool = False, first_vertex: int | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        stages: Sequence[Stage],
+        steepest: bool = False,
+        first_vertex: int | None = None,
+    ) -> None:
         for stage in stages:
             stage.require_applicable(instance)
         self._instance = instance
@@ -63,7 +71,9 @@ class Runner:
         graph, route, original = self._graph, self._route, original_vertices(self._instance)
         vertices = np.append(self._first_vertex, np.full(graph.m, _NEAREST_NEIGHBOUR))
         if initial is not None:
-            vertices = np.resize(self._renumbered[validate_tour(self._instance, initial)], graph.m + 1)
+            vertices = np.resize(
+                self._renumbered[validate_tour(self._instance, initial)], graph.m + 1
+            )
         elif not self._times_start:
             bind(nearest_neighbour, graph, route)(self._first_vertex)
             vertices = route.vertices.copy()

@@ -53,7 +53,9 @@ class Cycle(NamedTuple):
 def new_cycle(graph: Graph) -> Cycle:
     m = graph.m
     active, stale = (Queue(integers(m), integers(m), integers(2)) for _ in range(2))
-    return Cycle(integers(m), integers(m), integers(m), active, stale, new_network(graph), integers(m))
+    return Cycle(
+        integers(m), integers(m), integers(m), active, stale, new_network(graph), integers(m)
+    )
 
 
 @inlined

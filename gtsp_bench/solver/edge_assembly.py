@@ -176,32 +176,48 @@ def _label(work: Assembly, first: int, subtour: int) -> int:
 @inlined
 def _merge_smallest(graph: Graph, work: Assembly, cycle: Cycle, neighbours: Neighbours) -> None:
     """Trade edges a-b of the smallest subtour and c-d of another for a-d and c-b."""
-    links, subtours, vertex = work.links, work.subtours, cycle.vertex
+    subtours = work.subtours
     smallest, least, index = 0, graph.m, 0
     while subtours[index, 0] != _NONE:
         if 0 < subtours[index, 0] < least:
             smallest, least = index, subtours[index, 0]
         index += 1
-    best, trade, options = INFINITY, (0, 0, 0, 0), 4 if len(graph.weights) == 1 else 1
-    for everywhere in range(2):
-        a = subtours[smallest, 1]
-        before = links[a, PREV]
-        for _ in range(least if best == INFINITY else 0):
-            for rank in range(graph.m if everywhere else neighbours.width):
-                d = rank if everywhere else near(graph, neighbours, 0, vertex[a], rank)
-                for option in range(options if work.subtour_of[d] != smallest else 0):
-                    b, c = links[a, NEXT - option // 2], links[d, PREV + option % 2]
-                    cost = weight(graph, 0, vertex[a], vertex[d]) + weight(graph, 0, vertex[c], vertex[b])
-                    cost -= weight(graph, 0, vertex[a], vertex[b]) + weight(graph, 0, vertex[c], vertex[d])
-                    if cost < best:
-                        best, trade = cost, (a, b, c, d)
-            before, a = a, _onward(links, before, a)
+    trade = (_NONE, _NONE, _NONE, _NONE)
+    for everywhere in (False, True):
+        if trade[0] == _NONE:
+            trade = _cheapest_trade(graph, work, cycle.vertex, neighbours, smallest, everywhere)
     a, b, c, d = trade
     subtours[work.subtour_of[d], 0] += _label(work, a, work.subtour_of[d])
     subtours[smallest, 0] = 0
-    _relink(links, a, NEXT, b, d)
-    _relink(links, b, PREV, a, c)
-    _relink(links, c, NEXT, d, b)
-    _relink(links, d, PREV, c, a)
+    _relink(work.links, a, NEXT, b, d)
+    _relink(work.links, b, PREV, a, c)
+    _relink(work.links, c, NEXT, d, b)
+    _relink(work.links, d, PREV, c, a)
     for cluster in trade:
         touch(cycle, cluster)
+
+
+@inlined
+def _cheapest_trade(
+    graph: Graph,
+    work: Assembly,
+    vertex: np.ndarray,
+    neighbours: Neighbours,
+    subtour: int,
+    everywhere: bool,
+) -> tuple[int, int, int, int]:
+    links, orientations = work.links, 4 if len(graph.weights) == 1 else 1
+    best, trade, a = INFINITY, (_NONE, _NONE, _NONE, _NONE), work.subtours[subtour, 1]
+    before = links[a, PREV]
+    for _ in range(work.subtours[subtour, 0]):
+        for rank in range(graph.m if everywhere else neighbours.width):
+            d = rank if everywhere else near(graph, neighbours, 0, vertex[a], rank)[0]
+            for orientation in range(orientations if work.subtour_of[d] != subtour else 0):
+                b, c = links[a, NEXT - orientation // 2], links[d, PREV + orientation % 2]
+                u, v, x, y = vertex[a], vertex[b], vertex[c], vertex[d]
+                added = weight(graph, 0, u, y) + weight(graph, 0, x, v)
+                cost = added - weight(graph, 0, u, v) - weight(graph, 0, x, y)
+                if cost < best:
+                    best, trade = cost, (a, b, c, d)
+        before, a = a, _onward(links, before, a)
+    return trade

@@ -1,24 +1,24 @@
 """One thread's search: populations one after another, each as large as the budget allows."""
 
-import math, os
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers
+from gtsp_bench.search.graph import Graph
 from gtsp_bench.search.jit import bind
-from gtsp_bench.solver.cycle import new_cycle
-from gtsp_bench.solver.edge_assembly import new_assembly
-from gtsp_bench.solver.local_search import new_local_search
-from gtsp_bench.solver.population import COST, ITERATIONS, Worker, advance, new_population
-from gtsp_bench.solver.rng import new_rng
+from gtsp_bench.solver.generation import COST, ITERATIONS, advance, new_worker
+from gtsp_bench.solver.population import CAPACITY, new_population
 
-O=dict(K=8,R=3,EV=32,D=1,K3=5,CH=8,ENT=1,SL=0,INIT=1,NOLS=0,EQ=1,X=0,Y=12,Z=4,FIRST=6,CULL=35,IDLE=2,AIM=85)
-_MAX_MEMBERS = 300
+_LEAST_MEMBERS = 6
 _GROWTH = 4
 _EFFORT_EXPONENT = 1.3  # Time to converge grows with the population to about this power.
+_AIM = 0.85  # The share of the remaining budget that a population is sized to use.
+_ENDGAME = 0.35  # The share of it in which one that is late gets thinned out.
+_PATIENCE = 2  # Generations without an improvement.
+_UNLIMITED = 2**62
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,12 @@ class Budget:
 class Island:
     def __init__(self, graph: Graph, budget: Budget, rng: np.ndarray, stop: np.ndarray) -> None:
         self._graph, self._budget = graph, budget
-        status = np.array([0, 0, min(budget.iterations or 2**62, 2**62)])
-        search = new_local_search(graph, stop, np.array(list(O.values())))
-        self._worker = worker = Worker(
-            new_cycle(graph), search, new_assembly(graph), rng, integers(graph.m), status, integers(graph.m), integers(graph.m)
+        self._worker = new_worker(
+            graph, rng, stop, min(budget.iterations or _UNLIMITED, _UNLIMITED)
         )
-        self._population = new_population(graph, _MAX_MEMBERS)
-        self._advance = bind(advance, graph, worker, self._population)
+        self._advance = bind(advance, graph, self._worker, new_population(graph))
         self._began = 0.0
-        self.best = (0, worker.best.copy())  # Replaced whole, so another thread may read it.
+        self.best = (0, self._worker.best)  # Replaced whole, so that another thread may read it.
 
     @property
     def iterations(self) -> int:
@@ -50,12 +47,11 @@ class Island:
         self.best = (cost, cycle)
 
     def run(self, began: float, on_improvement: Callable[[np.ndarray], None]) -> None:
-        self._began, self._on_improvement = began, on_improvement
-        members, is_first = O['FIRST'], True
-        while self._left() > 0:
-            before = self._left()
-            self._evolve(members, is_first)
-            members, is_first = _next_size(members, before - self._left(), self._left()), False
+        self._began = began
+        members = _LEAST_MEMBERS
+        while (before := self._left()) > 0:
+            self._evolve(members, on_improvement)
+            members = _next_size(members, before - self._left(), self._left())
 
     def _left(self) -> float:
         """The share of the budget that remains."""
@@ -66,28 +62,30 @@ class Island:
             spent = self.iterations / budget.iterations
         if budget.seconds is not None:
             spent = max(spent, (time.perf_counter() - self._began) / budget.seconds)
-        return 1 - spent
+        return max(0.0, 1 - spent)
 
-    def _evolve(self, members: int, is_first: bool) -> None:
-        """Breed a new population until it stalls, then once more with the best tour so far in it."""
+    def _evolve(self, members: int, on_improvement: Callable[[np.ndarray], None]) -> None:
+        """Breed a new population until it stalls, then again with the best tour so far in it.
+
+        Added sooner, that tour would take over. The first population does start with it, since
+        it may be the user's.
+        """
         self._advance(0, 0)
-        ending = O['CULL'] / 100 * self._left() + 1e-12
+        endgame = _ENDGAME * self._left()
         has_elite, idle = False, 0
-        while (left := self._left()) > 0 and not (has_elite and idle >= O['IDLE']):
-            # A population that has not converged when the budget ends is wasted: thin it out.
-            size = max(min(members, O['FIRST']), min(members, math.ceil(members * left / ending)))
-            elite = not has_elite and (is_first or idle >= O['IDLE'] or size < members)
+        while (left := self._left()) > 0 and not (has_elite and idle >= _PATIENCE):
+            size = max(_LEAST_MEMBERS, math.ceil(members * min(1, left / endgame)))
+            elite = not has_elite and (self.iterations == 0 or idle >= _PATIENCE or size < members)
             improved = self._advance(size, elite)
             has_elite, idle = has_elite or elite, 0 if improved or elite else idle + 1
             if self._worker.status[COST] < self.best[0]:
                 self.best = (int(self._worker.status[COST]), self._worker.best.copy())
-                self._on_improvement(self.best[1])
-        if os.environ.get('V'): print(members, round(self._left(),3), self.best[0], self.iterations)
+                on_improvement(self.best[1])
 
 
 def _next_size(members: int, spent: float, left: float) -> int:
     """The size that would use what is left; on the way to a much larger one, a step towards it."""
-    fitting = members * (O['AIM'] / 100 * max(left, 0) / max(spent, 1e-18)) ** (1 / _EFFORT_EXPONENT)
+    fitting = members * (_AIM * left / max(spent, 1 / _UNLIMITED)) ** (1 / _EFFORT_EXPONENT)
     if fitting > 2 * _GROWTH * members:
         fitting = min(_GROWTH * members, fitting / _GROWTH)
-    return int(min(max(fitting, O['FIRST']), _MAX_MEMBERS))
+    return int(min(max(fitting, _LEAST_MEMBERS), CAPACITY))

@@ -4,89 +4,79 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers, opposite, size, weight
+from gtsp_bench.search.graph import Graph, opposite
 from gtsp_bench.search.jit import inlined, kernel
 from gtsp_bench.search.lanes import item
-from gtsp_bench.search.min_plus import least_sum
 from gtsp_bench.search.route import NO_PIECE
-from gtsp_bench.solver.cycle import Cycle, at, pop, reselect_window, wrap
-from gtsp_bench.solver.neighbours import Neighbours, near, new_neighbours
+from gtsp_bench.solver.construction import detour
+from gtsp_bench.solver.cycle import Cycle, pop, reselect_window, wrap
+from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_neighbours
 from gtsp_bench.solver.reconnection import (
-    SEAM_SHAPE,
     Reconnection,
     View,
     cluster_at,
     edge,
     join,
+    new_seam,
     steps_to,
     try_reconnection,
     vertex_at,
 )
+
+_WINDOW = 7  # The clusters around a change that get CO.
 
 
 class LocalSearch(NamedTuple):
     neighbours: Neighbours
     seam: np.ndarray
     stop: np.ndarray  # Set from another thread.
-    P: np.ndarray
 
 
-def new_local_search(graph: Graph, stop: np.ndarray, P) -> LocalSearch:
-    return LocalSearch(new_neighbours(graph, P[0]), integers(*SEAM_SHAPE), stop, P)
+def new_local_search(graph: Graph, stop: np.ndarray) -> LocalSearch:
+    return LocalSearch(new_neighbours(graph), new_seam(), stop)
 
 
 @kernel
-def descend(graph: Graph, cycle: Cycle, search: LocalSearch) -> int:
-    """Work off both queues. Returns the gain."""
-    gain, window = 0, min(2 * search.P[1] + 1, graph.m - 1)
+def descend(graph: Graph, cycle: Cycle, search: LocalSearch) -> None:
+    """Work off both queues, vertices first."""
+    window = min(_WINDOW, graph.m - 1)
     while not search.stop[0]:
         cluster = pop(cycle.stale)
         if cluster >= 0:
             before = wrap(cycle.position[cluster] - window // 2 - 1, graph.m)
-            gain += reselect_window(graph, cycle, before, window)
+            reselect_window(graph, cycle, before, window)
             continue
         cluster = pop(cycle.active)
         if cluster < 0:
-            break
-        if graph.m > 2:
-            gain += _improve_from(graph, cycle, search, cluster)
-    return gain
-
-
-@inlined
-def _improve_from(graph: Graph, cycle: Cycle, search: LocalSearch, cluster: int) -> int:
-    position = cycle.position[cluster]
-    gain = _insert_elsewhere(graph, cycle, search, View(wrap(position - 1, graph.m), 1, 0))
-    for backwards in range(2):
-        if gain == 0:
+            return
+        position = cycle.position[cluster]
+        if graph.m < 3 or _insert_elsewhere(graph, cycle, search, position):
+            continue
+        for backwards in range(2):
             view = View(position, 1 - 2 * backwards, backwards * opposite(graph, 0))
-            gain = _exchange_edges(graph, cycle, search, view)
-    return gain
+            if _exchange_edges(graph, cycle, search, view):
+                break
 
 
 @inlined
-def _insert_elsewhere(graph: Graph, cycle: Cycle, search: LocalSearch, view: View) -> int:
-    """Move the cluster at step 1 to its best place beside a neighbour."""
-    cluster, back = cluster_at(cycle, view, 1), opposite(graph, 0)
-    removal = edge(graph, cycle, view, 0, 1) + edge(graph, cycle, view, 1, 2)
-    removal -= join(graph, cycle, view, (-1, 0), (2, 3))
-    first, count = item(graph.starts, cluster), size(graph, cluster)
-    near(graph, search.neighbours, 0, cycle.vertex[cluster], 0)
-    everywhere = search.neighbours.rivals[0, cycle.vertex[cluster]] >= search.P[2]
-    best, place = removal, 0
-    if search.P[7]: best += abs(removal) * search.P[7] // 100
+def _insert_elsewhere(graph: Graph, cycle: Cycle, search: LocalSearch, position: int) -> bool:
+    view = View(wrap(position - 1, graph.m), 1, 0)  # The cluster to move is at step 1.
+    cluster, vertex = cluster_at(cycle, view, 1), vertex_at(cycle, view, 1)
+    best = edge(graph, cycle, view, 0, 1) + edge(graph, cycle, view, 1, 2)
+    best -= join(graph, cycle, view, (-1, 0), (2, 3))
+    place, everywhere = 0, is_scattered(graph, search.neighbours, vertex)
     for index in range(graph.m if everywhere else 2 * search.neighbours.width):
-        steps = index if everywhere else steps_to(cycle, view, near(graph, search.neighbours, 0, cycle.vertex[cluster], index // 2)) - index % 2
+        steps = index
+        if not everywhere:
+            neighbour = near(graph, search.neighbours, 0, vertex, index // 2)[0]
+            steps = steps_to(cycle, view, neighbour) - index % 2
         if 2 <= steps < graph.m:
             tail, head = vertex_at(cycle, view, steps), vertex_at(cycle, view, steps + 1)
-            into, out_of = (graph.weights[0, tail], first), (graph.weights[back, head], first)
-            detour = least_sum(into, out_of, count) - weight(graph, 0, tail, head)
-            if detour < best:
-                best, place = detour, steps
-    if place == 0:
-        return 0
+            added = detour(graph, tail, cluster, head)
+            if added < best:
+                best, place = added, steps
     move = Reconnection(3, ((2, place), (1, 1), (place + 1, graph.m)))
-    return try_reconnection(graph, cycle, search.seam, view, move, search.P[3])
+    return place > 0 and try_reconnection(graph, cycle, search.seam, view, move)
 
 
 @inlined
@@ -96,61 +86,64 @@ def _least(graph: Graph, cycle: Cycle, view: View, tail: int, head: int) -> int:
 
 
 @inlined
-def _exchange_edges(graph: Graph, cycle: Cycle, search: LocalSearch, view: View) -> int:
+def _exchange_edges(graph: Graph, cycle: Cycle, search: LocalSearch, view: View) -> bool:
     """Lin and Kernighan's sequential search, to depth 3, from the edge between steps 0 and 1.
 
-    The new edge goes from step 0 to t3; t3's edge to t4 is cut, and so on to t6.
+    A new edge goes from step 0 to t3, whose edge to t4 is cut, and so on to t6. Fragments are
+    reversed only if the weights are symmetric.
     """
-    m, may_reverse = graph.m, len(graph.weights) == 1
-    cut = edge(graph, cycle, view, 0, 1)
+    cut, vertex = edge(graph, cycle, view, 0, 1), vertex_at(cycle, view, 0)
     for rank in range(search.neighbours.width):
-        neighbour = near(graph, search.neighbours, view.side, vertex_at(cycle, view, 0), rank)
+        neighbour, distance = near(graph, search.neighbours, view.side, vertex, rank)
+        if distance >= cut:
+            break
         t3 = steps_to(cycle, view, neighbour)
-        if t3 == 1 or _least(graph, cycle, view, 0, t3) >= cut:
-            continue
-        for reverses in range(1 + may_reverse):
+        for reverses in range(3 - len(graph.weights) if t3 > 1 else 0):
             t4 = t3 + 1 if reverses else t3 - 1
             gain = cut - join(graph, cycle, view, (-1, 0), (t3, 2 * t3 - t4))
             if gain <= 0:
                 continue
             gain += edge(graph, cycle, view, min(t3, t4), max(t3, t4))
-            if reverses and gain > _least(graph, cycle, view, 1, t4):
-              if gain > join(graph, cycle, view, (2, 1), (t4, t4 + 1)):
-                move = Reconnection(2, ((t3, 1), (t4, m), NO_PIECE))
-                made = try_reconnection(graph, cycle, search.seam, view, move, search.P[3])
-                if made > 0:
-                    return made
-            made = _exchange_third(graph, cycle, search, view, (t3, t4), gain)
-            if made > 0:
-                return made
-    return 0
+            if reverses and _closes(graph, cycle, view, (t4 + 1, t4), gain):
+                move = Reconnection(2, ((t3, 1), (t4, graph.m), NO_PIECE))
+                if try_reconnection(graph, cycle, search.seam, view, move):
+                    return True
+            if _exchange_third(graph, cycle, search, view, (t3, t4), gain):
+                return True
+    return False
+
+
+@inlined
+def _closes(graph: Graph, cycle: Cycle, view: View, leaving: tuple[int, int], gain: int) -> bool:
+    """Whether a last edge, from step leaving[1] to step 1, leaves some of the gain."""
+    if gain <= _least(graph, cycle, view, leaving[1], 1):
+        return False
+    return gain > join(graph, cycle, view, leaving, (1, 2))
 
 
 @inlined
 def _exchange_third(
     graph: Graph, cycle: Cycle, search: LocalSearch, view: View, second: tuple[int, int], gain: int
-) -> int:
-    m, (t3, t4) = graph.m, second
-    for rank in range(min(search.neighbours.width, search.P[4])):
-        t5 = steps_to(cycle, view, near(graph, search.neighbours, view.side, vertex_at(cycle, view, t4), rank))
-        hope = gain - _least(graph, cycle, view, t4, t5)
-        if hope <= 0:
-            continue
+) -> bool:
+    t3, t4 = second
+    vertex = vertex_at(cycle, view, t4)
+    for rank in range(search.neighbours.width):
+        neighbour, distance = near(graph, search.neighbours, view.side, vertex, rank)
+        if distance >= gain:
+            break
+        t5 = steps_to(cycle, view, neighbour)
         for reverses in range(3 - len(graph.weights)):
-            t6, move = _three_opt(m, t3, t4, t5, reverses)
+            t6, move = _three_opt(graph.m, t3, t4, t5, reverses)
             if t6 == 0:
                 continue
-            cut = edge(graph, cycle, view, min(t5, t6), max(t5, t6))
-            if hope + cut <= _least(graph, cycle, view, t6, 1):
+            freed = gain + edge(graph, cycle, view, min(t5, t6), max(t5, t6))
+            if freed - distance <= _least(graph, cycle, view, t6, 1):
                 continue
-            joins = join(graph, cycle, view, (2 * t4 - t3, t4), (t5, 2 * t5 - t6))
-            if joins + _least(graph, cycle, view, t6, 1) >= gain + cut:
-                continue
-            if joins + join(graph, cycle, view, (2 * t6 - t5, t6), (1, 2)) < gain + cut:
-                made = try_reconnection(graph, cycle, search.seam, view, move, search.P[3])
-                if made > 0:
-                    return made
-    return 0
+            freed -= join(graph, cycle, view, (2 * t4 - t3, t4), (t5, 2 * t5 - t6))
+            closes = _closes(graph, cycle, view, (2 * t6 - t5, t6), freed)
+            if closes and try_reconnection(graph, cycle, search.seam, view, move):
+                return True
+    return False
 
 
 @inlined

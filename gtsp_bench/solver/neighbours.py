@@ -9,37 +9,54 @@ from gtsp_bench.search.jit import inlined, kernel
 from gtsp_bench.search.lanes import INFINITY, item
 from gtsp_bench.search.min_plus import extremes
 
-_UNKNOWN = -1
+_WIDTH = 12
+_SCATTERED = 4  # Times the width: see is_scattered.
+_UNKNOWN = 0
 
 
 class Neighbours(NamedTuple):
-    lists: np.ndarray  # [side, vertex], nearest first.
-    distances: np.ndarray
+    """By side and vertex."""
+
     width: int
-    rivals: np.ndarray
+    clusters: np.ndarray  # Nearest first.
+    distances: np.ndarray
+    rivals: np.ndarray  # Clusters that some vertex of its own has as near as the last listed.
 
 
-def new_neighbours(graph: Graph, count: int) -> Neighbours:
-    shape = (len(graph.weights), len(graph.cluster_of), min(count, graph.m - 1))
-    return Neighbours(np.full(shape, _UNKNOWN, np.int32), integers(count), shape[2], np.zeros(shape[:2], np.int32))
+def new_neighbours(graph: Graph) -> Neighbours:
+    sides, n, width = len(graph.weights), len(graph.cluster_of), min(_WIDTH, graph.m - 1)
+    return Neighbours(width, *integers(2, sides, n, width), rivals=integers(sides, n))
 
 
 @inlined
-def near(graph: Graph, neighbours: Neighbours, side: int, vertex: int, rank: int) -> int:
-    if item(neighbours.lists, (side, vertex, rank)) == _UNKNOWN:
+def near(
+    graph: Graph, neighbours: Neighbours, side: int, vertex: int, rank: int
+) -> tuple[int, int]:
+    """A cluster, and the vertex's distance to it."""
+    if item(neighbours.rivals, (side, vertex)) == _UNKNOWN:
         _rank(graph, neighbours, side, vertex)
-    return item(neighbours.lists, (side, vertex, rank))
+    place = (side, vertex, rank)
+    return item(neighbours.clusters, place), item(neighbours.distances, place)
+
+
+@inlined
+def is_scattered(graph: Graph, neighbours: Neighbours, vertex: int) -> bool:
+    """Whether the vertex's list says little about where the rest of its cluster could go."""
+    near(graph, neighbours, 0, vertex, 0)
+    return item(neighbours.rivals, (0, vertex)) > min(_SCATTERED * _WIDTH, graph.m // 2)
 
 
 @kernel
 def _rank(graph: Graph, neighbours: Neighbours, side: int, vertex: int) -> None:
-    ranked, distances = neighbours.lists[side, vertex], neighbours.distances
-    own, last = graph.cluster_of[vertex], len(ranked) - 1
+    ranked, distances = neighbours.clusters[side, vertex], neighbours.distances[side, vertex]
+    own, last = graph.cluster_of[vertex], neighbours.width - 1
+    nearest = graph.nearest[side, own]
     for rank in range(last + 1):
         distances[rank] = INFINITY
-    for offset in range(graph.m):
-        cluster = (vertex + offset) % graph.m  # Ties then favour no cluster.
-        if cluster == own or item(graph.nearest, (side, own, cluster)) >= distances[last]:
+    cluster = vertex % graph.m  # Ties then favour no cluster.
+    for _ in range(graph.m):
+        cluster = cluster + 1 if cluster + 1 < graph.m else 0
+        if cluster == own or item(nearest, cluster) >= distances[last]:
             continue
         edges = (graph.weights[side, vertex], graph.starts[cluster])
         distance, rank = extremes(edges, size(graph, cluster))[0], last
@@ -50,5 +67,5 @@ def _rank(graph: Graph, neighbours: Neighbours, side: int, vertex: int) -> None:
             distances[rank], ranked[rank] = distance, cluster
     rivals = 0
     for cluster in range(graph.m):
-        rivals += item(graph.nearest, (side, own, cluster)) <= distances[last]
+        rivals += item(nearest, cluster) <= distances[last]
     neighbours.rivals[side, vertex] = rivals

@@ -79,7 +79,7 @@ class Problem:
         return weights
 
     def encode(self, tour: Iterable[int]) -> np.ndarray:
-        """Any tour of the instance as a cycle of the graph, with the fixed vertices put in place."""
+        """Any tour of the instance as a cycle of the graph, with the fixed vertices in place."""
         visited = validate_tour(self.instance, tour)
         owners, start, end = self.instance.cluster_of, self.ends.start, self.ends.end
         for vertex in self.ends.fixed:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.search.cluster_optimization import shortest_path, trace
-from gtsp_bench.search.graph import Graph, opposite, size, weight
+from gtsp_bench.search.graph import Graph, integers, opposite, size, weight
 from gtsp_bench.search.jit import inlined, kernel
 from gtsp_bench.search.lanes import item
 from gtsp_bench.search.min_plus import close, min_plus
@@ -13,7 +13,11 @@ from gtsp_bench.search.route import Piece
 from gtsp_bench.solver.cycle import Cycle, at, place, touch, wrap
 
 _CLUSTER, _VERTEX, _FREE = range(3)
-SEAM_SHAPE = (3, 32)
+
+
+def new_seam() -> np.ndarray:
+    """Room for two clusters at each end of three pieces."""
+    return integers(3, 12)
 
 
 class View(NamedTuple):
@@ -43,7 +47,9 @@ def vertex_at(cycle: Cycle, view: View, steps: int) -> int:
 
 @inlined
 def steps_to(cycle: Cycle, view: View, cluster: int) -> int:
-    return wrap((item(cycle.position, cluster) - view.origin) * view.stride - 1, len(cycle.order)) + 1
+    return (
+        wrap((item(cycle.position, cluster) - view.origin) * view.stride - 1, len(cycle.order)) + 1
+    )
 
 
 @inlined
@@ -70,30 +76,30 @@ def join(graph: Graph, cycle: Cycle, view: View, leaving: Piece, entering: Piece
 
 @kernel
 def try_reconnection(
-    graph: Graph, cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection, depth: int
-) -> int:
-    """Price a move exactly, and make it if it gains. Returns the gain, or 0."""
+    graph: Graph, cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection
+) -> bool:
+    """Price a move exactly, and make it if it gains."""
     gain, tail = 0, graph.m
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         low = min(first, last)
         gain += edge(graph, cycle, view, low - 1, low) - edge(graph, cycle, view, tail, first)
         tail = last
-    count = _list_seam(cycle, seam, view, move, depth)
+    count = _list_seam(cycle, seam, view, move)
     gain += _reselect_seam(graph, cycle, seam, count, view.side)
     if gain <= 0:
-        return 0
+        return False
     for index in range(count):
         if cycle.vertex[seam[_CLUSTER, index]] != seam[_VERTEX, index]:
             cycle.vertex[seam[_CLUSTER, index]] = seam[_VERTEX, index]
             touch(cycle, seam[_CLUSTER, index])
     _rearrange(cycle, view, move)
-    return gain
+    return True
 
 
 @inlined
-def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection, depth: int) -> int:
-    """The new cycle's clusters near the joins: `depth` free ones, then a fixed one."""
+def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection) -> int:
+    """The new cycle near the joins: each piece's free ends, and their fixed neighbours."""
     count = 0
     for index in range(move.piece_count):
         first, last = move.pieces[index]
@@ -101,9 +107,9 @@ def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection, d
         while offset <= span:
             cluster = cluster_at(cycle, view, first + direction * offset)
             seam[_CLUSTER, count], seam[_VERTEX, count] = cluster, cycle.vertex[cluster]
-            seam[_FREE, count] = min(offset, span - offset) < depth
+            seam[_FREE, count] = offset == 0 or offset == span
             count += 1
-            offset = max(offset + 1, span - depth) if offset == depth else offset + 1
+            offset = max(2, span - 1) if offset == 1 else offset + 1
     return count
 
 

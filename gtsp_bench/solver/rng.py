@@ -17,7 +17,9 @@ def below(rng: np.ndarray, bound: int) -> int:
 
 
 @kernel
-def shuffle(rng: np.ndarray, values: np.ndarray, count: int) -> None:
-    for index in range(1, count):
+def permute(rng: np.ndarray, values: np.ndarray, count: int) -> None:
+    """Fill the first `count` values with 0 to count - 1, in random order."""
+    for index in range(count):
         other = below(rng, index + 1)
-        values[index], values[other] = values[other], values[index]
+        values[index] = values[other]
+        values[other] = index

@@ -30,9 +30,13 @@ def error_against_time(records: Sequence[Record]) -> Any:
             reference[instance] = best
     figure, axes = new_figure()
     points = []
-    for (name, cells_of), style in zip(results.items() if reference else (), styles(), strict=False):
+    for (name, cells_of), style in zip(
+        results.items() if reference else (), styles(), strict=False
+    ):
         time = statistics.fmean(cells_of[instance].time_ms for instance in reference)
-        error = statistics.fmean(100 * (cells_of[i].cost - b) / abs(b) for i, b in reference.items())
+        error = statistics.fmean(
+            100 * (cells_of[i].cost - b) / abs(b) for i, b in reference.items()
+        )
         axes.plot(time, error, linestyle="", markersize=8, label=literal(name), zorder=3, **style)
         points.append((time, error))
     if points:

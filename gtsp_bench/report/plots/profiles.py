@@ -14,7 +14,9 @@ def ratios_to_best(results: dict[str, dict[str, Mean]], measure: str) -> dict[st
         for instance, cell in cells.items():
             best[instance] = min(best.get(instance, getattr(cell, measure)), getattr(cell, measure))
     return {
-        name: sorted(1 + (getattr(c, measure) - best[i]) / (abs(best[i]) or 1) for i, c in cells.items())
+        name: sorted(
+            1 + (getattr(c, measure) - best[i]) / (abs(best[i]) or 1) for i, c in cells.items()
+        )
         for name, cells in results.items()
     }
 
@@ -28,7 +30,14 @@ def performance_profiles(records: Sequence[Record]) -> Any:
         right = 1.02 * max((values[-1] for values in ratios.values()), default=1)
         for (name, values), style in zip(ratios.items(), styles(), strict=False):
             shares = [solved / count for solved in (*range(len(values) + 1), len(values))]
-            axes.step([1, *values, right], shares, where="post", label=literal(name), markevery=[-2], **style)
+            axes.step(
+                [1, *values, right],
+                shares,
+                where="post",
+                label=literal(name),
+                markevery=[-2],
+                **style,
+            )
         axes.set_ylim(0, 1.03)
     panels[0].set(xlabel="Tour cost / the least", ylabel="Share of instances within that ratio")
     panels[1].set(xlabel="Running time / the least", xscale="log")

@@ -11,7 +11,9 @@ def time_against_m(records: Sequence[Record]) -> Any:
     figure, axes = new_figure()
     for (name, cells), style in zip(means(records).items(), styles(), strict=False):
         points = sorted((cell.m, cell.time_ms) for cell in cells.values())
-        axes.plot(*zip(*points, strict=True), label=literal(name), markersize=4, linewidth=1, **style)
+        axes.plot(
+            *zip(*points, strict=True), label=literal(name), markersize=4, linewidth=1, **style
+        )
     axes.set(xscale="log", yscale="log", xlabel="Clusters, m", ylabel="Running time, ms")
     axes.set_title("Time against size")
     add_legend(figure, axes)

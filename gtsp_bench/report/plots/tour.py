@@ -11,7 +11,9 @@ from gtsp_bench.model.weights import Points
 from gtsp_bench.report.plots.canvas import literal, new_figure
 
 
-def clusters_and_tour(instance: Instance, tour: list[int] | None = None, closed: bool = True) -> Any:
+def clusters_and_tour(
+    instance: Instance, tour: list[int] | None = None, closed: bool = True
+) -> Any:
     """A cluster is a colour, and a star of lines from its centre, since colours must repeat."""
     if instance.coordinates is None:
         raise GtspError(f"{instance.name} has weights but no coordinates, so it cannot be drawn.")

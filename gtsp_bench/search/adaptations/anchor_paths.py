@@ -32,7 +32,9 @@ class AnchorPaths(NamedTuple):
 def new_anchor_paths(graph: Graph) -> AnchorPaths:
     tracks = (len(graph.weights), 2, smallest_size(graph))
     offsets, lowest, highest = integers(3, *tracks, graph.m + 1)
-    return AnchorPaths(distance_rows(graph, *tracks), offsets, lowest, highest, distance_rows(graph))
+    return AnchorPaths(
+        distance_rows(graph, *tracks), offsets, lowest, highest, distance_rows(graph)
+    )
 
 
 @kernel

@@ -50,7 +50,7 @@ def new_naive(graph: Graph, route: Route) -> Naive:
 
 @with_methods
 class Simple(NamedTuple):
-    """Algorithm 12, for 2-opt alone: the candidates with one first edge share their paths."""
+    """Algorithm 11, for 2-opt alone: the candidates with one first edge share their paths."""
 
     bounds: Bounds
     path_bound: PathBound
@@ -97,7 +97,9 @@ def new_simple(graph: Graph, route: Route, with_bound: bool) -> Simple:
 
 
 @kernel
-def _extend_paths(graph: Graph, order: np.ndarray, simple: Simple, x: int, y: int, side: int) -> None:
+def _extend_paths(
+    graph: Graph, order: np.ndarray, simple: Simple, x: int, y: int, side: int
+) -> None:
     back, prepared = opposite(graph, side), simple.prepared
     if prepared[0] != x or prepared[1] != side:
         prepared[0], prepared[1], prepared[2] = x, side, x + 1

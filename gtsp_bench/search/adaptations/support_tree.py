@@ -36,7 +36,7 @@ class SupportTree(NamedTuple):
         low, high = min(first, last), max(first, last)
         nodes = self.nodes
         node = item(nodes, (_NONE, _LEFT))
-        # Algorithm 13: neighbouring candidates mostly share their support.
+        # Algorithm 12: neighbouring candidates mostly share their support.
         if not item(nodes, (node, _LOW)) <= low <= node <= high <= item(nodes, (node, _HIGH)):
             node = _find(graph, order, nodes, low, high)
         support = size(graph, item(order, node))

@@ -19,7 +19,7 @@ def turn(x: int, y: int, side: int) -> Move:
 
 @with_methods
 class TwoOpt(NamedTuple):
-    """A group per first edge and side. The bounds hold Algorithm 15's running difference."""
+    """A group per first edge and side. The bounds hold Algorithm 14's running difference."""
 
     stays: bool  # Try the same first edge again after a move.
 
@@ -36,7 +36,9 @@ class TwoOpt(NamedTuple):
         side, x = divmod(group, graph.m - 2)
         back, links = opposite(graph, side), bounds.links[side]
         base = bounds.head[side, x] - bounds.opening[back, x + 1]
-        scan = Scan(base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side])
+        scan = Scan(
+            base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side]
+        )
         # Turn(T, 0, m - 1) inverts the tour, which is a move only if direction matters.
         stop = graph.m - (x == 0 and back != 1)
         y = x + 2

@@ -1,4 +1,4 @@
-"""Cheapest insertion in random order: for a whole new tour, or for a ruined part of one."""
+"""New tours, by cheapest insertion of the clusters in random order."""
 
 import numpy as np
 
@@ -7,11 +7,7 @@ from gtsp_bench.search.jit import inlined, kernel
 from gtsp_bench.search.lanes import INFINITY, item
 from gtsp_bench.search.min_plus import least_sum
 from gtsp_bench.solver.cycle import Cycle, place, touch
-from gtsp_bench.solver.edge_assembly import NEXT, VERTEX
-from gtsp_bench.solver.neighbours import Neighbours, near
-from gtsp_bench.solver.rng import below, shuffle
-
-_REMOVED = -1
+from gtsp_bench.solver.rng import below, permute
 
 
 @inlined
@@ -48,51 +44,18 @@ def start_from(graph: Graph, cycle: Cycle, vertices: np.ndarray) -> None:
         cluster = graph.cluster_of[vertices[position]]
         place(cycle, position, cluster)
         cycle.vertex[cluster] = vertices[position]
+        touch(cycle, cluster)
 
 
 @kernel
 def random_insertion(
-    graph: Graph, cycle: Cycle, rng: np.random.Generator, pending: np.ndarray, stop: np.ndarray
+    graph: Graph, cycle: Cycle, rng: np.ndarray, pending: np.ndarray, stop: np.ndarray
 ) -> None:
     path = cycle.spare
-    for cluster in range(graph.m):
-        pending[cluster] = cluster
-    shuffle(rng, pending, graph.m)
+    permute(rng, pending, graph.m)
     for count, cluster in enumerate(pending):
-        if count == 0 or stop[0]:
+        if count == 0 or stop[0]:  # Once time is up, any tour will do.
             path[count] = graph.starts[cluster] + below(rng, size(graph, cluster))
         else:
             _insert(graph, path, count, cluster)
-        touch(cycle, cluster)
-    start_from(graph, cycle, path)
-
-
-@kernel
-def ruin_and_recreate(
-    graph: Graph, cycle: Cycle, tour: np.ndarray, rng: np.ndarray, pending: np.ndarray, neighbours: Neighbours, most, strings
-) -> None:
-    """Take strings of clusters out of a stored tour near a random vertex, and put them back."""
-    for cluster in range(graph.m):
-        cycle.vertex[cluster] = item(tour, (cluster, VERTEX))
-    seed, removed = below(rng, len(graph.cluster_of)), 0
-    for rank in range(-1, min(below(rng, strings), neighbours.width)):
-        cluster = graph.cluster_of[seed] if rank < 0 else near(graph, neighbours, 0, seed, rank)
-        end = below(rng, 2)
-        for _ in range(1 + below(rng, most)):
-            if cycle.vertex[cluster] != _REMOVED and removed < graph.m - 1:
-                cycle.vertex[cluster], pending[removed] = _REMOVED, cluster
-                removed += 1
-            cluster = tour[cluster, end]
-    path, count, cluster = cycle.spare, 0, 0
-    for _ in range(graph.m):
-        after = item(tour, (cluster, NEXT))
-        if cycle.vertex[cluster] != _REMOVED:
-            path[count] = cycle.vertex[cluster]
-            count += 1
-        if cycle.vertex[cluster] == _REMOVED or cycle.vertex[after] == _REMOVED:
-            touch(cycle, cluster)
-        cluster = after
-    shuffle(rng, pending, removed)
-    for index in range(removed):
-        _insert(graph, path, count + index, pending[index])
     start_from(graph, cycle, path)

@@ -1,0 +1,121 @@
+"""One generation: every member is crossed with another, and may give way to a child."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.search.graph import Graph, integers
+from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.solver.construction import random_insertion, start_from
+from gtsp_bench.solver.cycle import Cycle, length, new_cycle, reselect_window
+from gtsp_bench.solver.edge_assembly import Assembly, assemble_child, decompose, new_assembly
+from gtsp_bench.solver.local_search import LocalSearch, descend, new_local_search
+from gtsp_bench.solver.population import (
+    CAPACITY,
+    Population,
+    admit,
+    drop_worst,
+    entropy_loss,
+    hold,
+    replace,
+)
+from gtsp_bench.solver.rng import below, permute
+
+COST, ITERATIONS, MAX_ITERATIONS = range(3)
+_CHILDREN = 8
+
+
+class Worker(NamedTuple):
+    cycle: Cycle
+    search: LocalSearch
+    assembly: Assembly
+    rng: np.ndarray
+    best: np.ndarray  # The best tour's vertices, in order.
+    status: np.ndarray
+    picks: np.ndarray
+    mates: np.ndarray
+
+
+def new_worker(graph: Graph, rng: np.ndarray, stop: np.ndarray, iterations: int) -> Worker:
+    return Worker(
+        new_cycle(graph),
+        new_local_search(graph, stop),
+        new_assembly(graph),
+        rng,
+        best=integers(graph.m),
+        status=np.array([0, 0, iterations], np.int64),
+        picks=integers(graph.m),
+        mates=integers(CAPACITY),
+    )
+
+
+@inlined
+def _is_done(worker: Worker) -> bool:
+    return worker.search.stop[0] != 0 or worker.status[ITERATIONS] >= worker.status[MAX_ITERATIONS]
+
+
+@kernel
+def _polish(graph: Graph, worker: Worker) -> int:
+    """One iteration: take the cycle to a local optimum, and keep it if it is the best yet."""
+    cycle = worker.cycle
+    descend(graph, cycle, worker.search)
+    cost = length(graph, cycle)
+    worker.status[ITERATIONS] += 1
+    if cost < worker.status[COST]:
+        cost -= reselect_window(graph, cycle, below(worker.rng, graph.m) - 1, graph.m - 1)
+        worker.status[COST] = cost
+        for position in range(graph.m):
+            worker.best[position] = cycle.vertex[cycle.order[position]]
+    return cost
+
+
+@kernel
+def _breed(graph: Graph, worker: Worker, population: Population, member: int, mate: int) -> bool:
+    """Replace a member by the child that gains most for the diversity it costs.
+
+    A child of equal cost counts if it adds diversity. Returns whether the member got shorter.
+    """
+    parents, cycle = (population.tours[member], population.tours[mate]), worker.cycle
+    count = decompose(graph, parents, worker.assembly, worker.rng)
+    permute(worker.rng, worker.picks, count)
+    best_score, before = 0.0, population.costs[member]
+    for index in range(min(count, _CHILDREN)):
+        if _is_done(worker):
+            break
+        chosen, neighbours = worker.picks[index], worker.search.neighbours
+        assemble_child(graph, parents, worker.assembly, chosen, cycle, neighbours)
+        cost = _polish(graph, worker)
+        if cost <= before:
+            loss = entropy_loss(graph, population, member, cycle)
+            score = (before - cost + 0.1) / max(loss, 0.001)
+            if score > best_score and (cost < before or loss < 0):
+                best_score = score
+                hold(population, cycle, cost)
+    if best_score > 0:
+        replace(graph, population, member)
+    return population.costs[member] < before
+
+
+def advance(graph: Graph, worker: Worker, population: Population, members: int, elite: int) -> int:
+    """Bring the population to a size, with the best tour so far if `elite`, and breed it once.
+
+    Returns how many members improved.
+    """
+    while population.size[0] > members - elite:
+        drop_worst(graph, population)
+    while population.size[0] < members and not _is_done(worker):
+        if elite:
+            start_from(graph, worker.cycle, worker.best)
+            elite = 0
+        else:
+            random_insertion(graph, worker.cycle, worker.rng, worker.picks, worker.search.stop)
+        hold(population, worker.cycle, _polish(graph, worker))
+        admit(graph, population)
+    mates, improved = worker.mates, 0
+    permute(worker.rng, mates, members)
+    for index in range(members):
+        if not _is_done(worker):
+            improved += _breed(
+                graph, worker, population, mates[index], mates[(index + 1) % members]
+            )
+    return improved

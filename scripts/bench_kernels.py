@@ -1,0 +1,155 @@
+"""The kernels' times in yardsticks, beside the paper's; then how they scale.
+
+python scripts/bench_kernels.py [--reference OTHER_YARDSTICK.py]
+"""
+
+import runpy
+import statistics
+import tomllib
+import tracemalloc
+from pathlib import Path
+
+import click
+import numpy as np
+
+import gtsp_bench
+from gtsp_bench.bench import machine
+from gtsp_bench.bench.calibration import Yardstick
+from gtsp_bench.bench.measure import batch_size
+from gtsp_bench.library.store import MissingInstanceError
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.report.render import as_markdown
+from gtsp_bench.report.table import DASH, plain_table
+from gtsp_bench.resources import DATA
+from gtsp_bench.search.graph import graph_of
+from gtsp_bench.search.heuristics import parse_chain
+from gtsp_bench.search.runner import Runner
+
+HEADLINE = "200dsj1000"
+FAST = ["2o_G_fast", "Ins_G_fast"]
+SCALING = ["CO", "2o_G", "Ins_G", *FAST]
+HEURISTICS = [
+    *SCALING,
+    "2o_G_simple",
+    "2o_G_naive",
+    "3o_G",
+    "2o_B",
+    "2o_L",
+    "Ins_L",
+    "FO_4",
+    "FO_10",
+]
+ROUNDS = 9
+
+
+def in_yardsticks(instance: Instance, names: list[str], unit: Yardstick) -> dict[str, float]:
+    """The median over rounds, each sample divided by the unit just before and after it."""
+    runners = {name: Runner(instance, parse_chain(name)) for name in names}
+    samples: dict[str, list[float]] = {name: [] for name in names}
+    for runner in runners.values():
+        runner.run()
+    for _ in range(ROUNDS):
+        for name, runner in runners.items():
+            batch = batch_size(runner, 0.01)
+            before, seconds, after = unit.time(), runner.time(batch), unit.time()
+            samples[name].append(2 * seconds / (before + after))
+    return {name: statistics.median(values) for name, values in samples.items()}
+
+
+def published_in_co_calls() -> dict[str, float]:
+    milliseconds = {}
+    for path in (DATA / "configs").glob("table_*.toml"):
+        config = tomllib.loads(path.read_text(encoding="utf-8"))
+        for measure, scale in (("time_ms", 1), ("time_us", 0.001)):
+            values = config["published"].get(measure, {}).get(HEADLINE, [])
+            milliseconds |= {
+                h: scale * v for h, v in zip(config["heuristics"], values, strict=False)
+            }
+    milliseconds["CO"] = milliseconds["CO_1"]  # The hybrid is CO_1 on this instance.
+    return {name: time / milliseconds["CO"] for name, time in milliseconds.items()}
+
+
+def uniform(m: int, size: int) -> Instance:
+    """Clusters of one size, each a blob about as wide as the gaps between them."""
+    rng = np.random.default_rng(0)
+    centres = rng.uniform(0, 10**6, (m, 1, 2))
+    points = centres + rng.normal(0, 10**6 / m**0.5 / 4, (m, size, 2))
+    labels = np.repeat(np.arange(m), size)
+    return gtsp_bench.from_coordinates(points.reshape(-1, 2), labels, metric="EUC_2D")
+
+
+def work_memory_mb(instance: Instance, name: str) -> float:
+    """The peak of a search's own arrays, plus the graph's tables other than the weights."""
+    graph = graph_of(instance)
+    tracemalloc.start()
+    Runner(instance, parse_chain(name)).run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (peak + graph.nearest.nbytes) / 1e6
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def read_or(name: str, substitute: Instance) -> Instance:
+    try:
+        return gtsp_bench.read(name)
+    except MissingInstanceError as error:
+        click.echo(f"{error} A generated instance of its size stands in.", err=True)
+        return substitute
+
+
+def generated(n: int) -> Instance:
+    points = np.random.default_rng(n).uniform(0, 10**6, (n, 2))
+    return gtsp_bench.from_coordinates(points, metric="EUC_2D", name=f"{n // 5}random{n}")
+
+
+@click.command(help=__doc__)
+@click.option("--reference", type=Path, help="A script with yardstick_us(), to compare units with.")
+def main(reference: Path | None) -> None:
+    small, large = read_or(HEADLINE, generated(1000)), read_or("2000C10k.0", generated(10_000))
+    unit = Yardstick(small, gtsp_bench.run(small, "3o_G_fast").tour)
+
+    def unit_us() -> float:
+        return 1e6 * statistics.median(unit.time(2000) for _ in range(15))
+
+    click.echo(f"{machine.cpu()}; one yardstick is {unit_us():.1f} µs.\n")
+    if reference:
+        other = runpy.run_path(str(reference))["yardstick_us"]
+        ratio = statistics.median(unit_us() / other() for _ in range(5))
+        click.echo(f"Our unit is {ratio:.2f} times the reference's.\n")
+
+    times, paper = in_yardsticks(small, HEURISTICS, unit), published_in_co_calls()
+    rows = [(h, figure(t), figure(paper[h]) if h in paper else DASH) for h, t in times.items()]
+    labels = ("Heuristic", "Yardsticks", f"The paper on {HEADLINE}, in its CO calls")
+    click.echo(as_markdown(plain_table(small.name, labels, rows)))
+    for slower in ("2o_G_simple", "2o_G_naive", "3o_G"):
+        click.echo(f"{slower} / 2o_G = {times[slower] / times['2o_G']:.1f}")
+
+    grown = in_yardsticks(large, SCALING, unit)
+    growth = [
+        (
+            h,
+            figure(grown[h]),
+            figure(grown[h] / times[h]),
+            *(f"{work_memory_mb(i, h):.2f}" for i in (small, large)),
+        )
+        for h in SCALING
+    ]
+    labels = ("Heuristic", "Yardsticks", "Growth", "MB beyond the matrix, before", "after")
+    click.echo(
+        "\n" + as_markdown(plain_table(f"From {small.name} to {large.name}", labels, growth))
+    )
+
+    shapes = [(100, 5), (400, 5), (1600, 5), (100, 1), (100, 20), (100, 50)]
+    scaling = [
+        (m, size, *map(figure, in_yardsticks(uniform(m, size), SCALING, unit).values()))
+        for m, size in shapes
+    ]
+    title = "Yardsticks on generated instances whose clusters all have one size"
+    click.echo(as_markdown(plain_table(title, ("m", "Size", *SCALING), scaling, text=0)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""What several test files use."""
+
+import csv
+import json
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import gtsp_bench
+from gtsp_bench.cli import main
+from gtsp_bench.formats.tsplib import render_gtsp
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "instances" / "examples"
+DATA = ROOT.parent / "shared" / "data"
+COMMAND = [sys.executable, "-m", "gtsp_bench"]
+
+needs_data = pytest.mark.skipif(
+    not DATA.parent.is_dir(), reason="TSPLIB's and GTSPLIB's files are not in ../shared"
+)
+
+
+def data_rows(name):
+    return list(csv.DictReader((DATA / name).read_text().splitlines()))
+
+
+@cache
+def gtsplib(name):
+    return gtsp_bench.read(DATA / "gtsplib" / f"{name}.gtsp")
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def succeed(*arguments):
+    result = invoke(*arguments)
+    assert result.exit_code == 0, result.stderr
+    return result
+
+
+def as_json(*arguments):
+    return json.loads(succeed(*arguments, "--format", "json").stdout)
+
+
+def refusal(*arguments):
+    """The one error message of a command that fails."""
+    result = invoke(*arguments)
+    assert result.exit_code != 0
+    assert result.stderr.count("Error: ") >= 1
+    return result.stderr[
+        result.stderr.rindex("\nError: ") + 1 if "\nError: " in result.stderr else 0 :
+    ]
+
+
+def random_points(n, seed=0, name="points"):
+    points = np.random.default_rng(seed).integers(0, 1000, (n, 2))
+    return gtsp_bench.from_coordinates(points, metric="EUC_2D", name=name)
+
+
+def random_file(n, seed=0, name=None):
+    path = Path(f"points{n}_{seed}.gtsp")
+    path.write_text(render_gtsp(random_points(n, seed, name or path.stem)))
+    return path
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)

@@ -1,0 +1,286 @@
+"""`run` with configs, folders, plugins, processes and a cluster."""
+
+import errno
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import COMMAND, ROOT, as_json, invoke, random_file, refusal, succeed, wait_until
+
+import gtsp_bench
+
+PLUGINS = """
+import os, time
+def same(instance, start, rng): print("chatter"); return start
+def shuffled(instance, start, rng): return rng.permutation(start)
+def slow(instance, start, rng): time.sleep(0.05); return rng.permutation(start)
+def raises(instance, start, rng): raise KeyError("boom")
+def exits(instance, start, rng): os._exit(3)
+def hangs(instance, start, rng): time.sleep(600)
+def short(instance, start, rng): return start[1:]
+def nothing(instance, start, rng): pass
+"""
+
+
+@pytest.fixture
+def base():
+    Path("mine.py").write_text(PLUGINS)
+    return ["run", "--instances", f"{random_file(60)},{random_file(90)}", "--repeats", "1"]
+
+
+def tours(records):
+    return {(r["instance"], r["heuristic"], r["start"]): r["tour"] for r in records}
+
+
+def stored(folder="out"):
+    return {path.name: path.read_text() for path in Path(folder).glob("records/*.json")}
+
+
+def launch(*arguments):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*COMMAND, *arguments, "--format", "json"], **pipes)
+
+
+def test_help_loads_nothing_heavy():
+    script = "import sys, gtsp_bench.cli; print({'numpy', 'numba', 'tsplib95'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--heuristic", "Ins_Q"], "Did you mean Ins_"),
+        (["--heuristic", "2o_G+FO_0"], "fragment length"),
+        (["--heuristic", "mine.py:sane"], "Did you mean same?"),
+        (["--heuristic", "absent.py:f"], "absent.py: No such file"),
+        (["--heuristic", "NN", "--starts", "0"], "starts must be"),
+        (["--heuristic", "NN", "--jobs", "2", "--scheduler", "x"], "not both"),
+        ([], "No heuristic"),
+    ],
+)
+def test_bad_options(base, arguments, message):
+    assert message in refusal(*base, *arguments)
+
+
+def test_a_config_equals_its_options_and_finds_files_beside_it(base):
+    Path("study").mkdir()
+    shutil.copy("mine.py", "study/other.py")
+    shutil.copy("points60_0.gtsp", "study/a.gtsp")
+    config = (
+        'heuristics = ["2o_B", "other.py:shuffled"]\ninstances = ["a.gtsp"]\nstarts = 3\nseed = 4'
+    )
+    Path("study/e.toml").write_text(config)
+    options = ("--instances", "study/a.gtsp", "--starts", 3, "--seed", 5)
+    assert tours(as_json("run", "--config", "study/e.toml", "--seed", 5)) == tours(
+        as_json("run", "--heuristic", "2o_b,study/other.py:shuffled", *options)
+    )
+    Path("study/e.toml").write_text(config.replace("starts", "start"))
+    assert "Did you mean starts?" in refusal("run", "--config", "study/e.toml")
+
+
+def test_all_heuristics_get_the_same_distinct_starts(base):
+    found = tours(as_json(*base, "--heuristic", "NN,mine.py:same", "--starts", 4))
+    starts = [found["points90_0", "NN", start] for start in range(4)]
+    assert starts == [found["points90_0", "mine.py:same", start] for start in range(4)]
+    assert starts[0] == [
+        v + 1 for v in gtsp_bench.run(gtsp_bench.read("points90_0.gtsp"), "NN").tour
+    ]
+    assert len(set(map(tuple, starts))) > 2
+
+
+def test_a_bad_heuristic_fails_alone(base):
+    expected = {
+        "raises": "KeyError: 'boom'",
+        "exits": "exit code 3",
+        "hangs": "timeout of 1 s",
+        "short": "misses cluster",
+        "nothing": "returned NoneType",
+        "same": "",
+    }
+    names = ",".join(f"mine.py:{name}" for name in expected)
+    records = as_json("run", "--instances", "points60_0.gtsp", "--heuristic", names, "--timeout", 1)
+    for record, message in zip(records, expected.values(), strict=True):
+        assert record["status"] == ("failed" if message else "ok")
+        assert message in record["message"]
+
+
+def test_the_manual_s_own_heuristic(base):
+    manual = (ROOT / "docs" / "experiments.md").read_text(encoding="utf-8")
+    source = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    assert source == (ROOT / "scripts" / "example_heuristic.py").read_text()
+    Path("example.py").write_text(source)
+    plain, kicked = as_json(*base, "--heuristic", "2o_G,example.py:kicked")[2:]
+    assert kicked["cost"] < plain["cost"]
+
+
+def test_pyvrp_through_its_entry_point_and_the_solver(base):
+    start, pyvrp, solve = as_json(*base, "--heuristic", "NN,pyvrp,solve")[:3]
+    assert solve["cost"] <= pyvrp["cost"] < start["cost"]
+    assert solve["counts"] == {"iterations": 2000 + 100 * solve["m"]}
+
+
+def test_resuming_runs_only_what_is_new(base):
+    first = as_json(*base, "--heuristic", "2o_B", "--out", "out")
+    before = stored()
+    grown = as_json(*base, "--heuristic", "2o_B,FO_12", "--starts", 2, "--out", "out")
+    assert [r for r in grown if r["heuristic"] == "2o_B" and r["start"] == 0] == first
+    assert before.items() < stored().items()
+    frame = gtsp_bench.load_records("out")
+    assert frame.status.value_counts().to_dict() == {"ok": 6, "not_applicable": 2}
+    assert as_json("report", "out") == grown
+
+
+def test_other_settings_code_or_data_are_never_mixed_in(base):
+    arguments = [*base, "--heuristic", "mine.py:same", "--out", "out"]
+    succeed(*arguments)
+    before = stored()
+    assert "with strategy first, not best" in refusal(*arguments, "--strategy", "best")
+    Path("mine.py").write_text(PLUGINS + "# changed\n")
+    assert "other code for mine.py:same" in refusal(*arguments)
+    Path("mine.py").write_text(PLUGINS)
+    random_file(60, seed=1, name="points60_0").replace("points60_0.gtsp")
+    assert "other data for points60_0" in refusal(*arguments)
+    assert stored() == before
+
+
+def test_records_of_format_1_still_open():
+    folder = ROOT / "tests" / "data" / "format_1"
+    frame = gtsp_bench.load_records(folder)
+    files = [json.loads(text) for text in stored(folder).values()]
+    assert sorted(frame.status) == ["not_applicable", "ok"]
+    assert set(frame.columns) >= set(files[0])
+    assert frame.tour.dropna().tolist() == [file["tour"] for file in files if file["tour"]]
+    assert "4oneway9" in succeed("report", folder, "--out", "out").stdout
+
+
+def test_a_newer_format_is_refused_and_a_damaged_record_is_run_again(base):
+    arguments = [*base, "--heuristic", "NN", "--out", "out"]
+    succeed(*arguments)
+    path = next(Path("out/records").iterdir())
+    text = path.read_text()
+    path.write_text(text.replace('"format_version": 1', '"format_version": 2'))
+    assert "newer gtsp-bench" in refusal("report", "out")
+    path.write_text(text[:50])
+    assert "damaged" in succeed(*arguments).stderr
+    assert json.loads(path.read_text())["tour"] == json.loads(text)["tour"]
+
+
+@pytest.mark.parametrize("failures", [1, 100])
+def test_a_full_disk_loses_no_record(base, monkeypatch, failures):
+    succeed(*base, "--heuristic", "NN", "--out", "out")
+    before, remaining = stored(), [failures]
+
+    def fsync(descriptor):
+        remaining[0] -= 1
+        if remaining[0] >= 0:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    result = invoke(*base, "--heuristic", "NN,2o_B", "--out", "out", "--format", "json")
+    assert "No space left" in result.stderr
+    assert len(json.loads(result.stdout)) == 4
+    assert before.items() <= stored().items()
+    assert (result.exit_code, len(os.listdir("out/records"))) == (
+        (0, 4) if failures == 1 else (1, 2)
+    )
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_stopped_experiment_resumes_to_the_same_tours(base, how, jobs):
+    arguments = [*base, "--heuristic", "2o_B,mine.py:slow", "--starts", "6"]
+    process = launch(*arguments, "--out", "out", "--jobs", jobs)
+    wait_until(lambda: len(stored()) >= 7)
+    process.send_signal(how)
+    _, errors = process.communicate(timeout=60)  # Returns only once the workers have gone too.
+    kept = stored()
+    assert len(kept) < 24
+    assert how == signal.SIGKILL or (process.returncode == 130 and "Traceback" not in errors)
+    assert tours(as_json(*arguments, "--out", "out")) == tours(as_json(*arguments))
+    assert kept.items() <= stored().items()
+
+
+def test_a_kill_in_the_middle_of_a_write(base):
+    arguments = [*base, "--heuristic", "2o_B"]
+    script = (
+        "import os; from gtsp_bench.cli import main\n"
+        "os.fsync = lambda file: (os.ftruncate(file, 40), os.kill(os.getpid(), 9)); main()"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", script, *arguments, "--out", "out"]).returncode == -9
+    )
+    assert [path.suffix for path in Path("out/records").iterdir()] == [".part"]
+    assert tours(as_json(*arguments, "--out", "out")) == tours(as_json(*arguments))
+    assert [path.suffix for path in Path("out/records").iterdir()] == [".json"] * 2
+
+
+def test_two_processes_on_one_folder(base):
+    arguments = [*base, "--heuristic", "mine.py:slow", "--starts", "4", "--out", "out"]
+    processes = [launch(*arguments), launch(*arguments)]
+    first, second = (json.loads(process.communicate(timeout=120)[0]) for process in processes)
+    assert first == second
+    assert len(stored()) == 8
+
+
+def test_processes_give_the_serial_tours(base):
+    arguments = [*base, "--heuristic", "2o_G,mine.py:shuffled", "--starts", 3]
+    serial, parallel = as_json(*arguments), as_json(*arguments, "--jobs", 2)
+    assert tours(serial) == tours(parallel)
+    assert [{record["parallel"] for record in run} for run in (serial, parallel)] == [
+        {False},
+        {True},
+    ]
+
+
+@pytest.fixture
+def dask_cluster(tmp_path):
+    """A scheduler and two workers on loopback, in a folder that has none of the client's files."""
+    home, processes = tmp_path / "cluster", []
+    home.mkdir()
+
+    def start(*arguments):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+        processes.append(subprocess.Popen(command, cwd=home))
+
+    try:
+        start("scheduler", "--port", "0")
+        description = home / "scheduler.json"
+        wait_until(lambda: description.exists() and description.read_text().endswith("}"))
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny")
+        yield json.loads(description.read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_dask_gives_the_serial_tours_though_a_worker_dies(base, dask_cluster):
+    address, workers = dask_cluster
+    arguments = [*base, "--heuristic", "2o_G,mine.py:slow", "--starts", "12"]
+    serial = as_json(*arguments)
+    process = launch(*arguments, "--scheduler", address, "--out", "out")
+    wait_until(stored)
+    for path in [Path("mine.py"), *Path().glob("*.gtsp")]:
+        path.unlink()
+    wait_until(lambda: len(stored()) >= 14)
+    assert process.poll() is None
+    workers[0].kill()
+    records = json.loads(process.communicate(timeout=180)[0])
+    assert tours(records) == tours(serial)
+    assert all(record["parallel"] for record in records)

@@ -1,0 +1,110 @@
+"""The solver, against brute force and GTSPLIB. Effort is in iterations, never in time."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from brute_force import instances, optimum, random_tour
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import EXAMPLES, as_json, gtsplib, needs_data, random_file, random_points, refusal
+
+import gtsp_bench
+from gtsp_bench.library import catalogue
+from gtsp_bench.solver.driver import Options, Solver
+from gtsp_bench.solver.problem import Ends
+
+
+@pytest.mark.kernels
+@settings(max_examples=250)
+@given(instances(most_m=6), st.sampled_from(["", "s", "o", "os", "oe", "ose"]), st.integers(0, 99))
+def test_small_instances_reach_their_optimum(instance, kind, seed):
+    vertices = random_tour(instance, seed)
+    start = vertices[0] if "s" in kind else None
+    end = vertices[-1] if "e" in kind and (instance.m > 1 or start is None) else None
+    closed = "o" not in kind
+    result = gtsp_bench.solve(instance, start=start, end=end, open_path=not closed, seed=seed)
+    assert result.cost == instance.cost(result.tour, closed=closed)
+    assert result.cost == optimum(instance, start, end, closed)
+    assert start in (None, result.tour[0])
+    assert end in (None, result.tour[-1])
+
+
+@pytest.mark.kernels
+@given(instances(least_m=2, most_m=45), st.integers(1, 300), st.integers(0, 99))
+def test_any_budget_keeps_the_ends_and_never_worsens_the_initial_tour(instance, iterations, seed):
+    initial = random_tour(instance, seed)
+    closed = gtsp_bench.solve(instance, iterations=iterations, initial=initial)
+    assert closed.cost <= instance.cost(initial)
+    ends = {"start": initial[0], "end": initial[-1]}
+    path = gtsp_bench.solve(instance, iterations=iterations, **ends)
+    assert (path.tour[0], path.tour[-1]) == (initial[0], initial[-1])
+    assert gtsp_bench.solve(instance, iterations=1, initial=path.tour, **ends).cost <= path.cost
+
+
+@given(instances(most_m=6, kinds=["huge"]), st.sampled_from([1, 1e-20]), st.booleans())
+def test_huge_and_real_weights(instance, scale, closed):
+    scaled = gtsp_bench.from_matrix(instance.matrix() * scale, instance.clusters)
+    tour = gtsp_bench.solve(scaled, start=0, open_path=not closed).tour
+    assert instance.cost(tour, closed=closed) == optimum(instance, 0, None, closed)
+
+
+def test_fixed_ends_outrank_forbidden_edges():
+    weights = np.full((5, 5), np.inf)
+    weights[range(4), range(1, 5)] = 1
+    with pytest.warns(gtsp_bench.GtspWarning, match="forbidden"):
+        tour = gtsp_bench.solve(gtsp_bench.from_matrix(weights, range(5)), start=4, end=0).tour
+    assert tour == [4, 1, 2, 3, 0]
+
+
+def test_a_seed_fixes_the_tour_and_more_threads_are_no_worse():
+    instance = random_points(1500)
+    one, again, other = (gtsp_bench.solve(instance, iterations=60, seed=s) for s in (1, 1, 2))
+    assert one.tour == again.tour != other.tour
+    two = [gtsp_bench.solve(instance, iterations=60, seed=1, threads=2) for _ in range(2)]
+    assert two[0].tour == two[1].tour
+    assert two[0].cost <= one.cost
+
+
+def test_a_target_stops_the_search():
+    instance = random_points(500)
+    target = gtsp_bench.run(instance, "2o_G").cost
+    solver = Solver(instance, Ends(), Options(iterations=10**5, target=target))
+    assert solver.run().cost <= target
+    assert solver.iterations < 1000
+
+
+def test_the_command_counts_from_1_and_its_tour_file_checks():
+    warehouse = EXAMPLES / "warehouse.csv"
+    answer = as_json("solve", warehouse, "--start", 1, "--end", 3, "--time-limit", 0.05, "-o", "t")
+    assert (answer["tour"][0], answer["tour"][-1], answer["ids"][0]) == (1, 3, "dock")
+    assert as_json("check", warehouse, "t")["cost"] == answer["cost"]
+    again = as_json("solve", warehouse, "--open", "--initial", "t", "--iterations", 1)
+    assert again["cost"] <= answer["cost"]
+    assert "vertices run from 1 to" in refusal("solve", warehouse, "--start", 0)
+
+
+def test_ctrl_c_returns_the_best_tour_so_far():
+    script = (
+        "import sys; from gtsp_bench.cli import main, tours\n"
+        "sys.stderr.isatty = lambda: True\n"
+        "tours._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True); main()"
+    )
+    path = random_file(1000)
+    command = [sys.executable, "-c", script, "solve", path, "--time-limit", "600", "-o", "t"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        assert any("searching" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert "Interrupted" in process.communicate(timeout=60)[1]
+    assert process.returncode == 0
+    assert as_json("check", path, "t")["cost"] < gtsp_bench.run(gtsp_bench.read(path), "NN").cost
+
+
+@needs_data
+@pytest.mark.parametrize(
+    "entry", [e for e in catalogue.entries() if e.m <= 60], ids=lambda e: e.name
+)
+def test_the_default_effort_reaches_best_known_values(entry):
+    assert gtsp_bench.solve(gtsplib(entry.name), target=entry.best_known).cost == entry.best_known

@@ -1,0 +1,103 @@
+"""Real-valued, negative, huge and missing weights."""
+
+import math
+import platform
+import re
+
+import numba
+import numpy as np
+import pytest
+from brute_force import (
+    best_fragment_neighbour,
+    best_neighbour,
+    instances,
+    optimum,
+    random_tour,
+)
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gtsp_bench
+from gtsp_bench.search.min_plus import min_plus
+
+
+@pytest.mark.parametrize("name", ["2o_B_co", "3o_L", "2o_G", "Ins_G", "Swap_G_fast", "FO_3_F2"])
+@given(instances(least_m=4, most_m=8, kinds=["huge"]), st.integers(0, 1000))
+def test_weights_past_32_bits_stay_exact(name, instance, seed):
+    result = gtsp_bench.run(instance, name, initial=random_tour(instance, seed))
+    if name.startswith("FO"):
+        assert result.cost == best_fragment_neighbour(instance, result.tour, 3)
+    else:
+        assert result.cost == best_neighbour(instance, result.tour, *name.split("_", 1))
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-9, math.pi, 1e18, 1e200])
+@given(instances(most_m=6, kinds=["wild"]))
+def test_real_weights_of_any_magnitude(scale, instance):
+    scaled = gtsp_bench.from_matrix(instance.matrix() * scale, instance.clusters)
+    result = gtsp_bench.run(scaled, "2o_G")
+    assert instance.cost(result.tour) == best_neighbour(instance, result.tour, "2o", "G")
+    assert result.cost == pytest.approx(instance.cost(result.tour) * scale, abs=1e-10 * scale)
+
+
+def test_sums_of_the_largest_32_bit_weights_do_not_wrap():
+    weights = np.full((12, 12), 2**31 - 3) - np.eye(12, k=2, dtype=int)
+    instance = gtsp_bench.from_matrix(weights, np.arange(12) // 2)
+    assert gtsp_bench.run(instance, "2o_G").cost == optimum(instance) == 6 * (2**31 - 3) - 5
+
+
+def test_integers_too_large_to_search_exactly_are_still_costed_exactly():
+    weights = np.array([[0, 2**62 + 1, 2**61], [2**61, 0, 2**62 + 1], [2**62 + 1, 2**61 + 1, 0]])
+    with pytest.warns(gtsp_bench.GtspWarning, match="steps of"):
+        result = gtsp_bench.run(gtsp_bench.from_matrix(weights, [0, 1, 2]), "2o_G")
+    assert (result.tour, result.cost) == ([0, 2, 1], 3 * 2**61 + 1)
+
+
+@pytest.mark.parametrize("marker", [math.inf, 2**31 - 1, 2**63 - 1, 9999999, 1e30, 1.7e308])
+@pytest.mark.parametrize("unit", [1, 0.001, 1_000_000])
+def test_missing_edges_are_avoided_however_they_are_written(marker, unit, recwarn):
+    ring = [0, 3, 1, 5, 2, 4]
+    weights = [[marker] * 6 for _ in ring]
+    for u, v in zip(ring, np.roll(ring, -1), strict=True):
+        weights[u][v] = 9 * unit
+    for u in range(5):  # Free, but the way back is missing.
+        weights[u][u + 1] = 0
+    result = gtsp_bench.solve(gtsp_bench.from_matrix(weights, range(6)), iterations=200)
+    assert result.cost == pytest.approx(
+        optimum(
+            gtsp_bench.from_matrix(
+                [[1e12 if w == marker else w for w in r] for r in weights], range(6)
+            )
+        )
+    )
+    assert not recwarn
+
+
+@pytest.mark.parametrize(("marker", "cost"), [(math.inf, math.inf), (9999999, 10000001)])
+def test_a_tour_that_needs_a_missing_edge_warns(marker, cost):
+    instance = gtsp_bench.from_matrix([[0, 1, marker], [1, 0, 1], [marker, 1, 0]], [0, 1, 2])
+    with pytest.warns(gtsp_bench.GtspWarning, match="1 forbidden edge"):
+        assert gtsp_bench.run(instance, "2o_G").cost == cost
+
+
+def test_rounding_that_collapses_distances_warns():
+    with pytest.warns(gtsp_bench.GtspWarning, match="rounds every distance"):
+        gtsp_bench.from_coordinates(np.random.default_rng(0).random((9, 2)), metric="EUC_2D")
+
+
+def test_great_circle_distance_in_metres():
+    quarter = gtsp_bench.from_coordinates([[0, 0], [90, 0]], [0, 1], metric="great_circle")
+    assert quarter.matrix()[0, 1] == pytest.approx(10_007_557, abs=1)
+
+
+def test_the_min_plus_step_is_vector_code():
+    @numba.njit
+    def step(source, matrix, target, height, width):
+        min_plus((source, 0), matrix, (0, 0, height, width), (target, 0))
+
+    source, target = np.arange(5), np.zeros(16, np.int64)
+    matrix = np.random.default_rng(0).integers(0, 9, (5, 16), np.int32)
+    step(source, matrix, target, 5, 11)
+    assert target[:11].tolist() == (source[:, None] + matrix).min(axis=0)[:11].tolist()
+    addition = r"paddq" if platform.machine() in ("x86_64", "AMD64") else r"\.2d"
+    assert re.search(addition, step.inspect_asm(step.signatures[0]))
