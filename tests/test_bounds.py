@@ -1,6 +1,7 @@
 """No lower bound exceeds the true value, and the paper's theorems on Swap hold."""
 
 import itertools
+import random
 
 import numpy as np
 import pytest
@@ -55,14 +56,15 @@ def moved(tour, move):
 
 
 @pytest.mark.parametrize("name", ["Ins_B", "Ins_L", "Ins_G", "Ins_G_fast"])
-@given(instances(least_m=3, most_m=9), st.integers(0, 1000), st.data())
-def test_prices_are_exact_and_bounds_are_below_them(name, instance, seed, data):
+@given(instances(least_m=3, most_m=9), st.integers(0, 1000))
+def test_prices_are_exact_and_bounds_are_below_them(name, instance, seed):
     graph, original, weights = graph_of(instance), original_vertices(instance), instance.matrix()
     route, found = new_route(graph), integers(2)
     adaptation = assemble(parse_chain(name)[0], graph, route, steepest=False).adaptation
     start = np.argsort(original)[random_tour(instance, seed)]
-    candidates = data.draw(st.permutations(list(moves(graph.m, len(graph.weights)))))
-    for move, removed, place in candidates[:12]:
+    candidates = list(moves(graph.m, len(graph.weights)))
+    random.Random(seed).shuffle(candidates)
+    for move, removed, place in candidates[:25]:
         bind(probe, graph, route, adaptation, start, move, found)(removed, place)
         tour = original[route.vertices[:-1]].tolist()
         free = {"B": (), "L": {tour[p % graph.m] for p in move.reselected}, "G": tour}[name[4]]

@@ -186,7 +186,7 @@ def test_a_full_disk_loses_no_record(base, monkeypatch, failures):
     assert "No space left" in result.stderr
     assert len(json.loads(result.stdout)) == 4
     assert before.items() <= stored().items()
-    assert (result.exit_code, len(os.listdir("out/records"))) == (
+    assert (result.exit_code, len(list(Path("out/records").iterdir()))) == (
         (0, 4) if failures == 1 else (1, 2)
     )
 

@@ -80,6 +80,11 @@ def test_a_tour_that_needs_a_missing_edge_warns(marker, cost):
         assert gtsp_bench.run(instance, "2o_G").cost == cost
 
 
+def test_one_huge_weight_alone_is_no_marker(recwarn):
+    assert gtsp_bench.run(gtsp_bench.from_matrix([[0, 1e20], [1e20, 0]], [0, 1]), "NN").cost == 2e20
+    assert not recwarn
+
+
 def test_rounding_that_collapses_distances_warns():
     with pytest.warns(gtsp_bench.GtspWarning, match="rounds every distance"):
         gtsp_bench.from_coordinates(np.random.default_rng(0).random((9, 2)), metric="EUC_2D")

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import warnings
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
@@ -34,6 +35,14 @@ def _receive_all(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
     inbox.put(_ENDED)
 
 
+def _dismiss(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()
+    assert process.stdin
+    with suppress(OSError):
+        process.stdin.close()
+
+
 class _Child:
     """Answers a task with the number of runs it is about to make (0 when idle), then an outcome."""
 
@@ -44,6 +53,7 @@ class _Child:
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for the parent, whose exit then ends the child.
         )
+        weakref.finalize(self, _dismiss, self.process)
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         listening = (self.process.stdout, self.inbox)
         threading.Thread(target=_receive_all, args=listening, daemon=True).start()

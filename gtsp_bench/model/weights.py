@@ -13,6 +13,7 @@ from gtsp_bench.model import limits
 from gtsp_bench.model.distances import METRICS
 
 MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**31 - 1, 9999999)
+_ASTRONOMICAL = 1e15
 _EXACT_IN_FLOAT = 2**53
 _MAX_MAGNITUDE = 1e300
 _BLOCK_ENTRIES = 1 << 15
@@ -80,14 +81,14 @@ class Matrix:
 
     @cached_property
     def span(self) -> Span:
-        high, missing = self.values.max().item(), None
-        while high >= min(MISSING_EDGE_MARKERS):
+        low, high, missing = self.values.min().item(), self.values.max().item(), None
+        while high in MISSING_EDGE_MARKERS or high > _ASTRONOMICAL:
             below = self._largest_below(high)
-            # A lone 1e30 among small weights is a marker too, and would drown them in fixed point.
-            if high not in MISSING_EDGE_MARKERS and not high > max(1e15, 1e6 * below) > 1e6 * below:
+            # A 1e30 among small weights is a marker too, and would drown them in fixed point.
+            if high not in MISSING_EDGE_MARKERS and not 0 < 1e6 * max(below, -low) < high:
                 break
             high, missing = below, high
-        return Span(self.values.min().item(), high, missing)
+        return Span(low, high, missing)
 
     @cached_property
     def is_integer(self) -> bool:

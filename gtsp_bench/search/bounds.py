@@ -32,13 +32,13 @@ class Bounds(NamedTuple):
 def new_bounds(graph: Graph, route: Route, *, fixed_vertices: bool = False) -> Bounds:
     """Bounds that exclude nothing until they are filled."""
     sides, positions = len(graph.weights), graph.m + 1
-    return Bounds(
-        *((graph.weights, route.vertices) if fixed_vertices else (graph.nearest, route.order)),
-        np.full((sides, positions), UNBOUNDED),
-        *integers(3, sides, positions),
-        rejoin=integers(sides, sides, positions),
-        splice=integers(positions),
-    )
+    links, keys = graph.nearest, route.order
+    if fixed_vertices:
+        links, keys = graph.weights, route.vertices
+    head = np.full((sides, positions), UNBOUNDED)
+    tail, opening, closing = integers(3, sides, positions)
+    rejoin, splice = integers(sides, sides, positions), integers(positions)
+    return Bounds(links, keys, head, tail, opening, closing, rejoin, splice)
 
 
 @inlined

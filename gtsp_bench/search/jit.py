@@ -80,8 +80,8 @@ def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
     The file's name covers all kernel source, since Numba overlooks changes to callees, and the
     signature, since processes that compile at the same time could muddle a shared index.
     """
-    folders = {"search", function.__module__.split(".")[1]} & {"search", "solver"}
-    key = f"{source_digest(*sorted(folders))} {signature} {numba.config.BOUNDSCHECK}"
+    folders = ("search", "solver") if ".solver." in function.__module__ else ("search",)
+    key = f"{source_digest(*folders)} {signature} {numba.config.BOUNDSCHECK}"
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
     options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": ENTRY_PIPELINE}

@@ -22,7 +22,7 @@ from gtsp_bench.solver.population import (
 from gtsp_bench.solver.rng import below, permute
 
 COST, ITERATIONS, MAX_ITERATIONS = range(3)
-_CHILDREN = 8
+_CHILDREN = 15
 
 
 class Worker(NamedTuple):
@@ -55,10 +55,10 @@ def _is_done(worker: Worker) -> bool:
 
 
 @kernel
-def _polish(graph: Graph, worker: Worker) -> int:
+def _polish(graph: Graph, worker: Worker, thorough: bool) -> int:
     """One iteration: take the cycle to a local optimum, and keep it if it is the best yet."""
     cycle = worker.cycle
-    descend(graph, cycle, worker.search)
+    descend(graph, cycle, worker.search, thorough)
     cost = length(graph, cycle)
     worker.status[ITERATIONS] += 1
     if cost < worker.status[COST]:
@@ -84,7 +84,7 @@ def _breed(graph: Graph, worker: Worker, population: Population, member: int, ma
             break
         chosen, neighbours = worker.picks[index], worker.search.neighbours
         assemble_child(graph, parents, worker.assembly, chosen, cycle, neighbours)
-        cost = _polish(graph, worker)
+        cost = _polish(graph, worker, False)
         if cost <= before:
             loss = entropy_loss(graph, population, member, cycle)
             score = (before - cost + 0.1) / max(loss, 0.001)
@@ -109,7 +109,7 @@ def advance(graph: Graph, worker: Worker, population: Population, members: int, 
             elite = 0
         else:
             random_insertion(graph, worker.cycle, worker.rng, worker.picks, worker.search.stop)
-        hold(population, worker.cycle, _polish(graph, worker))
+        hold(population, worker.cycle, _polish(graph, worker, True))
         admit(graph, population)
     mates, improved = worker.mates, 0
     permute(worker.rng, mates, members)

@@ -23,7 +23,7 @@ from gtsp_bench.solver.reconnection import (
     vertex_at,
 )
 
-_WINDOW = 7  # The clusters around a change that get CO.
+_WINDOW = 5  # The clusters around a change that get CO.
 
 
 class LocalSearch(NamedTuple):
@@ -37,8 +37,12 @@ def new_local_search(graph: Graph, stop: np.ndarray) -> LocalSearch:
 
 
 @kernel
-def descend(graph: Graph, cycle: Cycle, search: LocalSearch) -> None:
-    """Work off both queues, vertices first."""
+def descend(graph: Graph, cycle: Cycle, search: LocalSearch, thorough: bool) -> None:
+    """Work off both queues, vertices first.
+
+    Unless `thorough`, compact clusters get Insertion only: between them, the crossover finds what
+    2-opt and 3-opt would, and sooner.
+    """
     window = min(_WINDOW, graph.m - 1)
     while not search.stop[0]:
         cluster = pop(cycle.stale)
@@ -51,6 +55,8 @@ def descend(graph: Graph, cycle: Cycle, search: LocalSearch) -> None:
             return
         position = cycle.position[cluster]
         if graph.m < 3 or _insert_elsewhere(graph, cycle, search, position):
+            continue
+        if not (thorough or is_scattered(graph, search.neighbours, cycle.vertex[cluster])):
             continue
         for backwards in range(2):
             view = View(position, 1 - 2 * backwards, backwards * opposite(graph, 0))

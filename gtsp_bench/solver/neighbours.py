@@ -25,7 +25,8 @@ class Neighbours(NamedTuple):
 
 def new_neighbours(graph: Graph) -> Neighbours:
     sides, n, width = len(graph.weights), len(graph.cluster_of), min(_WIDTH, graph.m - 1)
-    return Neighbours(width, *integers(2, sides, n, width), rivals=integers(sides, n))
+    clusters, distances = integers(2, sides, n, width)
+    return Neighbours(width, clusters, distances, integers(sides, n))
 
 
 @inlined
