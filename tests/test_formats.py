@@ -126,6 +126,11 @@ def test_a_european_spreadsheet():
     assert instance.ids[0] == "Tür"
 
 
+def test_an_accent_is_the_same_however_it_is_composed_and_ids_may_be_blank():
+    instance = read("id,x,y,cluster\n,1,2,caf\xe9\nb,3,4,cafe\u0301\n")
+    assert (instance.m, instance.ids) == (1, ("#1", "b"))
+
+
 def test_an_unknown_keyword_warns_and_spoils_nothing():
     with pytest.warns(GtspWarning, match=r"AUTHOR \(line 5\)"):
         instance = read(GTSP.replace("GTSP_SETS", "AUTHOR : 12\nGTSP_SETS"))
@@ -166,6 +171,9 @@ def test_a_row_may_begin_with_inf():
         ("x;y;cluster\n1.250;2,5;a\n", "mixes commas and points"),
         ("x,y,cluster\n1,2,Bay\n3,4,bay\n", "Line 3: is cluster 'bay' the same"),
         ("id,x,y,cluster\np,1,2,a\np,1,2,b\n", "Line 3: .* duplicate it"),
+        ("x,y,cluster\n1,2,bay\n3,4,bay.\n", "Line 3: is cluster 'bay.' the same"),
+        ("x,y,cluster\n1,2,bay\n3,4,\uff42ay\n", "Line 3: is cluster .* the same"),
+        ("x,y,cluster\n1,inf,a\n", "Line 2: the coordinate 'inf' is infinite"),
         ("lat,lon,cluster\n120,30,a\n", "swapped"),
         ("hello", "not recognised"),
         (" \n", "empty"),

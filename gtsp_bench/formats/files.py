@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import unicodedata
 import uuid
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {
+    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
+}
 _LOOKALIKES = {
     "\r\r\n": "\n",
     "\r\n": "\n",
@@ -86,17 +90,12 @@ def decode(data: bytes) -> str:
         if "\0" not in text:
             warn("The file is not UTF-8; names in it are read as Windows-1252.")
     if "\0" in text:
-        raise GtspError("This is not a text file. Save a spreadsheet as CSV first.")
+        raise GtspError("This is not a text file: it has NUL bytes. Save a spreadsheet as CSV.")
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
     if not text or text.isspace():
         raise GtspError("The file is empty.")
-    return text
-
-
-_WINDOWS_1252 = {
-    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
-}
+    return unicodedata.normalize("NFC", text)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -1,5 +1,6 @@
 """Numbers in text, read in bulk, with errors that cite the line."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -27,6 +28,12 @@ def real_number(token: str, line: int) -> float:
     if not _NUMBER.fullmatch(token):
         raise GtspError(f"Line {line}: expected a number, found {token[:40]!r}.")
     return float(token)
+
+
+def coordinate(token: str, line: int) -> float:
+    if math.isinf(value := real_number(token, line)):
+        raise GtspError(f"Line {line}: the coordinate {token[:40]!r} is infinite.")
+    return value
 
 
 class Passage(NamedTuple):

@@ -4,10 +4,11 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from typing import NamedTuple
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.numbers import real_number
+from gtsp_bench.formats.numbers import coordinate
 from gtsp_bench.formats.tsplib import Contents
 from gtsp_bench.model.instance import clusters_from_labels
 from gtsp_bench.model.weights import Points
@@ -65,8 +66,7 @@ def parse_points(text: str, header: Header) -> Contents:
                 f"Line {header.line}: there must be one {role} column, "
                 f"but the header has {header.roles.count(role)}."
             )
-        index = header.roles.index(role)
-        cells = [(line, row[index] if index < len(row) else "") for line, row in rows]
+        cells = _cells(rows, header.roles.index(role))
         if blank := next((line for line, cell in cells if not cell), None):
             raise GtspError(f"Line {blank}: the {role} cell is empty.")
         return cells
@@ -75,18 +75,32 @@ def parse_points(text: str, header: Header) -> Contents:
     cells = [column(axis) for axis in axes]
     mark = _decimal_mark(list(itertools.chain(*cells)), header.delimiter)
     points = [
-        [real_number(cell.replace(mark, "."), line) for line, cell in point]
+        [coordinate(cell.replace(mark, "."), line) for line, cell in point]
         for point in zip(*cells, strict=True)
     ]
     weights = Points(points, "euclidean" if is_planar else "great_circle")
     clusters = clusters_from_labels(_labels(column("cluster")))
-    ids = None
-    if "id" in header.roles:
-        ids = _unique(column("id"))
-    elif header.roles.count("name") == 1:
-        index = header.roles.index("name")
-        ids = [row[index] if index < len(row) else "" for _, row in rows]
-    return Contents("", weights, clusters, ids)
+    return Contents("", weights, clusters, _ids(header, rows))
+
+
+def _cells(rows: list[tuple[int, list[str]]], index: int) -> list[Cell]:
+    return [(line, row[index] if index < len(row) else "") for line, row in rows]
+
+
+def _ids(header: Header, rows: list[tuple[int, list[str]]]) -> list[str] | None:
+    """They only label the output, so a point without one goes by its number."""
+    role = next((role for role in ("id", "name") if role in header.roles), None)
+    if role is None:
+        return None
+    cells = _cells(rows, header.roles.index(role))
+    first_line: dict[str, int] = {}
+    for line, value in cells if role == "id" else ():
+        if value and first_line.setdefault(value, line) != line:
+            raise GtspError(
+                f"Line {line}: the id {value!r} is already on line {first_line[value]}. "
+                "To put a point in several clusters, duplicate it with an id for each copy."
+            )
+    return [value or f"#{number}" for number, (_, value) in enumerate(cells, 1)]
 
 
 def _rows(text: str, header: Header) -> list[tuple[int, list[str]]]:
@@ -137,21 +151,11 @@ def _labels(cells: list[Cell]) -> list[str]:
     """Cluster labels. Two spellings of one label would silently split a cluster."""
     spellings: dict[str, str] = {}
     for line, label in cells:
-        plain = re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(label.casefold().split()))
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
+        plain = re.sub(r"^(\d+)[.,]0+$", r"\1", plain)
         if spellings.setdefault(plain, label) != label:
             raise GtspError(
                 f"Line {line}: is cluster {label!r} the same as {spellings[plain]!r}? "
                 "Spell them alike, or more differently."
             )
     return [label for _, label in cells]
-
-
-def _unique(cells: list[Cell]) -> list[str]:
-    first_line: dict[str, int] = {}
-    for line, value in cells:
-        if first_line.setdefault(value, line) != line:
-            raise GtspError(
-                f"Line {line}: the id {value!r} is already on line {first_line[value]}. "
-                "To put a point in several clusters, duplicate it with an id for each copy."
-            )
-    return list(first_line)

@@ -12,7 +12,7 @@ from tsplib95.fields import Field
 from tsplib95.models import Problem
 
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.formats.numbers import Passage, real_number, whole_number
+from gtsp_bench.formats.numbers import Passage, coordinate, whole_number
 
 # A line that begins with a word, unless the word is a weight such as inf.
 _KEYWORD = re.compile(
@@ -74,7 +74,7 @@ class PointsField(Field):
                     f"Line {line}: the {len(rows)} vertices listed must be numbered "
                     f"1 to {len(rows)}, but this one is {vertex}."
                 )
-            points[vertex] = [real_number(word, line) for word in words[1:]]
+            points[vertex] = [coordinate(word, line) for word in words[1:]]
         return np.array([points[vertex] for vertex in sorted(points)])
 
 

@@ -142,6 +142,9 @@ def _notes(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
         notes.append(f"{MISSING}: not run.")
     if notes or any(record.status == FAILED for record in records):
         notes.append("An average covers the cells that have a number.")
+    if spreads := [r.time_iqr_ms / r.time_ms for r in records if r.time_iqr_ms and r.time_ms]:
+        spread = statistics.median(spreads)
+        notes.append(f"Times are medians; their interquartile range is typically {spread:.1%}.")
     if any(record.parallel for record in records):
         notes.append("Times were taken in parallel, so runs may have slowed each other.")
     if len(cpus := sorted({record.cpu for record in records if record.status == OK})) > 1:

@@ -79,22 +79,24 @@ class BranchAndBound(NamedTuple):
 
     row: np.ndarray
     tried: np.ndarray  # The index of the cluster placed at each depth.
-    placed: np.ndarray
+    least_link: np.ndarray  # The paper's lambda, for each subset still to be placed.
 
     def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
-        clusters, row, tried, placed = fragment.clusters, self.row, self.tried, self.placed
+        clusters, row, tried = fragment.clusters, self.row, self.tried
+        _tabulate_least_links(graph, fragment, self.least_link)
         k, depth, index, shortest = len(clusters), 0, 0, limit
+        unplaced = (1 << k) - 1
         while depth > 0 or index < k:
             if index == k:
                 depth -= 1
-                placed[tried[depth]], index = False, tried[depth] + 1
-                continue
-            if not placed[index]:
-                cluster, tried[depth] = clusters[index], index
+                index = item(tried, depth)
+                unplaced |= 1 << index
+            elif unplaced >> index & 1:
+                cluster, tried[depth] = item(clusters, index), index
                 if depth == 0:
                     fan_out(graph, 0, fragment.origin, row, cluster)
                 else:
-                    step(graph, 0, row, clusters[tried[depth - 1]], row, cluster)
+                    step(graph, 0, row, item(clusters, item(tried, depth - 1)), row, cluster)
                 if depth == k - 1:
                     path = close(graph, 0, row, cluster, fragment.end)
                     if path < shortest:
@@ -102,9 +104,9 @@ class BranchAndBound(NamedTuple):
                         for layer in range(k):
                             best.layers[layer + 1] = clusters[tried[layer]]
                 else:
-                    reached = extremes((row, graph.slots[cluster]), size(graph, cluster))[0]
-                    if reached + (k - depth) * _least_link(graph, fragment, placed) < shortest:
-                        placed[index], depth, index = True, depth + 1, -1
+                    reached = extremes((row, item(graph.slots, cluster)), size(graph, cluster))[0]
+                    if reached + (k - depth) * item(self.least_link, unplaced) < shortest:
+                        unplaced, depth, index = unplaced ^ (1 << index), depth + 1, -1
             index += 1
         if shortest < limit:
             shortest_path(graph, 0, best.layers, k, (fragment.origin, fragment.end), row)
@@ -115,17 +117,17 @@ class BranchAndBound(NamedTuple):
 
 
 @inlined
-def _least_link(graph: Graph, fragment: Fragment, placed: np.ndarray) -> int:
-    """The paper's lambda: no edge that the path still needs weighs less."""
-    clusters, least = fragment.clusters, INFINITY
-    for i in range(len(clusters)):
-        if not item(placed, i):
-            nearest = graph.nearest[0, item(clusters, i)]
-            least = min(least, item(nearest, graph.cluster_of[fragment.end]))
-            for j in range(len(clusters)):
-                link = item(nearest, item(clusters, j))
-                least = min(least, INFINITY if i == j or item(placed, j) else link)
-    return least
+def _tabulate_least_links(graph: Graph, fragment: Fragment, least: np.ndarray) -> None:
+    """The lightest edge within each subset, or from it to the fragment's end."""
+    clusters, nearest = fragment.clusters, graph.nearest[0]
+    for i, here in enumerate(clusters):
+        top = 1 << i
+        least[top] = nearest[here, graph.cluster_of[fragment.end]]
+        for j in range(i):
+            second, link = 1 << j, min(nearest[here, clusters[j]], nearest[clusters[j], here])
+            for rest in range(second):
+                either = min(item(least, top + rest), item(least, second + rest))
+                least[top + second + rest] = min(either, link)
 
 
 @with_methods
@@ -204,5 +206,5 @@ def new_fragment_optimization(
         width = padded(n) + LANES
         solver = SubsetProgram(integers(n + 1, width), integers(k + 1), integers(1 << k, width))
     else:
-        solver = BranchAndBound(distance_rows(graph), integers(k), integers(k))
+        solver = BranchAndBound(distance_rows(graph), integers(k), integers(1 << k))
     return FragmentOptimization(solver, steepest, integers(k), new_network(graph))

@@ -42,7 +42,7 @@ DESCRIPTIONS = {
 _SPELLINGS = {name.lower(): name for name in DESCRIPTIONS if not name.startswith("FO")}
 _FRAGMENT = re.compile(r"FO_([1-9]\d{0,5})(?:_(F[12]))?", re.IGNORECASE)
 _LARGEST_K_FOR_F1 = 5
-_LARGEST_K_FOR_F2 = 40
+_LARGEST_K = 40
 
 
 class NotApplicableError(GtspError):
@@ -63,11 +63,11 @@ class Stage:
             raise NotApplicableError(f"{self.name} needs more than {self.k} clusters.")
         if self.variant == "B_adv" and not instance.is_symmetric:
             raise NotApplicableError(f"{self.name} is for symmetric instances only; use 2o_B.")
-        if self.variant == "F2":
-            if self.k > _LARGEST_K_FOR_F2:
-                raise GtspError(f"{self.name} needs 2^{self.k} table rows: no memory holds that.")
+        if self.k > _LARGEST_K:
+            raise GtspError(f"{self.name} needs 2^{self.k} table rows: no memory holds that.")
+        if self.k:
             widest = sum(sorted(map(len, instance.clusters))[-self.k :])
-            limits.require_memory(8 * widest << self.k, self.name)
+            limits.require_memory(8 * (widest if self.variant == "F2" else 1) << self.k, self.name)
 
 
 def parse_chain(name: str) -> tuple[Stage, ...]:

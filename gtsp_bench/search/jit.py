@@ -13,6 +13,7 @@ from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import overload_method, register_jitable
 
@@ -24,6 +25,7 @@ T = TypeVar("T", bound=type)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": HELPER_PIPELINE}
 _METHODS: set[str] = set()
+_ENTRIES: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(function: F) -> F:
@@ -68,9 +70,22 @@ def _declare_method(name: str, example: Callable[..., Any]) -> None:
 
 def bind(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
     """Compile a function for these leading arguments; any further ones are integers."""
-    integers = len(inspect.signature(function).parameters) - len(args)
-    signature = (*map(numba.typeof, args), *[numba.int64] * integers)
-    return partial(machine_code(_specialise(function, signature), signature), *args)
+    key = (function, _outline(args))
+    if key not in _ENTRIES:
+        integers = len(inspect.signature(function).parameters) - len(args)
+        signature = (*map(numba.typeof, args), *[numba.int64] * integers)
+        _ENTRIES[key] = machine_code(_specialise(function, signature), signature)
+    return partial(_ENTRIES[key], *args)
+
+
+def _outline(value: Any) -> object:
+    """All that decides a value's Numba type. `numba.typeof` takes longer than a small search."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_outline, value)
+    return type(value)
 
 
 @cache

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from gtsp_bench.bench.records import Record
 from gtsp_bench.report.plots.canvas import Mean, add_legend, literal, means, new_figure, styles
 
@@ -19,6 +21,10 @@ def ratios_to_best(results: dict[str, dict[str, Mean]], measure: str) -> dict[st
         )
         for name, cells in results.items()
     }
+
+
+def _to_ratio(position: np.ndarray) -> np.ndarray:
+    return 1 + np.sinh(position) / 100
 
 
 def performance_profiles(records: Sequence[Record]) -> Any:
@@ -40,6 +46,11 @@ def performance_profiles(records: Sequence[Record]) -> Any:
             )
         axes.set_ylim(0, 1.03)
     panels[0].set(xlabel="Tour cost / the least", ylabel="Share of instances within that ratio")
+    # Logarithmic in the excess, or one bad tour would crowd all the others against the axis.
+    panels[0].set_xscale("function", functions=(lambda r: np.arcsinh(100 * (r - 1)), _to_ratio))
+    left, right = panels[0].set_xlim(left=0.998)
+    ticks = [tick for tick in (1, 1.02, 1.1, 1.5, 3, 10, 100) if left <= tick <= right]
+    panels[0].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     panels[1].set(xlabel="Running time / the least", xscale="log")
     figure.suptitle("Performance profiles")
     add_legend(figure, panels[0])

@@ -79,6 +79,8 @@ def _settle(graph: Graph, route: Route, local: Local) -> int:
             record_edge(local.bounds, side, position, begin, end, (slack, slack))
         close_cycle(local.bounds, side, distance[graph.m])
     prepare_scans(local.bounds)
+    for position in range(graph.m):  # An inserted cluster's new neighbours are not reselected.
+        local.bounds.splice[position] = local.basic.bounds.splice[position]
     return cost
 
 
