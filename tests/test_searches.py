@@ -81,6 +81,14 @@ def test_every_global_search_returns_the_naive_one_s_tour(name, instance, seed, 
     assert gtsp_bench.run(instance, name, **options).tour == naive.tour
 
 
+@pytest.mark.parametrize("name", ["2o_G", "Ins_G"])
+@given(instances(least_m=30, most_m=120), seeds, st.booleans())
+def test_the_fast_searches_skip_no_move_on_long_tours(name, instance, seed, from_random):
+    start = random_tour(instance, seed) if from_random else None
+    twin, fast = (gtsp_bench.run(instance, h, initial=start) for h in (name, f"{name}_fast"))
+    assert fast.tour == twin.tour
+
+
 @pytest.mark.parametrize("family", NEIGHBOURS)
 @given(instances(least_m=5, most_m=9, kinds=["wild"]), seeds)
 def test_best_improvement_follows_the_steepest_descent(family, instance, seed):

@@ -13,6 +13,7 @@ from gtsp_bench.search.fragment_optimization import new_fragment_optimization
 from gtsp_bench.search.graph import Graph
 from gtsp_bench.search.heuristics import Stage
 from gtsp_bench.search.neighbourhoods.insertion import Insertion
+from gtsp_bench.search.neighbourhoods.sifted_insertion import new_sifted_insertion
 from gtsp_bench.search.neighbourhoods.swap import Swap
 from gtsp_bench.search.neighbourhoods.three_opt import ThreeOpt
 from gtsp_bench.search.neighbourhoods.two_opt import TwoOpt, new_neighbour_list_two_opt
@@ -32,6 +33,9 @@ def assemble(stage: Stage, graph: Graph, route: Route, steepest: bool) -> Algori
             return new_refined_co(graph, reduces, reorders, only_if_several=not stage.variant)
         case "FO":
             return new_fragment_optimization(graph, stage.k, stage.variant == "F2", steepest)
+        case "Ins" if stage.variant == "G_fast":
+            fast = new_fast(graph, route)
+            return Descent(new_sifted_insertion(graph, fast), fast, steepest)
     return Descent(_neighbourhood(stage, graph), _adaptation(stage, graph, route), steepest)
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, distance_rows, integers, size, smallest_size
+from gtsp_bench.search.graph import Graph, distance_rows, integers, size, smallest_size, weight
 from gtsp_bench.search.jit import inlined, kernel
 from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import close, fan_out, predecessor, step
+from gtsp_bench.search.min_plus import close, fan_out, step
 from gtsp_bench.search.route import Route, position_of
 
 
@@ -37,12 +37,19 @@ def shortest_path(
 
 @kernel
 def trace(graph: Graph, side: int, network: Network, last: int, end: int, row: np.ndarray) -> None:
-    """Recover the path whose distances `shortest_path` left in the row."""
-    vertex = end
+    """Recover the path whose distances `shortest_path` left in the row.
+
+    Among equals it keeps the incumbent, or else takes the last: the rule nearest to the paper's
+    tables.
+    """
+    head, distance = end, close(graph, side, row, network.layers[last], end)
     for layer in range(last, 0, -1):
-        cluster, incumbent = item(network.layers, layer), item(network.chosen, layer)
-        vertex = predecessor(graph, side, row, cluster, vertex, incumbent)
-        network.chosen[layer] = vertex
+        cluster, tail = item(network.layers, layer), item(network.chosen, layer)
+        stop = item(graph.starts, cluster + 1)
+        to_slot = item(graph.slots, cluster) - item(graph.starts, cluster)
+        while item(row, tail + to_slot) + weight(graph, side, tail, head) != distance:
+            tail = stop = stop - 1
+        network.chosen[layer], head, distance = tail, tail, item(row, tail + to_slot)
 
 
 @kernel

@@ -7,11 +7,9 @@ import numpy as np
 from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
 from gtsp_bench.search.graph import Graph, distance_rows, integers, size, weight
 from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY, LANES, item, padded
-from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus, step
+from gtsp_bench.search.lanes import INFINITY, LANES, counting_from, item, load, padded, store
+from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus_rows, step
 from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
-
-_NO_VERTEX = -1
 
 
 class Fragment(NamedTuple):
@@ -111,7 +109,7 @@ class BranchAndBound(NamedTuple):
         if shortest < limit:
             shortest_path(graph, 0, best.layers, k, (fragment.origin, fragment.end), row)
             for layer in range(1, k + 1):
-                best.chosen[layer] = _NO_VERTEX
+                best.chosen[layer] = graph.starts[best.layers[layer] + 1] - 1
             trace(graph, 0, best, k, fragment.end, row)
         return shortest
 
@@ -134,64 +132,76 @@ def _tabulate_least_links(graph: Graph, fragment: Fragment, least: np.ndarray) -
 class SubsetProgram(NamedTuple):
     """F2: Held and Karp's dynamic programme over the subsets, in O(s^2 k^2 2^k)."""
 
-    weights: np.ndarray  # Those among the fragment's vertices, which are renumbered from 0.
-    starts: np.ndarray
+    weights: np.ndarray  # Those among the fragment's vertices, which are renumbered by `slots`.
+    slots: np.ndarray
     ending: np.ndarray  # [subset, v]: the shortest path through the subset that ends at v.
+    present: np.ndarray  # One subset's vertices, and their paths.
 
     def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
-        k, starts, ending = len(fragment.clusters), self.starts, self.ending
+        clusters, slots, present = fragment.clusters, self.slots, self.present
         _gather(graph, fragment, self)
-        n, everything = starts[k], (1 << k) - 1
-        for subset in range(1, everything + 1):
-            row = ending[subset]
-            # Left to right: a vector store spills into the next cluster, which is written later.
+        k = len(clusters)
+        outside, everything = slots[k], (1 << k) - 1
+        for subset in range(everything):
+            count = _list_present(graph, clusters, self, subset)
             for index in range(k):
-                first, stop = item(starts, index), item(starts, index + 1)
-                earlier = subset ^ (1 << index)
-                if earlier > subset:
-                    for vertex in range(first, stop):
-                        row[vertex] = INFINITY
-                elif earlier == 0:
-                    for vertex in range(first, stop):
-                        row[vertex] = self.weights[n, vertex]
-                else:
-                    block = (0, first, n, stop - first)
-                    min_plus((ending[earlier], 0), self.weights, block, (row, first))
-        path = _last_before(self, n, everything, n)[0]
+                if not subset >> index & 1:
+                    slot, target = item(slots, index), self.ending[subset | 1 << index]
+                    for lane in range(slot, slot + size(graph, item(clusters, index)), LANES):
+                        store(target, lane, min_plus_rows(present, count, self.weights, lane))
+        path = _last_before(graph, clusters, self, everything, outside)[0]
         if path < limit:
-            subset, vertex = everything, n
+            subset, vertex = everything, outside
             for layer in range(k, 0, -1):
-                vertex, index = _last_before(self, n, subset, vertex)[1], 0
-                while starts[index + 1] <= vertex:
+                vertex, index = _last_before(graph, clusters, self, subset, vertex)[1], 0
+                while slots[index + 1] <= vertex:
                     index += 1
-                cluster, subset = fragment.clusters[index], subset ^ (1 << index)
-                best.layers[layer] = cluster
-                best.chosen[layer] = graph.starts[cluster] + vertex - starts[index]
+                best.layers[layer], subset = clusters[index], subset ^ (1 << index)
+                best.chosen[layer] = graph.starts[clusters[index]] + vertex - slots[index]
         return min(path, limit)
 
 
 @kernel
 def _gather(graph: Graph, fragment: Fragment, program: SubsetProgram) -> None:
-    """Copy the fragment's weights. Number n is its origin as a tail, and its end as a head."""
-    clusters, starts, k = fragment.clusters, program.starts, len(fragment.clusters)
-    for index in range(k):
-        starts[index + 1] = starts[index] + size(graph, clusters[index])
+    """Copy the fragment's weights. Slot k is its origin as a tail, and its end as a head."""
+    clusters, slots, k = fragment.clusters, program.slots, len(fragment.clusters)
+    for index, cluster in enumerate(clusters):
+        slots[index + 1] = slots[index] + graph.slots[cluster + 1] - graph.slots[cluster]
     for i in range(k + 1):
         first = graph.starts[clusters[i]] if i < k else fragment.origin
         for offset in range(size(graph, clusters[i]) if i < k else 1):
-            target, tail = program.weights[starts[i] + offset], first + offset
-            for j in range(k):
-                shift = graph.starts[clusters[j]] - starts[j]
-                for head in range(starts[j], starts[j + 1]):
-                    target[head] = weight(graph, 0, tail, head + shift)
-            target[starts[k]] = weight(graph, 0, tail, fragment.end)
+            target, tail = program.weights[slots[i] + offset], first + offset
+            for j, cluster in enumerate(clusters):
+                slot, head = item(slots, j), item(graph.starts, cluster)
+                for index in range(size(graph, cluster)):
+                    target[slot + index] = weight(graph, 0, tail, head + index)
+            target[slots[k]] = weight(graph, 0, tail, fragment.end)
 
 
 @inlined
-def _last_before(program: SubsetProgram, n: int, subset: int, head: int) -> tuple[int, int]:
-    best, chosen = 2 * INFINITY, 0
-    for tail in range(n):
-        path = program.ending[subset, tail] + program.weights[tail, head]
+def _list_present(graph: Graph, clusters: np.ndarray, program: SubsetProgram, subset: int) -> int:
+    """Returns how many. The empty subset has the origin."""
+    present, count = program.present, 0
+    present[0, 0], present[1, 0] = program.slots[len(clusters)], 0
+    for index in range(len(clusters)):
+        if subset >> index & 1:
+            slot, width = item(program.slots, index), size(graph, item(clusters, index))
+            for lane in range(0, width, LANES):
+                store(present, (0, count + lane), counting_from(slot + lane))
+                store(present, (1, count + lane), load(program.ending, (subset, slot + lane)))
+            count += width
+    return max(count, 1)
+
+
+@kernel
+def _last_before(
+    graph: Graph, clusters: np.ndarray, program: SubsetProgram, subset: int, head: int
+) -> tuple[int, int]:
+    """The shortest path through a subset to a vertex, and the first vertex it can come from."""
+    best, chosen = INFINITY, 0
+    for index in range(_list_present(graph, clusters, program, subset)):
+        tail = program.present[0, index]
+        path = program.present[1, index] + program.weights[tail, head]
         if path < best:
             best, chosen = path, tail
     return best, chosen
@@ -202,9 +212,10 @@ def new_fragment_optimization(
 ) -> FragmentOptimization:
     solver: FragmentSolver
     if by_subsets:
-        n = int(np.sort(np.diff(graph.starts))[-k:].sum())
-        width = padded(n) + LANES
-        solver = SubsetProgram(integers(n + 1, width), integers(k + 1), integers(1 << k, width))
+        width = int(np.sort(np.diff(graph.slots))[-k:].sum()) + 1
+        ending, present = integers(1 << k, width - 1), integers(2, width + LANES)
+        weights = integers(width, padded(width) + LANES).view(graph.weights.dtype)
+        solver = SubsetProgram(weights, integers(k + 1), ending, present)
     else:
         solver = BranchAndBound(distance_rows(graph), integers(k), integers(1 << k))
     return FragmentOptimization(solver, steepest, integers(k), new_network(graph))

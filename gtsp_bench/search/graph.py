@@ -51,9 +51,12 @@ def weight(graph: Graph, side: int, tail: int, head: int) -> int:
 
 
 def integers(*shape: int) -> np.ndarray:
-    """A zeroed work array."""
-    limits.require_memory(8 * math.prod(map(int, shape)), "This heuristic")
-    return np.zeros(shape, np.int64)
+    """A zeroed work array. It starts on a cache line, so that no vector in a row straddles two."""
+    count = math.prod(map(int, shape))
+    limits.require_memory(8 * count, "This heuristic")
+    memory = np.zeros(count + LANES, np.int64)
+    skipped = -memory.__array_interface__["data"][0] // 8 % LANES
+    return memory[skipped : skipped + count].reshape(shape)
 
 
 def distance_rows(graph: Graph, *shape: int) -> np.ndarray:

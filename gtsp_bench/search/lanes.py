@@ -94,6 +94,14 @@ def splat(typing: Any, value: Any) -> Any:
     return _LANES(types.int64), lambda context, builder, signature, args: _splat(builder, args[0])
 
 
+@intrinsic
+def counting_from(typing: Any, first: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.add(_splat(builder, args[0]), _VECTOR(list(range(LANES))))
+
+    return _LANES(types.int64), emit
+
+
 def _lanewise(operation: Any) -> Any:
     @intrinsic
     def apply(typing: Any, a: Any, b: Any) -> Any:

@@ -4,6 +4,8 @@ A "row" holds a distance per vertex, cluster c's from `graph.slots[c]`. Slots ar
 vectors, so a store never touches another cluster; what lands in the padding is never used.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gtsp_bench.search.graph import Graph, size
@@ -37,6 +39,21 @@ def min_plus(
             distance = splat(item(source[0], source[1] + i))
             best = minimum(best, add(distance, load(matrix, (top + i, left + lane))))
         store(target[0], target[1] + lane, best)
+
+
+@inlined
+def min_plus_rows(source: np.ndarray, count: int, matrix: np.ndarray, left: int) -> Any:
+    """One vector of `min_plus`, from the rows source[0] of a matrix at the distances source[1]."""
+    even = odd = splat(2 * INFINITY)  # Two chains of minima keep the CPU busier than one.
+    for i in range(0, count, 2):
+        j = min(i + 1, count - 1)
+        a, b = (
+            load(matrix, (item(source, (0, i)), left)),
+            load(matrix, (item(source, (0, j)), left)),
+        )
+        even = minimum(even, add(splat(item(source, (1, i))), a))
+        odd = minimum(odd, add(splat(item(source, (1, j))), b))
+    return minimum(even, odd)
 
 
 @inlined
@@ -116,21 +133,3 @@ def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, clu
     slot = item(graph.slots, cluster)
     for lane in range(slot, slot + size(graph, cluster), LANES):
         store(target, lane, add(load(source, lane), splat(amount)))
-
-
-@inlined
-def predecessor(
-    graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int, incumbent: int
-) -> int:
-    """The vertex of a cluster through which a shortest path reaches `vertex`.
-
-    Among equals it is the incumbent, or else the last: the rule nearest to the paper's tables.
-    """
-    first, slot = item(graph.starts, cluster), item(graph.slots, cluster)
-    best, chosen = 2 * INFINITY, first
-    for i in range(size(graph, cluster)):
-        distance = item(row, slot + i) + item(graph.weights, (side, first + i, vertex))
-        rank = 2 * distance + (first + i != incumbent)
-        if rank <= best:
-            best, chosen = rank, first + i
-    return chosen

@@ -15,26 +15,45 @@ from gtsp_bench.search.min_plus import difference, extremes, meet, pin, shift, s
 from gtsp_bench.search.route import Move, Piece
 
 FORWARD, BACKWARD = range(2)
+# The cluster that a layer was reached from, its offset above that one's, and its greatest entry.
+VIA, RISE, SPREAD = range(3)
 
 Track = tuple[int, int, int]  # A side, a direction, and a vertex of the anchor.
 
 
 class AnchorPaths(NamedTuple):
-    """Indexed by track. A distance is its entry in `rows` plus its position's offset."""
+    """Indexed by track. A distance is its entry in `rows` plus its position's offset.
+
+    A cluster's least entry is 0. New paths merge with the old a few clusters past a change, and
+    from there on the entries stand and only the offsets move.
+    """
 
     rows: np.ndarray
     offsets: np.ndarray
-    lowest: np.ndarray  # The extremes of each position's entries.
-    highest: np.ndarray
+    layers: np.ndarray  # [track, cluster]: its VIA, RISE and SPREAD.
+    reshaped: np.ndarray  # By cluster: set whenever its entries change.
     scratch: np.ndarray
 
 
 def new_anchor_paths(graph: Graph) -> AnchorPaths:
     tracks = (len(graph.weights), 2, smallest_size(graph))
-    offsets, lowest, highest = integers(3, *tracks, graph.m + 1)
     return AnchorPaths(
-        distance_rows(graph, *tracks), offsets, lowest, highest, distance_rows(graph)
+        rows=distance_rows(graph, *tracks),
+        offsets=integers(*tracks, graph.m + 1),
+        layers=integers(*tracks, graph.m, 3),
+        reshaped=integers(graph.m),
+        scratch=distance_rows(graph),
     )
+
+
+@kernel
+def forget_paths(graph: Graph, paths: AnchorPaths) -> None:
+    for side in range(len(graph.weights)):
+        for origin in range(size(graph, graph.smallest)):
+            for direction in range(2):
+                pin(graph, paths.rows[side, direction, origin], graph.smallest, origin)
+                for cluster in range(graph.m):
+                    paths.layers[side, direction, origin, cluster, VIA] = -1
 
 
 @kernel
@@ -50,27 +69,25 @@ def update_paths(graph: Graph, order: np.ndarray, paths: AnchorPaths, changed: P
 def _update_track(
     graph: Graph, order: np.ndarray, paths: AnchorPaths, track: Track, changed: Piece
 ) -> None:
-    side, direction, origin = track
-    row, offsets = paths.rows[track], paths.offsets[track]
-    pin(graph, row, graph.smallest, origin)
-    position, stop, stride = changed[0], graph.m, 1
-    if direction == BACKWARD:
-        position, stop, stride, side = changed[1], 0, -1, opposite(graph, side)
+    row, offsets, layers = paths.rows[track], paths.offsets[track], paths.layers[track]
+    side, position, stop, stride = track[0], changed[0], graph.m, 1
+    if track[1] == BACKWARD:
+        side, position, stop, stride = opposite(graph, side), changed[1], 0, -1
+    via, offset, is_stale = order[position - stride], offsets[position - stride], False
     while position != stop:
-        cluster, offset = item(order, position), offsets[position - stride]
-        step(graph, side, row, item(order, position - stride), paths.scratch, cluster)
-        if not changed[0] <= position <= changed[1]:
-            low, high = difference(graph, paths.scratch, row, cluster)
-            if low == high:  # The new paths have merged with the old: the rest moves by a constant.
-                rise = offset + low - offsets[position]
-                for later in range(position, stop, stride):
-                    offsets[later] += rise
-                return
-        shift(graph, paths.scratch, 0, row, cluster)
-        low, high = extremes((paths.scratch, graph.slots[cluster]), size(graph, cluster))
-        paths.lowest[track][position], paths.highest[track][position] = low, high
+        cluster = item(order, position)
+        if is_stale or item(layers, (cluster, VIA)) != via:
+            step(graph, side, row, via, paths.scratch, cluster)
+            low, high = extremes((paths.scratch, item(graph.slots, cluster)), size(graph, cluster))
+            least, greatest = difference(graph, paths.scratch, row, cluster)
+            is_stale = least != greatest
+            paths.reshaped[cluster] |= is_stale
+            shift(graph, paths.scratch, -low, row, cluster)
+            layer = layers[cluster]
+            layer[VIA], layer[RISE], layer[SPREAD] = via, low, high - low
+        offset += item(layers, (cluster, RISE))
         offsets[position] = offset
-        position += stride
+        position, via = position + stride, cluster
 
 
 class Crossing(Protocol):

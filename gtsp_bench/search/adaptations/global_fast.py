@@ -11,18 +11,20 @@ import numpy as np
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
+    SPREAD,
     AnchorPaths,
     Track,
     cycle_from,
+    forget_paths,
     new_anchor_paths,
     update_paths,
 )
-from gtsp_bench.search.bounds import UNBOUNDED, Bounds, new_bounds, prepare_scans
+from gtsp_bench.search.bounds import Bounds, link, new_bounds, prepare_scans
 from gtsp_bench.search.cluster_optimization import Network, new_network, optimize_clusters
 from gtsp_bench.search.graph import Graph, opposite, size
 from gtsp_bench.search.jit import inlined, kernel, with_methods
 from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import difference, shift, step
+from gtsp_bench.search.min_plus import difference, meet, shift, step
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
 
@@ -63,6 +65,7 @@ class Fast(NamedTuple):
 
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
+        forget_paths(graph, self.paths)
         _refresh(graph, route, self, (1, graph.m - 1))
         return optimize_clusters(graph, self.network, route)
 
@@ -77,18 +80,8 @@ class Fast(NamedTuple):
         return limit
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
-        """The least by which skipping the position changes any distance from or to the anchor."""
-        if position == 0:
-            return UNBOUNDED
-        change, before, after = INFINITY, position - 1, position + 1
-        for origin in range(size(graph, graph.smallest)):
-            if after < graph.m:
-                track = (0, FORWARD, origin)
-                change = min(change, _shortcut(graph, route, self.paths, track, (before, after)))
-            if before > 0:
-                track = (0, BACKWARD, origin)
-                change = min(change, _shortcut(graph, route, self.paths, track, (after, before)))
-        return change
+        earlier, later = removal_bounds(graph, route, self, position)
+        return min(earlier, later)
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
         _refresh(graph, route, self, apply(route, move))
@@ -103,6 +96,41 @@ def new_fast(graph: Graph, route: Route) -> Fast:
 
 
 @inlined
+def removal_bounds(graph: Graph, route: Route, fast: Fast, position: int) -> tuple[int, int]:
+    """What skipping a position adds to `insertion_bound`, for earlier places and for later ones.
+
+    It is the least by which any distance to the anchor, or from it, changes.
+    """
+    paths, before, after = fast.paths, position - 1, position + 1
+    if position == 0:  # The new edge joins the far ends of the two potentials.
+        ends = _highest(paths, (0, FORWARD, 0), route.order, 1)
+        ends += _highest(paths, (0, BACKWARD, 0), route.order, graph.m - 1)
+        return INFINITY, link(fast.bounds, 0, graph.m - 1, 1) - ends
+    earlier = later = INFINITY
+    for origin in range(size(graph, graph.smallest)):
+        to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
+        if before > 0:
+            earlier = min(earlier, _shortcut(graph, route, paths, fro, (after, before)))
+        if after < graph.m:
+            later = min(later, _shortcut(graph, route, paths, to, (before, after)))
+    return earlier, later
+
+
+@inlined
+def insertion_bound(graph: Graph, route: Route, fast: Fast, position: int, place: int) -> int:
+    """The shortest cycle that visits a position's cluster a second time, after `place`."""
+    paths, order, other = fast.paths, route.order, fast.network.rows[0]
+    best, cluster = INFINITY, item(order, position)
+    for origin in range(size(graph, graph.smallest)):
+        to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
+        step(graph, 0, paths.rows[to], item(order, place), paths.scratch, cluster)
+        step(graph, opposite(graph, 0), paths.rows[fro], item(order, place + 1), other, cluster)
+        offset = item(paths.offsets[to], place) + item(paths.offsets[fro], place + 1)
+        best = min(best, offset + meet(graph, paths.scratch, other, cluster))
+    return best
+
+
+@inlined
 def _shortcut(graph: Graph, route: Route, paths: AnchorPaths, track: Track, edge: Piece) -> int:
     side = 0 if track[1] == FORWARD else opposite(graph, 0)
     row, offsets, there = paths.rows[track], paths.offsets[track], route.order[edge[1]]
@@ -114,25 +142,29 @@ def _shortcut(graph: Graph, route: Route, paths: AnchorPaths, track: Track, edge
 def _refresh(graph: Graph, route: Route, fast: Fast, changed: Piece) -> None:
     update_paths(graph, route.order, fast.paths, changed)
     for side in range(len(graph.weights)):
-        _bound_by_potentials(graph, fast.paths, fast.bounds, side)
+        _bound_by_potentials(graph, route.order, fast.paths, fast.bounds, side)
     prepare_scans(fast.bounds)
 
 
 @inlined
-def _bound_by_potentials(graph: Graph, paths: AnchorPaths, bounds: Bounds, side: int) -> None:
-    lowest, offsets = paths.lowest[side], paths.offsets[side]
-    head, tail = bounds.head[side], bounds.tail[side]
+def _highest(paths: AnchorPaths, track: Track, order: np.ndarray, position: int) -> int:
+    spread = item(paths.layers[track], (item(order, position), SPREAD))
+    return item(paths.offsets[track], position) + spread
+
+
+@inlined
+def _bound_by_potentials(
+    graph: Graph, order: np.ndarray, paths: AnchorPaths, bounds: Bounds, side: int
+) -> None:
+    to, fro = paths.offsets[side, FORWARD], paths.offsets[side, BACKWARD]
+    head, tail, middle = bounds.head[side], bounds.tail[side], graph.m // 2
     for p in range(graph.m + 1):
-        offset = item(offsets, (FORWARD, 0, p))
-        bounds.opening[side, p] = offset + item(paths.highest, (side, FORWARD, 0, p))
-        bounds.closing[side, p] = offset + item(lowest, (FORWARD, 0, p))
-        head[p] = tail[p] = INFINITY
-    middle = graph.m // 2
-    for origin in range(size(graph, graph.smallest)):
+        bounds.opening[side, p] = _highest(paths, (side, FORWARD, 0), order, p)
+        bounds.closing[side, p] = head[p] = item(to, (0, p))
+        tail[p] = item(fro, (0, p))
+    for origin in range(1, size(graph, graph.smallest)):
         # Any amount may pass from head to tail. This one aligns the origins' merged paths.
-        lead = lowest[FORWARD, origin, middle] + offsets[FORWARD, origin, middle]
-        lead -= bounds.closing[side, middle]
+        lead = to[origin, middle] - to[0, middle]
         for p in range(graph.m + 1):
-            to, fro = (FORWARD, origin, p), (BACKWARD, origin, p)
-            head[p] = min(item(head, p), item(lowest, to) + item(offsets, to) - lead)
-            tail[p] = min(item(tail, p), item(lowest, fro) + item(offsets, fro) + lead)
+            head[p] = min(item(head, p), item(to, (origin, p)) - lead)
+            tail[p] = min(item(tail, p), item(fro, (origin, p)) + lead)

@@ -8,6 +8,7 @@ from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
     AnchorPaths,
+    forget_paths,
     new_anchor_paths,
     shortest_cycle_after,
     update_paths,
@@ -33,6 +34,7 @@ class Refined(NamedTuple):
 
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
+        forget_paths(graph, self.paths)
         _refresh(graph, route, self, (1, graph.m - 1))
         return optimize_clusters(graph, self.path_bound.network, route)
 

@@ -43,7 +43,9 @@ class Local(NamedTuple):
             saving = reselect(graph, route, self, move, False)
             return lower_bound(graph, self.basic.bounds, move) - saving
         for position in range(graph.m):
-            self.trial[0, position] = route.order[old_position(move, position)]
+            source = old_position(move, position)
+            self.trial[0, position] = route.order[source]
+            self.trial[1, position] = route.vertices[source]
         return best_vertices(graph, move.side, self.basic.network, self.trial[0], self.trial[1])
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:

@@ -8,6 +8,7 @@ from gtsp_bench.search.bounds import Bounds, close_cycle, link, prepare_scans, r
 from gtsp_bench.search.cluster_optimization import Network, best_vertices, new_network
 from gtsp_bench.search.graph import Graph, integers, opposite, size, weight
 from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.search.lanes import item
 from gtsp_bench.search.min_plus import extremes
 from gtsp_bench.search.route import Route
 
@@ -16,10 +17,11 @@ class PathBound(NamedTuple):
     enabled: bool
     network: Network
     vertices: np.ndarray
+    incumbents: np.ndarray  # By cluster. Most survive a move, and CO traces those sooner.
 
 
 def new_path_bound(graph: Graph, enabled: bool) -> PathBound:
-    return PathBound(enabled, new_network(graph), integers(graph.m + 1))
+    return PathBound(enabled, new_network(graph), integers(graph.m + 1), graph.starts[:-1].copy())
 
 
 @inlined
@@ -34,10 +36,13 @@ def bound_paths(graph: Graph, route: Route, path_bound: PathBound, bounds: Bound
         return
     order, vertices = route.order, path_bound.vertices
     for side in range(len(graph.weights)):
+        for position in range(graph.m):
+            vertices[position] = item(path_bound.incumbents, item(order, position))
         best_vertices(graph, side, path_bound.network, order, vertices)
         distance = 0
         for position in range(graph.m):
             tail, head = vertices[position], vertices[position + 1]
+            path_bound.incumbents[order[position]] = tail
             nearest = link(bounds, side, position, position + 1)
             slack = (
                 _farthest(graph, side, tail, order[position + 1]) - nearest,
