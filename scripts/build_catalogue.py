@@ -2,7 +2,7 @@
 
     python scripts/build_catalogue.py DATA
 
-DATA holds gtsplib/NAME.gtsp and best_known.csv (columns name, tsplib_file, best_known).
+DATA holds gtsplib/, tsplib/ and best_known.csv (columns name, tsplib_file, best_known).
 """
 
 import csv
@@ -30,6 +30,9 @@ def precision_that_rebuilds(instance: Instance) -> str:
 def describe(data: Path, row: dict[str, str]) -> dict[str, object]:
     instance = read_instance(data / "gtsplib" / f"{row['name']}.gtsp")
     sizes = [len(members) for members in instance.clusters]
+    source, copy = row["tsplib_file"], data / "tsplib" / row["tsplib_file"]
+    if copy.is_file() and not np.array_equal(read_instance(copy).matrix(), instance.matrix()):
+        source = ""  # GTSPLIB's weights are not quite TSPLIB's.
     return {
         "name": row["name"],
         "m": instance.m,
@@ -37,8 +40,8 @@ def describe(data: Path, row: dict[str, str]) -> dict[str, object]:
         "smallest": min(sizes),
         "largest": max(sizes),
         "symmetric": str(instance.is_symmetric).lower(),
-        "source": row["tsplib_file"],
-        "precision": precision_that_rebuilds(instance) if row["tsplib_file"] else "",
+        "source": source,
+        "precision": precision_that_rebuilds(instance) if source else "",
         "best_known": row["best_known"],
         "fingerprint": instance._fingerprint,
     }

@@ -16,6 +16,7 @@ from support import DATA, ROOT, as_json, data_rows, gtsplib, needs_data, succeed
 import gtsp_bench
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.selection import select
+from gtsp_bench.library.store import Store
 
 pytestmark = needs_data
 THE_83 = [selected.source for selected in select(["10..217", "asymmetric"])]
@@ -52,10 +53,12 @@ def test_check_gives_the_published_cost(entry):
     assert checked["cost"] == checked["best_known"] == entry.best_known
 
 
-def test_the_one_instance_clustered_in_double_precision_is_recognised():
-    assert gtsp_bench.read(DATA / "tsplib" / "d1655.tsp").cluster_of.tolist() == (
-        gtsplib("331d1655").cluster_of.tolist()
-    )
+def test_every_listed_source_rebuilds_its_entry():
+    sources = {path.name for path in (DATA / "tsplib").iterdir()}
+    entries = [entry for entry in catalogue.entries() if entry.source in sources]
+    assert sources - {entry.source for entry in entries} == {"br17.atsp"}
+    for entry in entries:
+        assert Store().load(DATA / "tsplib" / entry.source).best_known == entry.best_known
 
 
 def specified_geo(a, b):

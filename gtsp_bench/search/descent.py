@@ -1,6 +1,6 @@
 """The one local-search loop (Algorithms 7 and 15), for any neighbourhood and any adaptation."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gtsp_bench.search.bounds import Bounds
 from gtsp_bench.search.graph import Graph
@@ -45,9 +45,12 @@ class Neighbourhood(Protocol):
         """Where to start, given the cluster that led the tour before any rotation."""
 
     def explore(
-        self, graph: Graph, route: Route, by: Adaptation, group: int, best: Choice, whole: bool
+        self, graph: Graph, route: Route, by: Any, group: int, best: Choice, whole: bool
     ) -> Choice:
-        """The group's first move that beats `best`, or with `whole` its best; else `best`."""
+        """The group's first move that beats `best`, or with `whole` its best; else `best`.
+
+        `by` is the adaptation; a neighbourhood may need a particular one.
+        """
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
         """Where to go on once a move has been made."""

@@ -23,6 +23,7 @@ from gtsp_bench.search.cluster_optimization import (
 )
 from gtsp_bench.search.graph import Graph, integers, weight
 from gtsp_bench.search.jit import inlined, kernel, with_methods
+from gtsp_bench.search.lanes import item
 from gtsp_bench.search.route import Move, Route, apply, new_position, old_position
 
 _FIXED, _FREE, _DONE = range(3)
@@ -33,6 +34,7 @@ class Local(NamedTuple):
     basic: Basic
     bounds: Bounds
     marks: np.ndarray  # By new position; all _FIXED between calls.
+    free: np.ndarray  # The new positions of a move's reselected clusters.
     trial: np.ndarray  # An order and its vertices.
 
     def begin(self, graph: Graph, route: Route) -> int:
@@ -66,7 +68,7 @@ class Local(NamedTuple):
 
 def new_local(graph: Graph, route: Route, with_co: bool) -> Local:
     basic, bounds = new_basic(graph, route, with_co), new_bounds(graph, route)
-    return Local(basic, bounds, integers(graph.m), integers(2, graph.m + 1))
+    return Local(basic, bounds, integers(graph.m), integers(6), integers(2, graph.m + 1))
 
 
 @kernel
@@ -96,19 +98,19 @@ def _frees_all(graph: Graph, move: Move) -> bool:
     return freed == (1 << graph.m) - 1
 
 
-@kernel
+@inlined
 def reselect(graph: Graph, route: Route, local: Local, move: Move, keep: bool) -> int:
     """L(T, I): what the best vertices save in each run of free clusters of the moved tour."""
-    marks, m = local.marks, graph.m
-    for position in move.reselected:
-        marks[new_position(move, position) % m] = _FREE
+    marks, free = local.marks, local.free
+    for index, position in enumerate(move.reselected):
+        free[index] = new_position(move, position) if position < graph.m else 0
+        marks[item(free, index)] = _FREE
     saving = 0
-    for position in move.reselected:
-        first = new_position(move, position) % m
-        if marks[first] == _FREE and marks[first - 1] == _FIXED:
+    for first in free:
+        if item(marks, first) == _FREE and marks[first - 1] == _FIXED:
             saving += _reselect_run(graph, route, local, move, first, keep)
-    for position in move.reselected:
-        marks[new_position(move, position) % m] = _FIXED
+    for position in free:
+        marks[position] = _FIXED
     return saving
 
 
