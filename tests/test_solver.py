@@ -9,7 +9,17 @@ import pytest
 from brute_force import instances, optimum, random_tour
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES, as_json, gtsplib, needs_data, random_file, random_points, refusal
+from support import (
+    DATA,
+    EXAMPLES,
+    ROOT,
+    as_json,
+    gtsplib,
+    needs_data,
+    random_file,
+    random_points,
+    refusal,
+)
 
 import gtsp_bench
 from gtsp_bench.library import catalogue
@@ -108,3 +118,13 @@ def test_ctrl_c_returns_the_best_tour_so_far():
 )
 def test_the_default_effort_reaches_best_known_values(entry):
     assert gtsp_bench.solve(gtsplib(entry.name), target=entry.best_known).cost == entry.best_known
+
+
+@needs_data
+def test_the_kept_tours_beat_their_best_known_values():
+    paths = list((ROOT / "results" / "tours").iterdir())
+    assert paths
+    for path in paths:
+        name, cost = path.stem.rsplit(".", 1)
+        checked = as_json("check", DATA / "gtsplib" / f"{name}.gtsp", path)
+        assert checked["cost"] == int(cost) < checked["best_known"]

@@ -122,11 +122,23 @@ def batch_size(timed: Timed, seconds: float = _BATCH_S) -> int:
     return 1 if timed.seconds >= seconds else math.ceil(seconds / timed.time(4))
 
 
+def _warm_run(timed: Timed, watch: Watch) -> list[int]:
+    """A plugin may compile Numba code on first use. That run is made again, for its time."""
+    from gtsp_bench.search.jit import on_first_compilation
+
+    compiled: list[bool] = []
+    with on_first_compilation(lambda: compiled.append(True)), watch(1):
+        tour = timed.run()
+    if compiled:
+        with watch(1):
+            timed.run()
+    return tour
+
+
 def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outcome:
     try:
         timed = prepare(instance, task)
-        with watch(1):
-            tour = validate_tour(instance, timed.run(), base=0).tolist()
+        tour = validate_tour(instance, _warm_run(timed, watch)).tolist()
         counts, repeats = dict(timed.counts), task.experiment.repeats
         is_budgeted = task.experiment.time_limit and task.contender.name == SOLVER
         repeats = repeats or (1 if is_budgeted or timed.seconds > _LONG_RUN_S else _SAMPLES)
