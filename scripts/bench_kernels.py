@@ -50,9 +50,7 @@ def in_yardsticks(instance: Instance, names: list[str], unit: Yardstick) -> dict
         runner.run()
     for _ in range(ROUNDS):
         for name, runner in runners.items():
-            batch = batch_size(runner, 0.01)
-            before, seconds, after = unit.time(), runner.time(batch), unit.time()
-            samples[name].append(2 * seconds / (before + after))
+            samples[name].append(unit.sample(runner, batch_size(runner, 0.005)))
     return {name: statistics.median(values) for name, values in samples.items()}
 
 

@@ -8,7 +8,10 @@ import time
 import numba
 import numpy as np
 
+from gtsp_bench.bench.measure import Timed
 from gtsp_bench.model.instance import Instance
+
+_NEEDS_NO_WARM_UP_S = 0.05
 
 
 @numba.njit(cache=True)
@@ -52,7 +55,18 @@ class Yardstick:
         )
         self.cost = _cycles(*self._arguments, 1)
 
-    def time(self, times: int = 200) -> float:
+    def time(self, times: int = 100) -> float:
         began = time.perf_counter()
         _cycles(*self._arguments, times)
         return (time.perf_counter() - began) / times
+
+    def sample(self, timed: Timed, batch: int) -> float:
+        """A run's time in yardsticks, which are taken just before and after it.
+
+        Each gets several tries, since the other leaves the caches and the branch predictor cold.
+        """
+        before = min(self.time(), self.time())
+        seconds = min(
+            timed.time(batch) for _ in range(1 if timed.seconds > _NEEDS_NO_WARM_UP_S else 3)
+        )
+        return 2 * seconds / (before + min(self.time(), self.time()))

@@ -28,12 +28,12 @@ CASES = {
     "3o_G_fast": 500,
     "FO_4": 1000,
     "FO_7": 500,
-    "solve": 100,
+    "solve": 60,
 }
 LARGE_SLOWDOWN = 1.4  # Halfway, by ratio, between no change and twice as slow.
 SIGNIFICANCE = 0.001
 _ROUNDS = 21
-_BATCH_S = 0.004
+_BATCH_S = 0.002
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,7 @@ def measure_cases(names: Iterable[str] = CASES) -> dict[str, Measurement]:
         timers[name] = (timed, batch_size(timed, _BATCH_S))
     for _ in range(_ROUNDS):
         for name, (timed, batch) in timers.items():
-            before, seconds, after = yardstick.time(), timed.time(batch), yardstick.time()
-            measurements[name].yardsticks.append(float(f"{2 * seconds / (before + after):.4g}"))
+            measurements[name].yardsticks.append(float(f"{yardstick.sample(timed, batch):.4g}"))
     return measurements
 
 
