@@ -111,7 +111,11 @@ def test_the_mirror_supplies_what_the_wheel_cannot(small_catalogue, mirror):
     assert cached() == ["drill24.tsp.gz"]
 
 
-@pytest.mark.parametrize("served", [gzip.compress(ALTERED), gzip.compress(TSP)[:50], b"<html>"])
+@pytest.mark.parametrize(
+    "served",
+    [gzip.compress(ALTERED), gzip.compress(TSP)[:50], b"<html>"],
+    ids=["altered", "cut", "html"],
+)
 def test_a_wrong_download_leaves_nothing(small_catalogue, mirror, served):
     mirror.write_bytes(served)
     assert "checksum" in refusal(*RUN, "5drill24")
