@@ -35,7 +35,7 @@ def free_memory() -> int:
 def require_memory(size: int, purpose: str) -> None:
     if size > _NOT_WORTH_ASKING and size > (free := free_memory()):
         raise GtspError(
-            f"{purpose} needs {size / GIB:.3g} GiB of memory, and {free / GIB:.3g} GiB is free."
+            f"{purpose} needs {size / GIB:,.2f} GiB of memory, and {free / GIB:,.2f} GiB is free."
         )
 
 
