@@ -21,6 +21,7 @@ from gtsp_bench.report.table import Table, plain_table
 
 SEEDS = (1, 2, 3)
 PEERS = "40d198 89pcb442 89rbg443 107att532 157rat783 200dsj1000 217vm1084"
+TOURS = Path("results", "tours")
 OVERRUNS: list[float] = []
 
 
@@ -56,6 +57,15 @@ def shuffle(instance: Instance, seed: int) -> Instance:
     return gtsp_bench.from_matrix(instance.matrix()[np.ix_(old, old)], clusters)
 
 
+def keep(instance: Instance, result: gtsp_bench.Result) -> None:
+    """Only the shortest tour of an instance stays."""
+    kept = list(TOURS.glob(f"{instance.name}.*.tour"))
+    if all(result.cost < int(path.stem.rpartition(".")[2]) for path in kept):
+        write_tour(TOURS / f"{instance.name}.{result.cost}.tour", instance, result.tour)
+        for path in kept:
+            path.unlink()
+
+
 def gaps(
     instances: Iterator[Loaded],
     seconds: Callable[[int], float],
@@ -73,8 +83,7 @@ def gaps(
             )
             found.append(100 * (result.cost - best) / best)
             if result.cost < best and not shuffled:
-                path = Path("results", "tours", f"{instance.name}.{result.cost}.tour")
-                write_tour(path, instance, result.tour)
+                keep(instance, result)
         every_gap += found
         total += seconds(instance.m)
         if any(found):
