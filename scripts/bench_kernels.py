@@ -16,12 +16,12 @@ import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.calibration import Yardstick
 from gtsp_bench.bench.measure import batch_size
+from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library.store import MissingInstanceError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.report.render import as_markdown
 from gtsp_bench.report.table import DASH, plain_table
 from gtsp_bench.resources import DATA
-from gtsp_bench.search.graph import graph_of
 from gtsp_bench.search.heuristics import parse_chain
 from gtsp_bench.search.runner import Runner
 

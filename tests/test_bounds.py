@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtsp_bench
+from gtsp_bench.kernels.graph import graph_of, integers, original_vertices
+from gtsp_bench.kernels.jit import bind
 from gtsp_bench.search.assembly import assemble
 from gtsp_bench.search.bounds import link, lower_bound
-from gtsp_bench.search.graph import graph_of, integers, original_vertices
 from gtsp_bench.search.heuristics import parse_chain
-from gtsp_bench.search.jit import bind
 from gtsp_bench.search.neighbourhoods.insertion import relocation
 from gtsp_bench.search.neighbourhoods.swap import swap
 from gtsp_bench.search.neighbourhoods.three_opt import exchange

@@ -18,10 +18,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtsp_bench
-from gtsp_bench.search.graph import graph_of
+from gtsp_bench.kernels.graph import graph_of
+from gtsp_bench.kernels.jit import bind
+from gtsp_bench.kernels.min_plus import fan_out
 from gtsp_bench.search.heuristics import DESCRIPTIONS, STRATEGIES
-from gtsp_bench.search.jit import bind
-from gtsp_bench.search.min_plus import fan_out
 
 pytestmark = pytest.mark.kernels
 seeds = st.integers(0, 1000)

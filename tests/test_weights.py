@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtsp_bench
-from gtsp_bench.search.min_plus import min_plus
+from gtsp_bench.kernels.min_plus import min_plus
 
 
 @pytest.mark.parametrize("name", ["2o_B_co", "3o_L", "2o_G", "Ins_G", "Swap_G_fast", "FO_3_F2"])

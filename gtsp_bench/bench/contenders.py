@@ -26,7 +26,7 @@ class Contender:
     @property
     def code(self) -> str:
         """Changes with any source that could change a tour or a time."""
-        return source_digest("model", "search", "solver", "bench") + self.plugin_digest
+        return source_digest("model", "kernels", "search", "solver", "bench") + self.plugin_digest
 
 
 def descriptions() -> dict[str, str]:

@@ -124,7 +124,7 @@ def batch_size(timed: Timed, seconds: float = _BATCH_S) -> int:
 
 def _warm_run(timed: Timed, watch: Watch) -> list[int]:
     """A plugin may compile Numba code on first use. That run is made again, for its time."""
-    from gtsp_bench.search.jit import on_first_compilation
+    from gtsp_bench.kernels.jit import on_first_compilation
 
     compiled: list[bool] = []
     with on_first_compilation(lambda: compiled.append(True)), watch(1):

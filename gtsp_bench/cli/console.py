@@ -45,7 +45,7 @@ def open_store(folders: tuple[Path, ...]) -> "Store":
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    from gtsp_bench.search.jit import on_first_compilation
+    from gtsp_bench.kernels.jit import on_first_compilation
 
     with on_first_compilation(lambda: note("Compiling kernels; they are cached for next time...")):
         yield

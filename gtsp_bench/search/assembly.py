@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.search.adaptations.basic import new_basic
 from gtsp_bench.search.adaptations.global_baselines import new_naive, new_simple
 from gtsp_bench.search.adaptations.global_fast import new_fast
@@ -10,7 +11,6 @@ from gtsp_bench.search.adaptations.local import new_local
 from gtsp_bench.search.co_refinements import new_refined_co
 from gtsp_bench.search.descent import Adaptation, Descent, Neighbourhood
 from gtsp_bench.search.fragment_optimization import new_fragment_optimization
-from gtsp_bench.search.graph import Graph
 from gtsp_bench.search.heuristics import Stage
 from gtsp_bench.search.neighbourhoods.insertion import Insertion
 from gtsp_bench.search.neighbourhoods.sifted_insertion import new_sifted_insertion

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple, Protocol
 
+from gtsp_bench.kernels.graph import Graph
+from gtsp_bench.kernels.jit import inlined, with_methods
 from gtsp_bench.search.bounds import Bounds
-from gtsp_bench.search.graph import Graph
-from gtsp_bench.search.jit import inlined, with_methods
 from gtsp_bench.search.route import MOVES, PRICED, Move, Route, no_move
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
-from gtsp_bench.search.graph import Graph, distance_rows, integers, size, weight
-from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY, LANES, counting_from, item, load, padded, store
-from gtsp_bench.search.min_plus import close, extremes, fan_out, min_plus_rows, step
+from gtsp_bench.kernels.graph import Graph, distance_rows, integers, size, weight
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY, LANES, counting_from, item, load, padded, store
+from gtsp_bench.kernels.min_plus import close, extremes, fan_out, min_plus_rows, step
+from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
 from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
 
 

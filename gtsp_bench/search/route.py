@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers, weight
-from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.jit import inlined, kernel
 
 # Work counts: moves considered, moves priced in full (no bound excluded them), moves made.
 CANDIDATES, PRICED, MOVES = range(3)
@@ -51,14 +51,6 @@ def rotate_to_smallest(graph: Graph, route: Route) -> None:
     for position in range(graph.m):
         route.spare[position] = route.vertices[position]
     adopt(graph, route, route.spare, position_of(route.order, graph.smallest))
-
-
-@kernel
-def length(graph: Graph, route: Route) -> int:
-    total = 0
-    for position in range(graph.m):
-        total += weight(graph, 0, route.vertices[position], route.vertices[position + 1])
-    return total
 
 
 Piece = tuple[int, int]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, cycle_weight, graph_of, original_vertices
+from gtsp_bench.kernels.jit import bind
+from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Tour
 from gtsp_bench.search.assembly import Algorithm, assemble
-from gtsp_bench.search.graph import Graph, graph_of, original_vertices
 from gtsp_bench.search.heuristics import Stage
-from gtsp_bench.search.jit import bind
-from gtsp_bench.search.nearest_neighbour import nearest_neighbour
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 
 # A start is m + 1 vertices, as in a route. With this as its last, only its first is given.
@@ -26,7 +26,8 @@ def repeat(
     """The entry to every kernel. Looping here keeps Python out of the times."""
     for _ in range(times):
         if start[graph.m] == _NEAREST_NEIGHBOUR:
-            nearest_neighbour(graph, route, start[0])
+            nearest_neighbour(graph, route.spare, route.order, start[0])
+            adopt(graph, route, route.spare, 0)
         else:
             adopt(graph, route, start, 0)
         if algorithm is not None and graph.m > 1:
@@ -75,8 +76,8 @@ class Runner:
                 self._renumbered[validate_tour(self._instance, initial)], graph.m + 1
             )
         elif not self._times_start:
-            bind(nearest_neighbour, graph, route)(self._first_vertex)
-            vertices = route.vertices.copy()
+            bind(nearest_neighbour, graph, route.spare, route.order)(self._first_vertex)
+            vertices = np.resize(route.spare[: graph.m], graph.m + 1)
         route.counts[:] = 0
         self._calls, self.seconds = [], 0.0
         cost, idle = None, 0
@@ -84,7 +85,7 @@ class Runner:
             self._calls.append(Call(kernel, vertices))
             self.seconds += self._time_call(self._calls[-1], 1)
             found = route.vertices.copy()
-            found_cost = int(graph.weights[0, found[:-1], found[1:]].sum(dtype=np.int64))
+            found_cost = cycle_weight(graph, found[:-1])
             # CO may swap in a tour of equal cost, which the other stages have not seen.
             if cost is None or found_cost < cost:
                 vertices, cost, idle = found, found_cost, 0

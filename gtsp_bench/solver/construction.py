@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, opposite, size, weight
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import least_sum
+from gtsp_bench.kernels.graph import Graph, opposite, size, weight
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.min_plus import least_sum
 from gtsp_bench.solver.cycle import Cycle, place, touch
 from gtsp_bench.solver.rng import below, permute
 

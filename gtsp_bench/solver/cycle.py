@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.cluster_optimization import Network, new_network, shortest_path, trace
-from gtsp_bench.search.graph import Graph, integers, weight
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import item
+from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
 
 _HEAD, _SIZE = range(2)
 

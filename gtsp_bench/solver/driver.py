@@ -10,13 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.kernels.graph import integers
+from gtsp_bench.kernels.jit import bind
+from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tour import Result
-from gtsp_bench.search.graph import integers
-from gtsp_bench.search.jit import bind
-from gtsp_bench.search.nearest_neighbour import nearest_neighbour
-from gtsp_bench.search.route import new_route
 from gtsp_bench.solver.island import Budget, Island
 from gtsp_bench.solver.problem import Ends, Problem
 from gtsp_bench.solver.rng import new_rng
@@ -69,8 +68,8 @@ class Solver:
             Island(graph, budget, new_rng(options.seed, stream), self._stop)
             for stream in range(options.threads)
         ]
-        self._route = new_route(graph)
-        self._nearest_neighbour = bind(nearest_neighbour, graph, self._route)
+        self._greedy = integers(graph.m)
+        self._nearest_neighbour = bind(nearest_neighbour, graph, self._greedy, integers(graph.m))
         self.interrupted = False
 
     @property
@@ -81,7 +80,7 @@ class Solver:
         began = time.perf_counter()
         if initial is None:
             self._nearest_neighbour(0)
-            initial = self._problem.vertices_in(self._route.vertices[:-1])
+            initial = self._problem.vertices_in(self._greedy)
         cycle = self._problem.encode(initial)
         for island in self._islands:
             island.start_at(cycle)

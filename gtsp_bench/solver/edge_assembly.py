@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers, weight
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import INFINITY, item
+from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.solver.cycle import Cycle, place, touch
 from gtsp_bench.solver.neighbours import Neighbours, near
 from gtsp_bench.solver.rng import below

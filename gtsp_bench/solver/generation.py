@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers
-from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.solver.construction import random_insertion, start_from
 from gtsp_bench.solver.cycle import Cycle, length, new_cycle, reselect_window
 from gtsp_bench.solver.edge_assembly import Assembly, assemble_child, decompose, new_assembly

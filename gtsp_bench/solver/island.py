@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph
-from gtsp_bench.search.jit import bind
+from gtsp_bench.kernels.graph import Graph, cycle_weight
+from gtsp_bench.kernels.jit import bind
 from gtsp_bench.solver.generation import COST, ITERATIONS, advance, new_worker
 from gtsp_bench.solver.population import CAPACITY, new_population
 
@@ -42,7 +42,7 @@ class Island:
         return int(self._worker.status[ITERATIONS])
 
     def start_at(self, cycle: np.ndarray) -> None:
-        cost = int(self._graph.weights[0, cycle, np.roll(cycle, -1)].sum(dtype=np.int64))
+        cost = cycle_weight(self._graph, cycle)
         self._worker.best[:], self._worker.status[COST] = cycle, cost
         self.best = (cost, cycle)
 

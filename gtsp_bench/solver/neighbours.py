@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers, size
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import extremes
+from gtsp_bench.kernels.graph import Graph, integers, size
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.min_plus import extremes
 
 _WIDTH = 12
 _SCATTERED = 4  # Times the width: see is_scattered.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, integers
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import item
+from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import item
 from gtsp_bench.solver.cycle import Cycle, at
 from gtsp_bench.solver.edge_assembly import NEXT, PREV, VERTEX, has_edge
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.kernels.graph import Graph, assemble, encode_weights, graph_of
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Tour
-from gtsp_bench.search.graph import Graph, assemble, encode_weights, graph_of
 
 
 @dataclass(frozen=True)

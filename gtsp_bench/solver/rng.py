@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtsp_bench.search.jit import inlined, kernel
+from gtsp_bench.kernels.jit import inlined, kernel
 
 
 def new_rng(seed: int, stream: int) -> np.ndarray:

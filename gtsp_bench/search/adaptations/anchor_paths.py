@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, distance_rows, integers, opposite, size, smallest_size
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import difference, extremes, meet, pin, shift, step
+from gtsp_bench.kernels.graph import Graph, distance_rows, integers, opposite, size, smallest_size
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.min_plus import difference, extremes, meet, pin, shift, step
 from gtsp_bench.search.route import Move, Piece
 
 FORWARD, BACKWARD = range(2)

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from gtsp_bench.kernels.graph import Graph, weight
+from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.bounds import (
     Bounds,
     close_cycle,
@@ -11,9 +14,7 @@ from gtsp_bench.search.bounds import (
     record_edge,
     removal_from_tour,
 )
-from gtsp_bench.search.cluster_optimization import Network, new_network, optimize_clusters
-from gtsp_bench.search.graph import Graph, weight
-from gtsp_bench.search.jit import kernel, with_methods
+from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Route, apply
 
 

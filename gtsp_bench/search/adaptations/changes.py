@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, integers, size, smallest_size
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.min_plus import meet
 from gtsp_bench.search.adaptations.anchor_paths import BACKWARD, FORWARD, AnchorPaths
-from gtsp_bench.search.graph import Graph, integers, size, smallest_size
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import item
-from gtsp_bench.search.min_plus import meet
 from gtsp_bench.search.route import MOVES, Route
 
 

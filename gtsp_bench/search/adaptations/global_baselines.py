@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, distance_rows, integers, largest_size, opposite, size
+from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.min_plus import close, pin, step
 from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new_path_bound
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, new_bounds
 from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.co_refinements import RefinedCO, new_refined_co, shortest_cycle
-from gtsp_bench.search.graph import Graph, distance_rows, integers, largest_size, opposite, size
-from gtsp_bench.search.jit import kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import close, pin, step
 from gtsp_bench.search.route import Move, Route, apply, rearranged, rotate_to_smallest
 
 

@@ -8,6 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, opposite, size
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.min_plus import difference, meet, shift, step
+from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
@@ -20,11 +25,7 @@ from gtsp_bench.search.adaptations.anchor_paths import (
     update_paths,
 )
 from gtsp_bench.search.bounds import Bounds, link, new_bounds, prepare_scans
-from gtsp_bench.search.cluster_optimization import Network, new_network, optimize_clusters
-from gtsp_bench.search.graph import Graph, opposite, size
-from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.min_plus import difference, meet, shift, step
+from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
 

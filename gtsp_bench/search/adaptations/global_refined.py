@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, between_clusters, size
+from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY
+from gtsp_bench.kernels.min_plus import meet, step
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
@@ -17,10 +21,6 @@ from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new
 from gtsp_bench.search.adaptations.support_tree import SupportTree, invalidate, new_support_tree
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, link, new_bounds
 from gtsp_bench.search.cluster_optimization import optimize_clusters
-from gtsp_bench.search.graph import Graph, between_clusters, size
-from gtsp_bench.search.jit import kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY
-from gtsp_bench.search.min_plus import meet, step
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
 

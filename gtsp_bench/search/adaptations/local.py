@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.shortest_path import shortest_path, trace
 from gtsp_bench.search.adaptations.basic import Basic, new_basic, settle
 from gtsp_bench.search.bounds import (
     Bounds,
@@ -15,15 +19,7 @@ from gtsp_bench.search.bounds import (
     record_edge,
     removal_from_tour,
 )
-from gtsp_bench.search.cluster_optimization import (
-    best_vertices,
-    optimize_clusters,
-    shortest_path,
-    trace,
-)
-from gtsp_bench.search.graph import Graph, integers, weight
-from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import item
+from gtsp_bench.search.cluster_optimization import best_vertices, optimize_clusters
 from gtsp_bench.search.route import Move, Route, apply, new_position, old_position
 
 _FIXED, _FREE, _DONE = range(3)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, integers, opposite, size, weight
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.min_plus import extremes
+from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.bounds import Bounds, close_cycle, link, prepare_scans, record_edge
-from gtsp_bench.search.cluster_optimization import Network, best_vertices, new_network
-from gtsp_bench.search.graph import Graph, integers, opposite, size, weight
-from gtsp_bench.search.jit import inlined, kernel
-from gtsp_bench.search.lanes import item
-from gtsp_bench.search.min_plus import extremes
+from gtsp_bench.search.cluster_optimization import best_vertices
 from gtsp_bench.search.route import Route
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, distance_rows, integers, largest_size, opposite, size
-from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import item
-from gtsp_bench.search.min_plus import meet, min_plus, pin, step
+from gtsp_bench.kernels.graph import Graph, distance_rows, integers, largest_size, opposite, size
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.min_plus import meet, min_plus, pin, step
 from gtsp_bench.search.route import Piece
 
 # Columns of a node. It serves the positions from LOW to HIGH; its paths on side 0 are valid from

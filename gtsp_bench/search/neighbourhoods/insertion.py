@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from gtsp_bench.kernels.graph import Graph, opposite
+from gtsp_bench.kernels.jit import inlined, with_methods
 from gtsp_bench.search.bounds import Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
-from gtsp_bench.search.graph import Graph, opposite
-from gtsp_bench.search.jit import inlined, with_methods
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_position, position_of
 
 

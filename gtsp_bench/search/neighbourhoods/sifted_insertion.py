@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.search.adaptations.changes import Changes, new_changes, note_changes
 from gtsp_bench.search.adaptations.global_fast import Fast, insertion_bound, removal_bounds
 from gtsp_bench.search.bounds import link
 from gtsp_bench.search.descent import Choice, consider
-from gtsp_bench.search.graph import Graph, integers
-from gtsp_bench.search.jit import inlined, kernel, with_methods
-from gtsp_bench.search.lanes import INFINITY, item
 from gtsp_bench.search.neighbourhoods.insertion import Insertion, relocation
 from gtsp_bench.search.route import CANDIDATES, MOVES, Move, Route
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from gtsp_bench.kernels.graph import Graph
+from gtsp_bench.kernels.jit import inlined, with_methods
 from gtsp_bench.search.bounds import lower_bound
 from gtsp_bench.search.descent import Adaptation, Choice, consider
-from gtsp_bench.search.graph import Graph
-from gtsp_bench.search.jit import inlined, with_methods
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
 
 

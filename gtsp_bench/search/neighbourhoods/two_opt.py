@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.graph import Graph, integers, opposite, weight
+from gtsp_bench.kernels.jit import allocating, inlined, with_methods
 from gtsp_bench.search.bounds import Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
-from gtsp_bench.search.graph import Graph, integers, opposite, weight
-from gtsp_bench.search.jit import allocating, inlined, with_methods
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
 
 

@@ -17,8 +17,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload_method, register_jitable
 
+from gtsp_bench.kernels.compiler import ENTRY_PIPELINE, HELPER_PIPELINE, machine_code
 from gtsp_bench.resources import source_digest
-from gtsp_bench.search.compiler import ENTRY_PIPELINE, HELPER_PIPELINE, machine_code
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
@@ -95,7 +95,8 @@ def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
     The file's name covers all kernel source, since Numba overlooks changes to callees, and the
     signature, since processes that compile at the same time could muddle a shared index.
     """
-    folders = ("search", "solver") if ".solver." in function.__module__ else ("search",)
+    package, *path = function.__module__.split(".")
+    folders = ("kernels", path[0]) if package == "gtsp_bench" else ("kernels", "search")
     key = f"{source_digest(*folders)} {signature} {numba.config.BOUNDSCHECK}"
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"

@@ -12,11 +12,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gtsp_bench.errors import warn
+from gtsp_bench.kernels.jit import inlined
+from gtsp_bench.kernels.lanes import LANES, item, padded
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import row_blocks
-from gtsp_bench.search.jit import inlined
-from gtsp_bench.search.lanes import LANES, item, padded
 
 # No path weighs more, which leaves room to add and subtract several below INFINITY.
 _MAX_PATH_WEIGHT = 1 << 57
@@ -70,6 +70,10 @@ def largest_size(graph: Graph) -> int:
 
 def smallest_size(graph: Graph) -> int:
     return int(np.diff(graph.starts).min())
+
+
+def cycle_weight(graph: Graph, vertices: np.ndarray) -> int:
+    return int(graph.weights[0, vertices, np.roll(vertices, -1)].sum(dtype=np.int64))
 
 
 def original_vertices(instance: Instance) -> np.ndarray:

@@ -1,21 +1,20 @@
-"""The start of every search (Section 1.1)."""
+"""The start of every search (Section 1.1 of the paper)."""
 
-from gtsp_bench.search.graph import Graph, weight
-from gtsp_bench.search.jit import kernel
-from gtsp_bench.search.lanes import INFINITY, item
-from gtsp_bench.search.route import Route
+import numpy as np
+
+from gtsp_bench.kernels.graph import Graph, weight
+from gtsp_bench.kernels.jit import kernel
+from gtsp_bench.kernels.lanes import INFINITY, item
 
 
 @kernel
-def nearest_neighbour(graph: Graph, route: Route, vertex: int) -> None:
-    """The order of the scan and its ties are those that give the paper's tables."""
-    unvisited = route.spare
+def nearest_neighbour(graph: Graph, tour: np.ndarray, unvisited: np.ndarray, vertex: int) -> None:
+    """Fill `tour` with m vertices. The scan's order and its ties give the paper's tables."""
     for cluster in range(graph.m):
         unvisited[cluster] = cluster
     chosen = graph.cluster_of[vertex]
     for position in range(graph.m):
-        here = unvisited[chosen]
-        route.order[position], route.vertices[position] = here, vertex
+        here, tour[position] = unvisited[chosen], vertex
         remaining = graph.m - 1 - position
         unvisited[chosen] = unvisited[remaining]
         tail, best = vertex, INFINITY
@@ -25,4 +24,3 @@ def nearest_neighbour(graph: Graph, route: Route, vertex: int) -> None:
                 for head in range(graph.starts[cluster], graph.starts[cluster + 1]):
                     if weight(graph, 0, tail, head) <= best:
                         best, vertex, chosen = weight(graph, 0, tail, head), head, index
-    route.order[graph.m], route.vertices[graph.m] = route.order[0], route.vertices[0]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.search.graph import Graph, size
-from gtsp_bench.search.jit import inlined
-from gtsp_bench.search.lanes import (
+from gtsp_bench.kernels.graph import Graph, size
+from gtsp_bench.kernels.jit import inlined
+from gtsp_bench.kernels.lanes import (
     INFINITY,
     LANES,
     add,

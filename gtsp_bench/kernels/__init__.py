@@ -1,0 +1,1 @@
+"""What all compiled code stands on: compilation, vectors, the graph and shortest paths."""
