@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gtsp_bench.api import read, run, solve
-    from gtsp_bench.bench.plugins import Heuristic
+    from gtsp_bench.bench.plugins.protocol import Heuristic
     from gtsp_bench.bench.records import load_records
     from gtsp_bench.errors import GtspError, GtspWarning
     from gtsp_bench.formats.tsplib import from_tsplib95
@@ -37,7 +37,7 @@ _HOMES = (
     "model.tour",
     "formats.tsplib",
     "api",
-    "bench.plugins",
+    "bench.plugins.protocol",
     "bench.records",
 )
 

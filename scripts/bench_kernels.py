@@ -14,8 +14,8 @@ import numpy as np
 
 import gtsp_bench
 from gtsp_bench.bench import machine
-from gtsp_bench.bench.calibration import Yardstick
 from gtsp_bench.bench.measure import batch_size
+from gtsp_bench.bench.yardstick import Yardstick
 from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library.store import MissingInstanceError
 from gtsp_bench.model.instance import Instance

@@ -44,7 +44,7 @@ def solve(instance: Instance, seconds: float, seed: int) -> gtsp_bench.Result:
 
 
 def pyvrp_cost(instance: Instance, seconds: float, seed: int) -> float:
-    from gtsp_bench.bench.pyvrp_adapter import PyVRP
+    from gtsp_bench.bench.plugins.pyvrp import PyVRP
 
     start = gtsp_bench.run(instance, "NN").tour
     return instance.cost(PyVRP(seconds)(instance, start, np.random.default_rng(seed)))

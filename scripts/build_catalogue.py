@@ -15,13 +15,14 @@ import numpy as np
 from gtsp_bench.formats.files import write_atomically
 from gtsp_bench.formats.instances import read_instance
 from gtsp_bench.model.clustering import cluster
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.fingerprint import fingerprint_of
+from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.resources import DATA
 
 
 def precision_that_rebuilds(instance: Instance) -> str:
     for precision in ("single", "double"):
-        clusters = cluster(instance._weights, instance.m, single=precision == "single")
+        clusters = cluster(weights_of(instance), instance.m, single=precision == "single")
         if all(map(np.array_equal, clusters, instance.clusters)):
             return precision
     return ""
@@ -43,7 +44,7 @@ def describe(data: Path, row: dict[str, str]) -> dict[str, object]:
         "source": source,
         "precision": precision_that_rebuilds(instance) if source else "",
         "best_known": row["best_known"],
-        "fingerprint": instance._fingerprint,
+        "fingerprint": fingerprint_of(instance),
     }
 
 

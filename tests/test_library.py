@@ -16,6 +16,7 @@ from support import EXAMPLES, as_json, refusal, succeed
 import gtsp_bench
 from gtsp_bench.library import catalogue, download
 from gtsp_bench.library.selection import select
+from gtsp_bench.model.fingerprint import fingerprint_of
 
 TSP = (EXAMPLES / "drill24.tsp").read_bytes()
 ALTERED = TSP.replace(b"\n1 ", b"\n1 1")
@@ -24,7 +25,7 @@ RUN = ("run", "--heuristic", "NN", "--instances")
 
 @pytest.fixture
 def small_catalogue(monkeypatch):
-    fingerprint = gtsp_bench.read(EXAMPLES / "drill24.tsp")._fingerprint
+    fingerprint = fingerprint_of(gtsp_bench.read(EXAMPLES / "drill24.tsp"))
     entry = catalogue.Entry("5drill24", 5, 24, 1, 9, True, "drill24.tsp", True, 200, fingerprint)
     absent = dataclasses.replace(entry, name="6absent30", m=6, source="absent30.tsp")
     monkeypatch.setattr(catalogue, "entries", lambda: (entry, absent))

@@ -7,8 +7,8 @@ from brute_force import reselected_cost
 from support import ROOT, random_points, refusal
 
 import gtsp_bench
-from gtsp_bench.bench.calibration import Yardstick
 from gtsp_bench.bench.regression import CASES, Baseline, Measurement, compare
+from gtsp_bench.bench.yardstick import Yardstick
 
 STEADY = [1 + sample / 100 for sample in range(21)]
 DOUBLED = [2 * sample for sample in STEADY]

@@ -27,10 +27,10 @@ Executor = Callable[[Sequence[Job]], Results]
 
 
 def execute(instance: Instance, task: Task, code: str) -> Outcome:
-    if task.contender.code != code:
+    if task.heuristic.code != code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
-    if task.contender.plugin or task.experiment.timeout:
-        from gtsp_bench.bench.isolation import measure_isolated
+    if task.heuristic.plugin or task.experiment.timeout:
+        from gtsp_bench.bench.plugins.isolation import measure_isolated
 
         return measure_isolated(instance, task)
     return measure(instance, task)

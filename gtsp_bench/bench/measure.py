@@ -9,9 +9,10 @@ from typing import Protocol
 
 import numpy as np
 
-from gtsp_bench.bench import machine, plugins
-from gtsp_bench.bench.contenders import SOLVER, Contender
+from gtsp_bench.bench import machine
 from gtsp_bench.bench.experiment import Experiment
+from gtsp_bench.bench.heuristics import SOLVER, NamedHeuristic
+from gtsp_bench.bench.plugins import loading
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.search.heuristics import parse_chain
@@ -26,7 +27,7 @@ Watch = Callable[[int], AbstractContextManager[object]]
 
 @dataclass(frozen=True)
 class Task:
-    contender: Contender
+    heuristic: NamedHeuristic
     experiment: Experiment
     first_vertex: int | None  # Of nearest neighbour; None for the paper's.
     seed: int
@@ -79,17 +80,17 @@ def prepare(instance: Instance, task: Task) -> Timed:
     """Load and compile all that a task needs."""
     from gtsp_bench.search.runner import Runner
 
-    contender, experiment = task.contender, task.experiment
-    if contender.stages:
-        steepest = (contender.strategy or experiment.strategy) == "best"
-        return Runner(instance, contender.stages, steepest, task.first_vertex)
+    heuristic, experiment = task.heuristic, task.experiment
+    if heuristic.stages:
+        steepest = (heuristic.strategy or experiment.strategy) == "best"
+        return Runner(instance, heuristic.stages, steepest, task.first_vertex)
     start = Runner(instance, parse_chain("NN"), first_vertex=task.first_vertex).run()
-    if contender.plugin:
-        heuristic = contender.plugin.load()
+    if heuristic.plugin:
+        function = heuristic.plugin.load()
 
         def call_plugin() -> Callable[[], list[int]]:
             tour, rng = list(start), np.random.default_rng(task.seed)
-            return lambda: _listed(heuristic(instance, tour, rng))
+            return lambda: _listed(function(instance, tour, rng))
 
         return _Function(call_plugin)
 
@@ -140,7 +141,7 @@ def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outco
         timed = prepare(instance, task)
         tour = validate_tour(instance, _warm_run(timed, watch)).tolist()
         counts, repeats = dict(timed.counts), task.experiment.repeats
-        is_budgeted = task.experiment.time_limit and task.contender.name == SOLVER
+        is_budgeted = task.experiment.time_limit and task.heuristic.name == SOLVER
         repeats = repeats or (1 if is_budgeted or timed.seconds > _LONG_RUN_S else _SAMPLES)
         samples = [timed.seconds] if timed.seconds >= _BATCH_S else []
         with watch(4):
@@ -152,6 +153,6 @@ def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outco
     except GtspError as error:
         return Outcome(failure=str(error))
     except (Exception, SystemExit) as error:
-        if not task.contender.plugin:
+        if not task.heuristic.plugin:
             raise
-        return Outcome(failure=plugins.describe(error))
+        return Outcome(failure=loading.describe(error))

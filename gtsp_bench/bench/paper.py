@@ -4,10 +4,10 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gtsp_bench.bench.conduct import conduct
 from gtsp_bench.bench.experiment import read_config
-from gtsp_bench.bench.plan import Plan, make_plan
 from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.resume import carry_out
+from gtsp_bench.bench.runs import Plan, make_plan
 from gtsp_bench.library.selection import paper_test_bed
 from gtsp_bench.library.store import Store
 from gtsp_bench.resources import DATA
@@ -43,8 +43,8 @@ class PaperTables:
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
         self.run_count = len(runs)
 
-    def conduct(self) -> Generator[Record, None, None]:
-        return conduct(Plan([], [], self._runs, []))
+    def carry_out(self) -> Generator[Record, None, None]:
+        return carry_out(Plan([], [], self._runs, []))
 
     def split(self, records: Sequence[Record]) -> list[PaperTable]:
         by_key = {record.key: record for record in records}

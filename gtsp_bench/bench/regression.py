@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from gtsp_bench.bench import machine
-from gtsp_bench.bench.calibration import Yardstick
-from gtsp_bench.bench.contenders import resolve
 from gtsp_bench.bench.experiment import Experiment
+from gtsp_bench.bench.heuristics import resolve
 from gtsp_bench.bench.measure import Task, batch_size, prepare
+from gtsp_bench.bench.yardstick import Yardstick
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.formats.files import naming, read_text, write_atomically
 from gtsp_bench.model.instance import Instance, from_coordinates

@@ -77,11 +77,11 @@ def run(
     """Run heuristics on instances; print their errors and times."""
     from dataclasses import replace
 
-    from gtsp_bench.bench.conduct import conduct
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import Experiment, read_config
-    from gtsp_bench.bench.plan import make_plan
     from gtsp_bench.bench.records import FAILED, Folder, in_order
+    from gtsp_bench.bench.resume import carry_out
+    from gtsp_bench.bench.runs import make_plan
     from gtsp_bench.library.store import MissingInstanceError
     from gtsp_bench.report.layout import layout_from
     from gtsp_bench.report.render import render
@@ -100,7 +100,7 @@ def run(
     records: list[Record] = []
     try:
         with folder.locked(note) if folder else ExitStack():
-            _collect(conduct(plan, executor, folder), len(plan.runs), records)
+            _collect(carry_out(plan, executor, folder), len(plan.runs), records)
     finally:
         if records:
             records = in_order(records)
@@ -150,7 +150,7 @@ def tables(out: Path, all_instances: bool, folders: tuple[Path, ...]) -> None:
     if paper.missing:
         warn(str(MissingInstanceError.merged(paper.missing)))
     records: list[Record] = []
-    _collect(paper.conduct(), paper.run_count, records)
+    _collect(paper.carry_out(), paper.run_count, records)
     click.echo("\n".join(map(as_text, write_paper_tables(paper.split(records), out))), nl=False)
     note(f"The tables and reproduction.md are in {out}.")
 

@@ -19,7 +19,7 @@ from gtsp_bench.errors import warn
 @click.command()
 def heuristics() -> None:
     """List the heuristics that `run` takes."""
-    from gtsp_bench.bench.contenders import descriptions
+    from gtsp_bench.bench.heuristics import descriptions
 
     for name, description in descriptions().items():
         click.echo(f"{name:<18}{description}")

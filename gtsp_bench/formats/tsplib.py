@@ -8,7 +8,13 @@ from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats import matrices
 from gtsp_bench.model import limits
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.instance import Clusters, Instance, build_instance, validate_clusters
+from gtsp_bench.model.instance import (
+    Clusters,
+    Instance,
+    build_instance,
+    validate_clusters,
+    weights_of,
+)
 from gtsp_bench.model.weights import Matrix, Points, Weights
 
 _WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
@@ -131,7 +137,7 @@ def one_line(text: str) -> str:
 
 def render_gtsp(instance: Instance) -> str:
     """A GTSPLIB file that reads back to the same weights and clusters."""
-    weights = instance._weights
+    weights = weights_of(instance)
     lines = [
         f"NAME : {one_line(instance.name)}",
         f"TYPE : {'GTSP' if instance.is_symmetric else 'AGTSP'}",

@@ -15,7 +15,7 @@ from gtsp_bench.errors import warn
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, item, padded
 from gtsp_bench.model import limits
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import row_blocks
 
 # No path weighs more, which leaves room to add and subtract several below INFINITY.
@@ -116,7 +116,7 @@ def encode_weights(
 
     weights = np.zeros((sides, n + spare_vertices, n + spare_vertices + LANES), dtype)
     for rows in row_blocks(n):
-        weights[0, rows, :n] = encode(instance._weights.between(vertices[rows, None], vertices))
+        weights[0, rows, :n] = encode(weights_of(instance).between(vertices[rows, None], vertices))
     np.fill_diagonal(weights[0], 0)
     if sides == 2:
         weights[1, :n, :n] = weights[0, :n, :n].T
@@ -153,13 +153,13 @@ def _fixed_point(instance: Instance) -> tuple[Callable[[np.ndarray], np.ndarray]
 
     A missing edge gets a weight above any saving on the other edges of a tour.
     """
-    low, high, missing = instance._weights.span
+    low, high, missing = weights_of(instance).span
     magnitude = max(high, -low)
     headroom = 1 if missing is None else 2 * instance.m + 2
     ceiling = _MAX_PATH_WEIGHT // ((instance.m + 1) * headroom)
-    is_exact = instance._weights.is_integer and magnitude < ceiling
+    is_exact = weights_of(instance).is_integer and magnitude < ceiling
     exponent = 0 if is_exact else ceiling.bit_length() - 1 - math.frexp(magnitude)[1]
-    if exponent < 0 and instance._weights.is_integer:
+    if exponent < 0 and weights_of(instance).is_integer:
         warn(f"Weights this large are searched in steps of {2**-exponent}; costs are still exact.")
     largest = math.ceil(math.ldexp(magnitude, exponent)) * headroom + 1
 

@@ -17,6 +17,7 @@ from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.library.selection import Selected, is_file, select
 from gtsp_bench.model.clustering import default_cluster_count
+from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 
 
@@ -148,7 +149,7 @@ def _verified(path: Path, entry: Entry) -> Instance:
     contents = read_contents(path)
     if contents.weights.n == entry.n:
         instance = to_instance(contents, single=entry.single_precision)
-        if instance._fingerprint == entry.fingerprint:
+        if fingerprint_of(instance) == entry.fingerprint:
             instance.name = entry.name
             return instance
     raise GtspError(
@@ -171,7 +172,7 @@ def _recognised(contents: Contents, m: int | None = None) -> Loaded:
         variant = instance
         if entry.source and not entry.single_precision:
             variant = to_instance(contents, m, single=False)
-        if variant._fingerprint == entry.fingerprint:
+        if fingerprint_of(variant) == entry.fingerprint:
             variant.name = entry.name
             return Loaded(variant, entry.best_known)
     if entry_of_name := catalogue.by_name(instance.name):

@@ -1,10 +1,8 @@
 """A GTSP instance: weights between vertices, and a partition of the vertices into clusters."""
 
-import hashlib
 import math
 import operator
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,9 +14,6 @@ from gtsp_bench.model.clustering import cluster, group_by
 from gtsp_bench.model.weights import Matrix, Points, Weights, row_blocks
 
 Clusters = Iterable[Iterable[int]] | ArrayLike | None
-
-_FULLY_HASHED_POINTS = 1100
-_HASHED_DIAGONALS = 64
 
 
 class Instance:
@@ -70,7 +65,7 @@ class Instance:
 
     def cost(self, tour: Iterable[int], *, closed: bool = True) -> float:
         """The length of a tour, or of an open path. It must visit each cluster once."""
-        edges = self._edges(validate_tour(self, tour), closed).tolist()
+        edges = legs(self, validate_tour(self, tour), closed).tolist()
         if self._weights.is_integer and math.inf not in edges:
             return sum(map(int, edges))
         try:
@@ -78,30 +73,22 @@ class Instance:
         except OverflowError:  # Several missing edges, written as the largest float.
             return math.inf
 
-    def _edges(self, tour: np.ndarray, closed: bool) -> np.ndarray:
-        edges = self._weights.between(tour, np.roll(tour, -1))
-        return edges if closed and self.m > 1 else edges[:-1]
 
-    def _missing_edges(self, tour: Sequence[int], closed: bool = True) -> int:
-        threshold = self._weights.span.missing
-        return int(np.sum(self._edges(np.array(tour), closed) >= threshold)) if threshold else 0
+def weights_of(instance: Instance) -> Weights:
+    """For the package's own use: they are no part of an instance's public face."""
+    return instance._weights
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        """A hash of weights and clusters, whatever file layout they came in."""
-        digest = hashlib.sha256(self.cluster_of.astype("<i8").tobytes())
-        vertices = np.arange(self.n)
-        if isinstance(self._weights, Points) and self.n > _FULLY_HASHED_POINTS:
-            # These diagonals hold 128 distances of every point, so none can move unnoticed.
-            offsets = np.linspace(1, self.n // 2, _HASHED_DIAGONALS).astype(int)
-            pairs = ((vertices, np.roll(vertices, offset)) for offset in offsets)
-        else:
-            pairs = ((vertices[rows, None], vertices) for rows in row_blocks(self.n))
-        for tails, heads in pairs:
-            block = self._weights.between(tails, heads).astype("<f8")
-            block[tails == heads] = 0
-            digest.update(block.data)
-        return digest.hexdigest()[:16]
+
+def legs(instance: Instance, tour: ArrayLike, closed: bool = True) -> np.ndarray:
+    """The weight of each edge along a tour."""
+    vertices = np.asarray(tour)
+    edges = instance._weights.between(vertices, np.roll(vertices, -1))
+    return edges if closed and instance.m > 1 else edges[:-1]
+
+
+def count_missing_edges(instance: Instance, tour: ArrayLike, closed: bool = True) -> int:
+    threshold = instance._weights.span.missing
+    return int(np.sum(legs(instance, tour, closed) >= threshold)) if threshold else 0
 
 
 def _whole_numbers(values: Any, what: str) -> np.ndarray:

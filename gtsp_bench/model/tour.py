@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.errors import warn
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance, count_missing_edges, validate_tour
 
 
 class Tour(NamedTuple):
@@ -47,5 +47,5 @@ class Result:
 
 
 def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
-    if count := instance._missing_edges(tour, closed):
-        warn(f"The tour of {instance.name} uses {count} forbidden edge{'s' * (count > 1)}.")
+    if count := count_missing_edges(instance, tour, closed):
+        warn(f"The tour of {instance.name} uses {count} forbidden edge{'s' if count > 1 else ''}.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import Points
 from gtsp_bench.report.plots.canvas import literal, new_figure
 
@@ -20,7 +20,7 @@ def clusters_and_tour(
     figure, axes = new_figure(size=(8, 7))
     from matplotlib.collections import LineCollection
 
-    points, weights = instance.coordinates[:, :2], instance._weights
+    points, weights = instance.coordinates[:, :2], weights_of(instance)
     if isinstance(weights, Points) and METRICS[weights.metric].is_geographic:
         points = points[:, ::-1]
         axes.set(xlabel="Longitude", ylabel="Latitude")

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from gtsp_bench.bench import plugins
-from gtsp_bench.bench.plugins import Plugin
+from gtsp_bench.bench.plugins import loading
+from gtsp_bench.bench.plugins.loading import Plugin
 from gtsp_bench.errors import GtspError
 from gtsp_bench.library.selection import split_lists
 from gtsp_bench.resources import source_digest
@@ -14,7 +14,7 @@ SOLVER = "solve"
 
 
 @dataclass(frozen=True)
-class Contender:
+class NamedHeuristic:
     """With neither stages nor a plugin, it is the solver."""
 
     name: str
@@ -33,20 +33,20 @@ def descriptions() -> dict[str, str]:
     return {
         **DESCRIPTIONS,
         SOLVER: "The anytime solver, at its default effort or for --time-limit",
-        **{name: f"A plugin: {point.value}" for name, point in plugins.installed().items()},
+        **{name: f"A plugin: {point.value}" for name, point in loading.installed().items()},
         "A+B": "A and B in turn, until neither improves",
         "A@best": "A with best improvement, whatever --strategy says; likewise A@first",
         "file.py:function": "Your own heuristic",
     }
 
 
-def resolve(term: str) -> Contender:
+def resolve(term: str) -> NamedHeuristic:
     if ".py:" in term:
-        return _outside(plugins.from_file(term))
+        return _outside(loading.from_file(term))
     if term.endswith(".py"):
         raise GtspError(f"Name the function too, as in {term}:improve.")
     if term.lower() == SOLVER:
-        return Contender(SOLVER)
+        return NamedHeuristic(SOLVER)
     chain, at, strategy = term.partition("@")
     if at and strategy not in STRATEGIES:
         raise GtspError(f"{term}: only first or best can follow the @.")
@@ -55,23 +55,23 @@ def resolve(term: str) -> Contender:
     try:
         stages = parse_chain(chain)
     except GtspError:
-        if term in plugins.installed():
+        if term in loading.installed():
             return _outside(Plugin(term, term))
         raise
     name = "+".join(stage.name for stage in stages) + at + strategy
-    return Contender(name, stages, strategy or None)
+    return NamedHeuristic(name, stages, strategy or None)
 
 
-def _outside(plugin: Plugin) -> Contender:
+def _outside(plugin: Plugin) -> NamedHeuristic:
     plugin.load()  # A misspelt name or a broken import should stop the experiment before it starts.
-    return Contender(plugin.name, plugin=plugin, plugin_digest=f"+{plugin.digest()}")
+    return NamedHeuristic(plugin.name, plugin=plugin, plugin_digest=f"+{plugin.digest()}")
 
 
-def resolve_all(terms: Iterable[str]) -> list[Contender]:
-    found: dict[str, Contender] = {}
-    for contender in map(resolve, split_lists(terms)):
-        if found.setdefault(contender.name, contender) != contender:
-            raise GtspError(f"Two different heuristics are named {contender.name}; rename a file.")
+def resolve_all(terms: Iterable[str]) -> list[NamedHeuristic]:
+    found: dict[str, NamedHeuristic] = {}
+    for heuristic in map(resolve, split_lists(terms)):
+        if found.setdefault(heuristic.name, heuristic) != heuristic:
+            raise GtspError(f"Two different heuristics are named {heuristic.name}; rename a file.")
     if not found:
         raise GtspError("No heuristic is selected. Name one with --heuristic.")
     return list(found.values())

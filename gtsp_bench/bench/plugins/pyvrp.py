@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtsp_bench.errors import require
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, weights_of
 
 pyvrp = require("pyvrp", "pyvrp")
 
@@ -45,9 +45,9 @@ class PyVRP:
 
 def _distances(instance: Instance, vertices: np.ndarray) -> np.ndarray:
     """PyVRP takes whole numbers from 0 up. Shifting and scaling keeps the order of tours."""
-    low, high, missing = instance._weights.span
+    low, high, missing = weights_of(instance).span
     weights = instance.matrix()[np.ix_(vertices, vertices)].astype(float) - low
-    if not instance._weights.is_integer or high - low > _LARGEST_DISTANCE:
+    if not weights_of(instance).is_integer or high - low > _LARGEST_DISTANCE:
         weights *= _LARGEST_DISTANCE / (high - low or 1)
     if missing is not None:
         weights = np.minimum(weights, _LARGEST_DISTANCE * instance.m)

@@ -4,12 +4,12 @@ from collections.abc import Generator
 from contextlib import closing
 
 from gtsp_bench.bench.executors import Executor, serially
-from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.records import FAILED, OK, Folder, Key, Record
+from gtsp_bench.bench.runs import Plan
 from gtsp_bench.errors import GtspError
 
 
-def conduct(
+def carry_out(
     plan: Plan, executor: Executor = serially, folder: Folder | None = None
 ) -> Generator[Record, None, None]:
     """Every record of the plan: first those that the folder has, then the others as they finish."""

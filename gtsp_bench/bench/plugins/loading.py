@@ -1,35 +1,19 @@
-"""Heuristics from outside the package."""
+"""Finding a plugin in a file or an installed package, and importing it."""
 
 import hashlib
 import sys
 import tokenize
-from collections.abc import Iterable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Protocol
+from typing import Any
 
-import numpy as np
-
+from gtsp_bench.bench.plugins.protocol import Heuristic
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.files import naming
-from gtsp_bench.model.instance import Instance
 
 ENTRY_POINT_GROUP = "gtsp_bench.heuristics"
-
-
-class Heuristic(Protocol):
-    """Any function of this shape can be run beside the built-in heuristics."""
-
-    def __call__(
-        self, instance: Instance, start: list[int], rng: np.random.Generator, /
-    ) -> Iterable[int]:
-        """Return one vertex of every cluster, in visiting order, numbered from 0.
-
-        `start` is the nearest-neighbour tour that the other heuristics begin from. Draw all
-        randomness from `rng`, and a run can be repeated.
-        """
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.contenders import Contender, resolve_all
 from gtsp_bench.bench.executors import Job
 from gtsp_bench.bench.experiment import Experiment
+from gtsp_bench.bench.heuristics import NamedHeuristic, resolve_all
 from gtsp_bench.bench.measure import Outcome, Task
 from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, Record
 from gtsp_bench.errors import GtspError
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.store import Loaded, MissingInstanceError, Store
+from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.tour import warn_of_missing_edges
 from gtsp_bench.search.heuristics import NotApplicableError
 
@@ -63,7 +64,7 @@ class Plan:
 
 def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> Plan:
     """Unless `tolerant`, an instance that was asked for by name must be there."""
-    contenders = resolve_all(experiment.heuristics)
+    heuristics = resolve_all(experiment.heuristics)
     selection = select(experiment.instances or ["paper"])
     if tolerant:
         selection = [selected._replace(required=False) for selected in selection]
@@ -74,24 +75,24 @@ def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> P
         if source not in loaded:
             fingerprints.setdefault(source.name, "")
             continue
-        name, fingerprint = loaded[source].instance.name, loaded[source].instance._fingerprint
+        name, fingerprint = loaded[source].instance.name, fingerprint_of(loaded[source].instance)
         if fingerprints.get(name) != fingerprint:
             name += f" ({fingerprint[:6]})" * (name in fingerprints)  # A namesake with other data.
-            runs += _runs_on(loaded[source], name, len(fingerprints), contenders, experiment)
+            runs += _runs_on(loaded[source], name, len(fingerprints), heuristics, experiment)
             fingerprints[name] = fingerprint
-    return Plan(list(fingerprints), [contender.name for contender in contenders], runs, missing)
+    return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
 
 
 def _runs_on(
-    loaded: Loaded, name: str, row: int, contenders: list[Contender], experiment: Experiment
+    loaded: Loaded, name: str, row: int, heuristics: list[NamedHeuristic], experiment: Experiment
 ) -> Iterator[Run]:
     instance = loaded.instance
     sizes = [len(members) for members in instance.clusters]
     starts = list(_starts(loaded, experiment))
-    for column, contender in enumerate(contenders):
+    for column, heuristic in enumerate(heuristics):
         blank = Record(
             instance=name,
-            heuristic=contender.name,
+            heuristic=heuristic.name,
             start=0,
             seed=0,
             best_known=loaded.best_known,
@@ -99,19 +100,19 @@ def _runs_on(
             n=instance.n,
             smallest_cluster=min(sizes),
             largest_cluster=max(sizes),
-            fingerprint=instance._fingerprint,
+            fingerprint=fingerprint_of(instance),
             settings=experiment.settings,
-            code=contender.code,
+            code=heuristic.code,
             row=row,
             column=column,
         )
         try:
-            for stage in contender.stages:
+            for stage in heuristic.stages:
                 stage.require_applicable(instance)
         except NotApplicableError as error:
             blank = replace(blank, status=NOT_APPLICABLE, message=str(error))
         for start, (vertex, seed) in enumerate(starts):
-            job = Job(instance, Task(contender, experiment, vertex, seed), contender.code)
+            job = Job(instance, Task(heuristic, experiment, vertex, seed), heuristic.code)
             yield Run(replace(blank, start=start, seed=seed), job)
 
 
@@ -123,7 +124,7 @@ def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None
     yield None, experiment.seed
     if experiment.starts > 1:
         instance = loaded.instance
-        rng = np.random.default_rng([experiment.seed, int(instance._fingerprint, 16)])
+        rng = np.random.default_rng([experiment.seed, int(fingerprint_of(instance), 16)])
         vertices = [v for v in rng.permutation(instance.n).tolist() if v != instance.clusters[0][0]]
         for start in range(experiment.starts - 1):
             yield vertices[start % len(vertices)] if vertices else None, int(rng.integers(2**31))

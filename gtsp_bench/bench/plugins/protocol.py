@@ -1,0 +1,21 @@
+"""What a user's heuristic looks like."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+import numpy as np
+
+from gtsp_bench.model.instance import Instance
+
+
+class Heuristic(Protocol):
+    """Any function of this shape can be run beside the built-in heuristics."""
+
+    def __call__(
+        self, instance: Instance, start: list[int], rng: np.random.Generator, /
+    ) -> Iterable[int]:
+        """Return one vertex of every cluster, in visiting order, numbered from 0.
+
+        `start` is the nearest-neighbour tour that the other heuristics begin from. Draw all
+        randomness from `rng`, and a run can be repeated.
+        """

@@ -1,0 +1,35 @@
+"""A hash of an instance's weights and clusters, whatever file layout they came in."""
+
+import hashlib
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.weights import Points, row_blocks
+
+_FULLY_HASHED_POINTS = 1100
+_HASHED_DIAGONALS = 64
+_KNOWN: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
+
+
+def fingerprint_of(instance: Instance) -> str:
+    if instance not in _KNOWN:
+        _KNOWN[instance] = _hash(instance)
+    return _KNOWN[instance]
+
+
+def _hash(instance: Instance) -> str:
+    digest = hashlib.sha256(instance.cluster_of.astype("<i8").tobytes())
+    weights, vertices = weights_of(instance), np.arange(instance.n)
+    if isinstance(weights, Points) and instance.n > _FULLY_HASHED_POINTS:
+        # These diagonals hold 128 distances of every point, so none can move unnoticed.
+        offsets = np.linspace(1, instance.n // 2, _HASHED_DIAGONALS).astype(int)
+        pairs = ((vertices, np.roll(vertices, offset)) for offset in offsets)
+    else:
+        pairs = ((vertices[rows, None], vertices) for rows in row_blocks(instance.n))
+    for tails, heads in pairs:
+        block = weights.between(tails, heads).astype("<f8")
+        block[tails == heads] = 0
+        digest.update(block.data)
+    return digest.hexdigest()[:16]
