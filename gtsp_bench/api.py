@@ -8,6 +8,7 @@ from typing import Literal
 from gtsp_bench.errors import GtspError
 from gtsp_bench.library.store import Store
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.tour import Result, warn_of_missing_edges
 from gtsp_bench.search.heuristics import STRATEGIES, parse_chain
 
@@ -25,11 +26,16 @@ def run(
     *,
     initial: Iterable[int] | None = None,
     strategy: Literal["first", "best"] = "first",
+    precision: Literal["double", "single"] = "double",
 ) -> Result:
-    """Run one of the paper's heuristics, or a chain, from nearest neighbour or a given tour."""
+    """Run one of the paper's heuristics, or a chain, from nearest neighbour or a given tour.
+
+    With `precision="single"`, EUC_2D weights are rounded as in the paper's code, for the cost too.
+    """
     from gtsp_bench.search.runner import Runner
 
     _require_instance(instance)
+    instance = in_precision(instance, precision)
     if strategy not in STRATEGIES:
         raise GtspError(f"strategy must be first or best, not {strategy!r}.")
     if heuristic == "solve":

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.weights import Points, Weights
 
 
@@ -23,11 +22,10 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
     if not 1 <= m <= weights.n:
         raise GtspError(f"{weights.n} vertices make 1 to {weights.n} clusters, not {m}.")
     vertices = np.arange(weights.n)
-    narrow = _in_single_precision(weights) if single else None
+    if single and isinstance(weights, Points):
+        weights = weights.in_single_precision() or weights
 
     def distances_to(centre: int) -> np.ndarray:
-        if narrow is not None:
-            return METRICS["EUC_2D"].formula(narrow, narrow[centre]).astype(np.float64)
         return weights.between(vertices, vertices[centre : centre + 1]).astype(np.float64)
 
     from_first = distances_to(0)
@@ -47,11 +45,3 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
 def group_by(owner: np.ndarray) -> list[np.ndarray]:
     """The vertices of each cluster, given the cluster 0, 1, ... of each vertex."""
     return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
-
-
-def _in_single_precision(weights: Weights) -> np.ndarray | None:
-    if not isinstance(weights, Points) or weights.metric != "EUC_2D":
-        return None
-    # Past 2^24, single precision cannot even tell whole coordinates apart.
-    fits = np.abs(weights.coordinates).max() < 2**24
-    return weights.coordinates.astype(np.float32) if fits else None

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model import limits
 from gtsp_bench.model.clustering import cluster, group_by
-from gtsp_bench.model.weights import Matrix, Points, Weights, row_blocks
+from gtsp_bench.model.weights import Frozen, Matrix, Points, Weights, row_blocks
 
 Clusters = Iterable[Iterable[int]] | ArrayLike | None
 
 
-class Instance:
+class Instance(Frozen):
     """A validated, read-only instance with vertices 0 to n - 1.
 
     Get one from `read`, `from_matrix`, `from_coordinates` or `from_tsplib95`; the constructor
@@ -42,9 +42,8 @@ class Instance:
         self.cluster_of[np.concatenate(clusters)] = np.repeat(
             np.arange(self.m), [len(members) for members in clusters]
         )
-        for array in (self.cluster_of, *self.clusters):
-            array.flags.writeable = False
         self._weights = weights
+        self._freeze()
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.m} clusters, {self.n} vertices>"

@@ -1,9 +1,10 @@
 """The two sources of edge weights: a matrix, and points with a metric."""
 
+import copy
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +48,21 @@ def _numeric(values: ArrayLike, what: str) -> np.ndarray:
     return array
 
 
-class Matrix:
+class Frozen:
+    """Its arrays stay read-only in another process too, although pickling forgets that."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._freeze()
+
+    def _freeze(self) -> None:
+        for value in vars(self).values():
+            for array in value if isinstance(value, tuple) else (value,):
+                if isinstance(array, np.ndarray):
+                    array.flags.writeable = False
+
+
+class Matrix(Frozen):
     """Explicit weights. The diagonal is ignored."""
 
     def __init__(self, values: ArrayLike, *, copy: bool = True) -> None:
@@ -60,7 +75,7 @@ class Matrix:
         dtype = np.float64 if array.dtype.kind == "f" else np.int64
         self.values = array.astype(dtype, order="C", copy=copy)
         np.fill_diagonal(self.values, 0)
-        self.values.flags.writeable = False
+        self._freeze()
         if not self.values.min() > -np.inf:
             u, v = np.argwhere(~(self.values > -np.inf))[0]
             raise GtspError(
@@ -102,7 +117,7 @@ class Matrix:
         return bool(np.array_equal(self.values, self.values.T))
 
 
-class Points:
+class Points(Frozen):
     """Weights computed on demand, so that recosting a tour needs no matrix."""
 
     is_symmetric = True
@@ -112,7 +127,8 @@ class Points:
             raise GtspError(f"Unknown metric {metric!r}.{suggestion(str(metric), METRICS)}")
         self.metric = metric
         self.coordinates = _numeric(coordinates, "coordinates").astype(np.float64)
-        self.coordinates.flags.writeable = False
+        self._freeze()
+        self._measured = self.coordinates
         shape, dimensions = self.coordinates.shape, METRICS[metric].dimensions
         if len(shape) != 2 or shape[1] not in dimensions:
             raise GtspError(
@@ -135,6 +151,16 @@ class Points:
                 f"{self.span.high:.0f}. Scale the coordinates up, or give them as a CSV of points."
             )
 
+    def in_single_precision(self) -> "Points | None":
+        """With EUC_2D computed as GTSPLIB's makers and the paper's authors did, if it can be."""
+        # Past 2^24, single precision cannot even tell whole coordinates apart.
+        if self.metric != "EUC_2D" or np.abs(self.coordinates).max() >= 2**24:
+            return None
+        narrow = copy.copy(self)
+        narrow._measured = self.coordinates.astype(np.float32)
+        narrow.span = Span(0, self.span.high + 16)  # Room for the rounding errors.
+        return narrow
+
     def _diameter(self) -> float:
         """An upper bound on the weights."""
         metric = METRICS[self.metric]
@@ -145,7 +171,7 @@ class Points:
         return float(metric.formula(corners[:1], corners[1:])[0]) + metric.is_geographic
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        points = self.coordinates
+        points = self._measured
         weights = METRICS[self.metric].formula(points.take(tails, 0), points.take(heads, 0))
         return weights.astype(np.int64) if self.is_integer else weights
 
