@@ -108,6 +108,19 @@ def swap(tour):
         yield [{a: b, b: a}.get(v, v) for v in tour], {a, b}
 
 
+def published_two_opt(tour):
+    for t in rotations(tour):
+        for k in range(3, len(t) - 2):
+            yield t[:k][::-1] + t[k:], {t[-1], t[0], t[k - 1], t[k]}
+
+
+def published_insertion(tour):
+    for moved, *rest in rotations(tour):
+        for k in range(3, len(rest) - 2):
+            yield [*rest[:k], moved, *rest[k:]], {moved, rest[0], rest[-1]}
+
+
+PUBLISHED_LOCAL = {"2o": published_two_opt, "Ins": published_insertion}
 NEIGHBOURS = {"2o": two_opt, "3o": three_opt, "Ins": insertion, "Swap": swap}
 
 
@@ -115,9 +128,10 @@ def best_neighbour(instance, tour, family, adaptation):
     """The least cost in the tour's neighbourhood, the tour included."""
     weights = instance.matrix()
     costs = [cycle_cost(weights, tour)]
-    if adaptation.startswith("G") or adaptation.endswith("co"):
+    if adaptation.startswith("G") or "co" in adaptation:
         costs.append(reselected_cost(instance, weights, tour, tour))
-    for neighbour, affected in NEIGHBOURS[family](tour):
+    neighbours = NEIGHBOURS | PUBLISHED_LOCAL if adaptation in ("L", "L_co") else NEIGHBOURS
+    for neighbour, affected in neighbours[family](tour):
         free = {"B": (), "L": affected, "G": tour}[adaptation[0]]
         costs.append(reselected_cost(instance, weights, neighbour, free))
     return min(costs)

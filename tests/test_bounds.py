@@ -55,7 +55,7 @@ def moved(tour, move):
     return result[::-1] if move.side else result
 
 
-@pytest.mark.parametrize("name", ["Ins_B", "Ins_L", "Ins_G", "Ins_G_fast"])
+@pytest.mark.parametrize("name", ["Ins_B", "Ins_L_full", "Ins_G", "Ins_G_fast"])
 @given(instances(least_m=3, most_m=9), st.integers(0, 1000))
 def test_prices_are_exact_and_bounds_are_below_them(name, instance, seed):
     graph, original, weights = graph_of(instance), original_vertices(instance), instance.matrix()

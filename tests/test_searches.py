@@ -11,6 +11,7 @@ from brute_force import (
     best_neighbour,
     cycle_cost,
     instances,
+    random_instance,
     random_tour,
     reselected_cost,
 )
@@ -64,13 +65,29 @@ def test_nearest_neighbour_always_takes_a_nearest_vertex(instance):
 @pytest.mark.parametrize("name", SEARCHES)
 @given(st.data(), seeds, strategies)
 def test_a_search_ends_in_a_true_local_minimum(name, data, seed, strategy):
-    instance = data.draw(instances(symmetric=(True,) if "adv" in name else (True, False)))
+    symmetric = (True,) if "adv" in name else (True, False)
+    instance = data.draw(instances(most_m=16 if "_L" in name else 10, symmetric=symmetric))
     start = random_tour(instance, seed)
     result = gtsp_bench.run(instance, name, initial=start, strategy=strategy)
     assert result.cost <= instance.cost(start)
     assert result.cost == best_neighbour(instance, result.tour, *name.split("_", 1))
     if name.endswith(("_B", "_adv")):
         assert set(result.tour) == set(start)
+
+
+@pytest.mark.parametrize(("name", "least_m"), [("2o_L", 6), ("Ins_L", 7)])
+def test_the_published_local_searches_leave_out_the_short_moves(name, least_m):
+    def improved(m, search):
+        cases = [random_instance(seed, m, 2, seed % 2, "wild") for seed in range(20)]
+        starts = [random_tour(instance, 0) for instance in cases]
+        return any(
+            gtsp_bench.run(instance, search, initial=start).cost < instance.cost(start)
+            for instance, start in zip(cases, starts, strict=True)
+        )
+
+    assert improved(least_m, name)
+    assert not improved(least_m - 1, name)
+    assert improved(least_m - 1, f"{name}_full")
 
 
 @pytest.mark.parametrize("name", REFINED)
@@ -127,9 +144,11 @@ def test_long_fragments_agree_with_enumeration(algorithm, instance, seed):
 
 @given(instances(least_m=4), seeds)
 def test_a_chain_ends_in_a_minimum_of_each_stage(instance, seed):
-    result = gtsp_bench.run(instance, "2o_B+CO+Ins_L+FO_3", initial=random_tour(instance, seed))
+    result = gtsp_bench.run(
+        instance, "2o_B+CO+Ins_L_full+FO_3", initial=random_tour(instance, seed)
+    )
     assert result.cost == best_neighbour(instance, result.tour, "2o", "B_co")
-    assert result.cost == best_neighbour(instance, result.tour, "Ins", "L")
+    assert result.cost == best_neighbour(instance, result.tour, "Ins", "L_full")
     assert result.cost == best_fragment_neighbour(instance, result.tour, 3)
 
 

@@ -50,6 +50,14 @@ def weight(graph: Graph, side: int, tail: int, head: int) -> int:
     return item(graph.weights, (side, tail, head))
 
 
+@inlined
+def wrap(position: int, m: int) -> int:
+    """position % m for -m <= position < 2m, without a division."""
+    if position < 0:
+        return position + m
+    return position - m if position >= m else position
+
+
 def integers(*shape: int) -> np.ndarray:
     """A zeroed work array. It starts on a cache line, so that no vector in a row straddles two."""
     count = math.prod(map(int, shape))

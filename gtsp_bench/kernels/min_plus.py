@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, size
+from gtsp_bench.kernels.graph import Graph, opposite, size
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import (
     INFINITY,
@@ -102,9 +102,17 @@ def meet(graph: Graph, arriving: np.ndarray, leaving: np.ndarray, cluster: int) 
 @inlined
 def close(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -> int:
     """The shortest of the paths into a cluster, each extended by an edge to `vertex`."""
-    edges = graph.weights[len(graph.weights) - 1 - side, vertex]
+    edges = graph.weights[opposite(graph, side), vertex]
     arriving = (row, item(graph.slots, cluster))
     return least_sum(arriving, (edges, item(graph.starts, cluster)), size(graph, cluster))
+
+
+@inlined
+def through(graph: Graph, tail: int, cluster: int, head: int) -> int:
+    """The shortest way from one vertex to another by a vertex of a cluster."""
+    first = item(graph.starts, cluster)
+    into, out_of = graph.weights[0, tail], graph.weights[opposite(graph, 0), head]
+    return least_sum((into, first), (out_of, first), size(graph, cluster))
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, distance_rows, integers, smallest_size, weight
-from gtsp_bench.kernels.jit import kernel
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, fan_out, step
 
@@ -14,7 +14,7 @@ class Network(NamedTuple):
     """A layered network, and the distances through it from each vertex of its first layer."""
 
     layers: np.ndarray  # Clusters.
-    chosen: np.ndarray  # The vertex of each layer: the incumbent, until a path is traced.
+    chosen: np.ndarray  # The vertex of each layer: until a path is traced, the favoured one.
     rows: np.ndarray
 
 
@@ -34,18 +34,36 @@ def shortest_path(
     return close(graph, side, row, layers[last], ends[1])
 
 
+@inlined
+def _predecessor(
+    graph: Graph, side: int, row: np.ndarray, cluster: int, favoured: int, arrival: tuple[int, int]
+) -> tuple[int, int]:
+    """The vertex of a cluster from which a head is reached at a distance, and its own distance."""
+    head, distance = arrival
+    tail, stop = favoured, item(graph.starts, cluster + 1)
+    to_slot = item(graph.slots, cluster) - item(graph.starts, cluster)
+    while item(row, tail + to_slot) + weight(graph, side, tail, head) != distance:
+        tail = stop = stop - 1
+    return tail, item(row, tail + to_slot)
+
+
+@inlined
+def best_before(
+    graph: Graph, side: int, row: np.ndarray, cluster: int, favoured: int, head: int
+) -> int:
+    """The last vertex before `head` on the shortest of the row's paths into a cluster."""
+    arrival = (head, close(graph, side, row, cluster, head))
+    return _predecessor(graph, side, row, cluster, favoured, arrival)[0]
+
+
 @kernel
 def trace(graph: Graph, side: int, network: Network, last: int, end: int, row: np.ndarray) -> None:
     """Recover the path whose distances `shortest_path` left in the row.
 
-    Among equals it keeps the incumbent, or else takes the last: the rule nearest to the paper's
-    tables.
+    Among equals it keeps the vertex in `chosen`, or else takes the last.
     """
-    head, distance = end, close(graph, side, row, network.layers[last], end)
+    arrival = (end, close(graph, side, row, network.layers[last], end))
     for layer in range(last, 0, -1):
-        cluster, tail = item(network.layers, layer), item(network.chosen, layer)
-        stop = item(graph.starts, cluster + 1)
-        to_slot = item(graph.slots, cluster) - item(graph.starts, cluster)
-        while item(row, tail + to_slot) + weight(graph, side, tail, head) != distance:
-            tail = stop = stop - 1
-        network.chosen[layer], head, distance = tail, tail, item(row, tail + to_slot)
+        cluster, favoured = item(network.layers, layer), item(network.chosen, layer)
+        arrival = _predecessor(graph, side, row, cluster, favoured, arrival)
+        network.chosen[layer], _ = arrival

@@ -8,6 +8,12 @@ from gtsp_bench.search.adaptations.global_baselines import new_naive, new_simple
 from gtsp_bench.search.adaptations.global_fast import new_fast
 from gtsp_bench.search.adaptations.global_refined import new_refined
 from gtsp_bench.search.adaptations.local import new_local
+from gtsp_bench.search.adaptations.local_published import (
+    INSERTION_MARGIN,
+    TWO_OPT_MARGIN,
+    new_local_insertion,
+    new_local_two_opt,
+)
 from gtsp_bench.search.co_refinements import new_refined_co
 from gtsp_bench.search.descent import Adaptation, Descent, Neighbourhood
 from gtsp_bench.search.fragment_optimization import new_fragment_optimization
@@ -33,6 +39,13 @@ def assemble(stage: Stage, graph: Graph, route: Route, steepest: bool) -> Algori
             return new_refined_co(graph, reduces, reorders, only_if_several=not stage.variant)
         case "FO":
             return new_fragment_optimization(graph, stage.k, stage.variant == "F2", steepest)
+        case "2o" if stage.variant in ("L", "L_co"):
+            two_opt = new_local_two_opt(graph, route, with_co=stage.variant == "L_co")
+            return Descent(TwoOpt(stays=True, margin=TWO_OPT_MARGIN), two_opt, steepest)
+        case "Ins" if stage.variant in ("L", "L_co"):
+            insertion = new_local_insertion(graph, route, with_co=stage.variant == "L_co")
+            places = Insertion(from_anchor=False, margin=INSERTION_MARGIN)
+            return Descent(places, insertion, steepest)
         case "Ins" if stage.variant == "G_fast":
             fast = new_fast(graph, route)
             return Descent(new_sifted_insertion(graph, fast), fast, steepest)
@@ -59,8 +72,8 @@ def _adaptation(stage: Stage, graph: Graph, route: Route) -> Adaptation:
     match variant:
         case "B" | "B_co" | "B_adv":
             return new_basic(graph, route, with_co=variant == "B_co")
-        case "L" | "L_co":
-            return new_local(graph, route, with_co=variant == "L_co")
+        case "L" | "L_co" | "L_full" | "L_co_full":
+            return new_local(graph, route, with_co="_co" in variant)
         case "G_naive":
             return new_naive(graph, route)
         case "G_simple" | "G_nosupport":

@@ -10,15 +10,15 @@ from gtsp_bench.search.route import Route, position_of
 
 
 @kernel
-def lay_out(graph: Graph, network: Network, order: np.ndarray, vertices: np.ndarray) -> int:
-    """Rotate the smallest cluster to layer 0 (Section 2.1.1). Returns its position."""
+def lay_out(graph: Graph, network: Network, order: np.ndarray, favoured: np.ndarray) -> int:
+    """Rotate the smallest cluster to layer 0 (Section 2.1.1). Returns its position.
+
+    `favoured` has the vertex of each cluster that wins a tie. In the paper's CO that is the first.
+    """
     origin = position_of(order, graph.smallest)
     for layer in range(graph.m):
-        position = origin + layer - (graph.m if origin + layer >= graph.m else 0)
-        network.layers[layer], network.chosen[layer] = (
-            item(order, position),
-            item(vertices, position),
-        )
+        cluster = item(order, origin + layer - (graph.m if origin + layer >= graph.m else 0))
+        network.layers[layer], network.chosen[layer] = cluster, item(favoured, cluster)
     return origin
 
 
@@ -34,10 +34,15 @@ def read_off(graph: Graph, network: Network, origin: int, vertices: np.ndarray) 
 
 @kernel
 def best_vertices(
-    graph: Graph, side: int, network: Network, order: np.ndarray, vertices: np.ndarray
+    graph: Graph,
+    side: int,
+    network: Network,
+    order: np.ndarray,
+    vertices: np.ndarray,
+    favoured: np.ndarray,
 ) -> int:
     """Algorithm 1: fill `vertices` with the shortest cycle in this order, and return its weight."""
-    origin = lay_out(graph, network, order, vertices)
+    origin = lay_out(graph, network, order, favoured)
     first, last = graph.starts[graph.smallest], graph.m - 1
     best, winner = INFINITY, 0
     for index in range(size(graph, graph.smallest)):
@@ -53,4 +58,4 @@ def best_vertices(
 
 @inlined
 def optimize_clusters(graph: Graph, network: Network, route: Route) -> int:
-    return best_vertices(graph, 0, network, route.order, route.vertices)
+    return best_vertices(graph, 0, network, route.order, route.vertices, graph.starts)

@@ -28,7 +28,7 @@ class RefinedCO(NamedTuple):
 
     def improve(self, graph: Graph, route: Route) -> None:
         network, layers = self.network, self.network.layers
-        origin = lay_out(graph, network, route.order, route.vertices)
+        origin = lay_out(graph, network, route.order, graph.starts)
         _, winner, reordered = shortest_cycle(graph, 0, self)
         row, first = network.rows[winner], self.origins[winner]
         if reordered:

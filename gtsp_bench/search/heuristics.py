@@ -32,6 +32,16 @@ DESCRIPTIONS = {
         for family, title in NEIGHBOURHOODS.items()
         for variant, adaptation in ADAPTATIONS.items()
     },
+    **{
+        f"{family}_{variant}": f"{NEIGHBOURHOODS[family]}, {description}"
+        for family in ("2o", "Ins")
+        for variant, description in {
+            "L": "Local as published: without the shortest moves",
+            "L_co": "Local as published, with CO after each move",
+            "L_full": "Local with every move",
+            "L_co_full": "Local with every move, and CO after each",
+        }.items()
+    },
     "2o_B_adv": "2-opt, Basic, by neighbour lists; symmetric instances only",
     "2o_G_simple": "2-opt, Global, reusing paths but with no bound and no supporting cluster",
     "2o_G_nosupport": "2o_G_simple with the lower bound",

@@ -5,7 +5,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, opposite, size, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
-from gtsp_bench.kernels.min_plus import least_sum
+from gtsp_bench.kernels.min_plus import through
 from gtsp_bench.solver.cycle import Cycle, place, touch
 from gtsp_bench.solver.rng import below, permute
 
@@ -13,10 +13,7 @@ from gtsp_bench.solver.rng import below, permute
 @inlined
 def detour(graph: Graph, tail: int, cluster: int, head: int) -> int:
     """What the best vertex of a cluster adds between two vertices."""
-    first = item(graph.starts, cluster)
-    into, out_of = graph.weights[0, tail], graph.weights[opposite(graph, 0), head]
-    through = least_sum((into, first), (out_of, first), size(graph, cluster))
-    return through - weight(graph, 0, tail, head)
+    return through(graph, tail, cluster, head) - weight(graph, 0, tail, head)
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.graph import Graph, integers, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
@@ -56,13 +56,6 @@ def new_cycle(graph: Graph) -> Cycle:
     return Cycle(
         integers(m), integers(m), integers(m), active, stale, new_network(graph), integers(m)
     )
-
-
-@inlined
-def wrap(position: int, m: int) -> int:
-    """position % m for -m <= position < 2m, without a division."""
-    position += m if position < 0 else 0
-    return position - m if position >= m else position
 
 
 @inlined

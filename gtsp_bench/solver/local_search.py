@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, opposite
+from gtsp_bench.kernels.graph import Graph, opposite, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.solver.construction import detour
-from gtsp_bench.solver.cycle import Cycle, pop, reselect_window, wrap
+from gtsp_bench.solver.cycle import Cycle, pop, reselect_window
 from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_neighbours
 from gtsp_bench.solver.reconnection import (
     NO_PIECE,

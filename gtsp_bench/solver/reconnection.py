@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, opposite, size, weight
+from gtsp_bench.kernels.graph import Graph, integers, opposite, size, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, min_plus
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
-from gtsp_bench.solver.cycle import Cycle, at, place, touch, wrap
+from gtsp_bench.solver.cycle import Cycle, at, place, touch
 
 Piece = tuple[int, int]  # Its first and its last step.
 NO_PIECE = (0, 0)

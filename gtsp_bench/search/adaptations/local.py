@@ -31,20 +31,20 @@ class Local(NamedTuple):
     bounds: Bounds
     marks: np.ndarray  # By new position; all _FIXED between calls.
     free: np.ndarray  # The new positions of a move's reselected clusters.
-    trial: np.ndarray  # An order and its vertices.
+    trial_order: np.ndarray
+    trial_vertices: np.ndarray
 
     def begin(self, graph: Graph, route: Route) -> int:
-        return _settle(graph, route, self)
+        return settle_with_slack(graph, route, self.basic, self.bounds)
 
     def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
         if not _frees_all(graph, move):
             saving = reselect(graph, route, self, move, False)
             return lower_bound(graph, self.basic.bounds, move) - saving
         for position in range(graph.m):
-            source = old_position(move, position)
-            self.trial[0, position] = route.order[source]
-            self.trial[1, position] = route.vertices[source]
-        return best_vertices(graph, move.side, self.basic.network, self.trial[0], self.trial[1])
+            self.trial_order[position] = route.order[old_position(move, position)]
+        network, order = self.basic.network, self.trial_order
+        return best_vertices(graph, move.side, network, order, self.trial_vertices, graph.starts)
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
         return removal_from_tour(graph, self.bounds, position)
@@ -56,7 +56,7 @@ class Local(NamedTuple):
         else:
             reselect(graph, route, self, move, True)
             apply(route, move)
-        return _settle(graph, route, self)
+        return settle_with_slack(graph, route, self.basic, self.bounds)
 
     def finish(self, graph: Graph, route: Route) -> None:
         pass
@@ -64,23 +64,23 @@ class Local(NamedTuple):
 
 def new_local(graph: Graph, route: Route, with_co: bool) -> Local:
     basic, bounds = new_basic(graph, route, with_co), new_bounds(graph, route)
-    return Local(basic, bounds, integers(graph.m), integers(6), integers(2, graph.m + 1))
+    return Local(basic, bounds, integers(graph.m), integers(6), *integers(2, graph.m + 1))
 
 
 @kernel
-def _settle(graph: Graph, route: Route, local: Local) -> int:
+def settle_with_slack(graph: Graph, route: Route, basic: Basic, bounds: Bounds) -> int:
     """Reselection can shrink only a piece's outer edges, and those no further than to w_min."""
-    cost = settle(graph, route, local.basic)
+    cost = settle(graph, route, basic)
     for side in range(len(graph.weights)):
-        distance = local.basic.bounds.head[side]
+        distance = basic.bounds.head[side]
         for position in range(graph.m):
             begin, end = distance[position], distance[position + 1]
-            slack = end - begin - link(local.bounds, side, position, position + 1)
-            record_edge(local.bounds, side, position, begin, end, (slack, slack))
-        close_cycle(local.bounds, side, distance[graph.m])
-    prepare_scans(local.bounds)
+            slack = end - begin - link(bounds, side, position, position + 1)
+            record_edge(bounds, side, position, begin, end, (slack, slack))
+        close_cycle(bounds, side, distance[graph.m])
+    prepare_scans(bounds)
     for position in range(graph.m):  # An inserted cluster's new neighbours are not reselected.
-        local.bounds.splice[position] = local.basic.bounds.splice[position]
+        bounds.splice[position] = basic.bounds.splice[position]
     return cost
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, opposite, size, weight
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.bounds import Bounds, close_cycle, link, prepare_scans, record_edge
@@ -37,9 +36,7 @@ def bound_paths(graph: Graph, route: Route, path_bound: PathBound, bounds: Bound
         return
     order, vertices = route.order, path_bound.vertices
     for side in range(len(graph.weights)):
-        for position in range(graph.m):
-            vertices[position] = item(path_bound.incumbents, item(order, position))
-        best_vertices(graph, side, path_bound.network, order, vertices)
+        best_vertices(graph, side, path_bound.network, order, vertices, path_bound.incumbents)
         distance = 0
         for position in range(graph.m):
             tail, head = vertices[position], vertices[position + 1]

@@ -28,9 +28,10 @@ class Insertion(NamedTuple):
     # If set, places are tried from position 0, and the search goes on from the new place.
     # If not, they are tried from the old place, and it goes on from there.
     from_anchor: bool
+    margin: int = 0  # Leaves out this many places on either side of the old one.
 
     def group_count(self, graph: Graph) -> int:
-        return graph.m if graph.m > 2 else 0
+        return graph.m if graph.m > 2 + 2 * self.margin else 0
 
     def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
         return position_of(route.order, first_cluster)
@@ -41,7 +42,8 @@ class Insertion(NamedTuple):
         bounds, limit, key = by.bounds, best.cost, by.bounds.keys[p]
         into, out_of = bounds.links[opposite(graph, 0), key], bounds.links[0, key]
         scan = Scan(by.removal_bound(graph, route, p), into, out_of, bounds.splice)
-        earlier, later = (0, p - 1), (p + 1, graph.m - (p == 0))
+        ahead, behind = p + 1 + self.margin, p - 1 - self.margin
+        earlier, later = (max(0, ahead - graph.m), behind), (ahead, graph.m + min(0, behind))
         for first, stop in (earlier, later) if self.from_anchor else (later, earlier):
             q = first
             while whole or best.cost == limit:

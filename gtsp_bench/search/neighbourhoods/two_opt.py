@@ -22,6 +22,7 @@ class TwoOpt(NamedTuple):
     """A group per first edge and side. The bounds hold Algorithm 14's running difference."""
 
     stays: bool  # Try the same first edge again after a move.
+    margin: int = 0  # Leaves out this many of the shortest reversals, from either side.
 
     def group_count(self, graph: Graph) -> int:
         return len(graph.weights) * (graph.m - 2)
@@ -39,16 +40,18 @@ class TwoOpt(NamedTuple):
         scan = Scan(
             base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side]
         )
-        # Turn(T, 0, m - 1) inverts the tour, which is a move only if direction matters.
-        stop = graph.m - (x == 0 and back != 1)
-        y = x + 2
+        longest = graph.m - 2 - self.margin
+        if back == 1 and self.margin == 0:  # Inverting the tour is a move if direction matters.
+            longest += 1
+        y = first = x + 2 + self.margin
+        stop = min(graph.m, x + longest + 1)
         while whole or best.cost == limit:
             y = next_promising(bounds, scan, y, stop, best.cost)
             if y >= stop:
                 break
             best = consider(graph, route, by, turn(x, y, side), best)
             y += 1
-        route.counts[CANDIDATES] += y - x - 2
+        route.counts[CANDIDATES] += y - first
         return best
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
