@@ -6,6 +6,7 @@ import gzip
 import hashlib
 import http.server
 import shutil
+import subprocess
 import threading
 import zipfile
 from pathlib import Path
@@ -99,6 +100,28 @@ def test_a_range_runs_what_the_wheel_has_and_marks_the_gap(small_catalogue, whee
     assert "1 of 2 instances" in succeed("instances", "fetch", "1..9").stdout
     shutil.rmtree("wheels")
     assert as_json(*RUN, "5drill24")[0]["best_known"] == 200
+
+
+@pytest.mark.parametrize("setting", ["require-hashes", "require-virtualenv"])
+def test_strict_pip_settings_and_a_stray_pip_py_do_not_matter(
+    small_catalogue, wheel, monkeypatch, setting
+):
+    monkeypatch.setattr(download, "WHEEL_SHA256", wheel)
+    Path("pip.conf").write_text(f"[global]\n{setting} = true\n")
+    monkeypatch.setenv("PIP_CONFIG_FILE", "pip.conf")
+    Path("pip.py").write_text("open('was_run', 'w')")
+    Path("outside").mkdir()  # Makes pip believe that it is in no virtual environment.
+    Path("outside/sitecustomize.py").write_text("import sys; sys.base_prefix = sys.prefix")
+    monkeypatch.setenv("PYTHONPATH", str(Path("outside").resolve()))
+    assert "1 of 1" in succeed("instances", "fetch", "5drill24").stdout
+    assert not Path("was_run").exists()
+
+
+def test_the_reason_is_pip_s_error_and_not_its_notice(monkeypatch):
+    said = "ERROR: No matching distribution\n\n[notice] To update, run: pip install -U pip\n"
+    failed = subprocess.CompletedProcess([], 1, "", said)
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: failed)
+    assert "No matching distribution" in refusal(*RUN, "10att48")
 
 
 def test_a_wheel_that_fails_its_checksum_leaves_nothing(small_catalogue, wheel):

@@ -40,17 +40,26 @@ def unpack_wheel(folder: Path) -> None:
 
 
 def _download_wheel(folder: Path) -> Path:
-    command = [sys.executable, "-m", "pip", "download", WHEEL, "--dest", str(folder), "--no-deps"]
-    command += ["--only-binary=:all:", "--ignore-requires-python", "--no-input", "--retries=1"]
+    # The hash satisfies pip's require-hashes setting, and -P keeps a pip.py in this folder out.
+    requirement = folder / "requirement.txt"
+    requirement.write_text(f"{WHEEL} --hash=sha256:{WHEEL_SHA256}\n")
+    command = [sys.executable, "-P", "-m", "pip", "download", "--requirement", str(requirement)]
+    command += ["--dest", str(folder), "--no-deps", "--only-binary=:all:", "--no-input"]
+    command += ["--ignore-requires-python", "--retries=1", "--disable-pip-version-check"]
+    # Nothing is installed, so no virtual environment is needed.
+    settings = os.environ | {"PIP_REQUIRE_VIRTUALENV": "0", "PIP_REQUIRE_VENV": "0"}
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=_PIP_TIMEOUT_S)
+        done = subprocess.run(
+            command, capture_output=True, errors="replace", env=settings, timeout=_PIP_TIMEOUT_S
+        )
     except subprocess.TimeoutExpired:
         raise UnavailableError(f"pip timed out on {WHEEL}") from None
     if done.returncode == 0 and (wheels := list(folder.glob("*.whl"))):
         return wheels[0]
     if "DO NOT MATCH THE HASHES" in done.stderr:
         raise GtspError(f"The download of {WHEEL} failed its checksum; none was kept.")
-    reason = (done.stderr.strip().splitlines() or ["no output"])[-1]
+    lines = done.stderr.strip().splitlines() or ["no output"]
+    reason = ([line for line in lines if line.startswith("ERROR")] or lines)[-1]
     raise UnavailableError(f"pip could not download {WHEEL}: {reason}")
 
 
