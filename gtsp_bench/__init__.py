@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gtsp_bench.model.instance import Instance, from_coordinates, from_matrix
     from gtsp_bench.model.tour import Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "GtspError",
     "GtspWarning",
