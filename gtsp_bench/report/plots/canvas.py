@@ -54,6 +54,18 @@ def literal(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
+def label_log_axis(axis: Any) -> None:
+    """Matplotlib labels every minor tick of a short axis, and those labels overlap."""
+    ticker = require("matplotlib.ticker", "plot")
+    low, high = axis.get_view_interval()
+    if high / low < 5:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    else:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
+
+
 def add_legend(figure: Any, axes: Any) -> None:
     if (entries := axes.get_legend_handles_labels())[0]:
         figure.legend(*entries, loc="outside right upper", frameon=False)

@@ -6,7 +6,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gtsp_bench.bench.records import Record
-from gtsp_bench.report.plots.canvas import add_legend, literal, means, new_figure, styles
+from gtsp_bench.report.plots.canvas import (
+    add_legend,
+    label_log_axis,
+    literal,
+    means,
+    new_figure,
+    styles,
+)
 
 
 def pareto_front(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -39,10 +46,14 @@ def error_against_time(records: Sequence[Record]) -> Any:
         )
         axes.plot(time, error, linestyle="", markersize=8, label=literal(name), zorder=3, **style)
         points.append((time, error))
-    if points:
-        front = zip(*pareto_front(points), strict=True)
-        axes.step(*front, where="post", color="0.6", linestyle="--", label="Pareto front")
     axes.set(xscale="log", xlabel="Mean running time, ms", ylabel="Mean error, %")
+    if front := pareto_front(points):
+        # It runs on to the edges, so that a front of one point can be seen too.
+        (_, right), (_, top) = axes.set_xlim(axes.get_xlim()), axes.set_ylim(axes.get_ylim())
+        (least_time, _), (_, least_error) = front[0], front[-1]
+        corners = zip((least_time, top), *front, (right, least_error), strict=True)
+        axes.step(*corners, where="post", color="0.6", linestyle="--", label="Pareto front")
+    label_log_axis(axes.xaxis)
     axes.set_title(f"Error against time, on the {len(reference)} instances that all solved")
     add_legend(figure, axes)
     return figure

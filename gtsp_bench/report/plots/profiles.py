@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench.bench.records import Record
-from gtsp_bench.report.plots.canvas import Mean, add_legend, literal, means, new_figure, styles
+from gtsp_bench.report.plots.canvas import (
+    Mean,
+    add_legend,
+    label_log_axis,
+    literal,
+    means,
+    new_figure,
+    styles,
+)
 
 
 def ratios_to_best(results: dict[str, dict[str, Mean]], measure: str) -> dict[str, list[float]]:
@@ -52,6 +60,7 @@ def performance_profiles(records: Sequence[Record]) -> Any:
     ticks = [tick for tick in (1, 1.02, 1.1, 1.5, 3, 10, 100) if left <= tick <= right]
     panels[0].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     panels[1].set(xlabel="Running time / the least", xscale="log")
+    label_log_axis(panels[1].xaxis)
     figure.suptitle("Performance profiles")
     add_legend(figure, panels[0])
     return figure
