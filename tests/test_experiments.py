@@ -1,19 +1,23 @@
 """`run` with configs, folders, plugins, processes and a cluster."""
 
 import errno
+import io
 import json
 import os
+import queue
 import re
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 from support import COMMAND, ROOT, as_json, invoke, random_file, refusal, succeed, wait_until
 
 import gtsp_bench
+from gtsp_bench.cli.console import progress_bar
 
 PLUGINS = """
 import os, time
@@ -61,6 +65,7 @@ def test_help_loads_nothing_heavy():
         (["--heuristic", "absent.py:f"], "absent.py: No such file"),
         (["--heuristic", "NN", "--starts", "0"], "starts must be"),
         (["--heuristic", "NN", "--jobs", "2", "--scheduler", "x"], "not both"),
+        (["--config", "table_9"], "shipped configs are table_1a"),
         ([], "No heuristic"),
     ],
 )
@@ -128,7 +133,11 @@ def test_pyvrp_through_its_entry_point_and_the_solver(base):
 def test_resuming_runs_only_what_is_new(base):
     first = as_json(*base, "--heuristic", "2o_B", "--out", "out")
     before = stored()
-    grown = as_json(*base, "--heuristic", "2o_B,FO_12", "--starts", 2, "--out", "out")
+    result = succeed(
+        *base, "--heuristic", "2o_B,FO_12", "--starts", 2, "--out", "out", "--format", "json"
+    )
+    assert "Reusing 2 of 8 runs" in result.stderr
+    grown = json.loads(result.stdout)
     assert [r for r in grown if r["heuristic"] == "2o_B" and r["start"] == 0] == first
     assert before.items() < stored().items()
     frame = gtsp_bench.load_records("out")
@@ -141,6 +150,7 @@ def test_other_settings_code_or_data_are_never_mixed_in(base):
     succeed(*arguments)
     before = stored()
     assert "with strategy first, not best" in refusal(*arguments, "--strategy", "best")
+    assert "with precision double, not single" in refusal(*arguments, "--precision", "single")
     Path("mine.py").write_text(PLUGINS + "# changed\n")
     assert "other code for mine.py:same" in refusal(*arguments)
     Path("mine.py").write_text(PLUGINS)
@@ -149,22 +159,12 @@ def test_other_settings_code_or_data_are_never_mixed_in(base):
     assert stored() == before
 
 
-def test_records_of_format_1_still_open():
-    folder = ROOT / "tests" / "data" / "format_1"
-    frame = gtsp_bench.load_records(folder)
-    files = [json.loads(text) for text in stored(folder).values()]
-    assert sorted(frame.status) == ["not_applicable", "ok"]
-    assert set(frame.columns) >= set(files[0])
-    assert frame.tour.dropna().tolist() == [file["tour"] for file in files if file["tour"]]
-    assert "4oneway9" in succeed("report", folder, "--out", "out").stdout
-
-
 def test_a_newer_format_is_refused_and_a_damaged_record_is_run_again(base):
     arguments = [*base, "--heuristic", "NN", "--out", "out"]
     succeed(*arguments)
     path = next(Path("out/records").iterdir())
     text = path.read_text()
-    path.write_text(text.replace('"format_version": 1', '"format_version": 2'))
+    path.write_text(text.replace('"format_version": 2', '"format_version": 3'))
     assert "newer gtsp-bench" in refusal("report", "out")
     path.write_text(text[:50])
     assert "damaged" in succeed(*arguments).stderr
@@ -238,40 +238,89 @@ def test_processes_give_the_serial_tours(base):
     ]
 
 
+def test_waiting_is_interruptible_and_parents_are_followed_as_windows_needs(base, monkeypatch):
+    class WindowsQueue(queue.SimpleQueue):
+        def get(self, timeout=None):
+            assert timeout or threading.current_thread() is not threading.main_thread()
+            return super().get(timeout=timeout)
+
+    monkeypatch.setattr(queue, "SimpleQueue", WindowsQueue)
+    assert {r["status"] for r in as_json(*base, "--heuristic", "NN,mine.py:same")} == {"ok"}
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as parent:
+        script = (
+            "import os, time; from gtsp_bench.bench.executors import _follow_parent\n"
+            f"os.getppid = lambda: {parent.pid}; _follow_parent({parent.pid})\n"
+            "print(flush=True); time.sleep(600)"
+        )
+        with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as worker:
+            worker.stdout.readline()
+            assert worker.poll() is None
+            parent.kill()
+            assert worker.wait(60) == 1
+
+
+def test_a_table_prints_in_windows_1252(base):
+    command = [*COMMAND, *base, "--config", "table_1a"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert re.search(r"Running time, µs\nInstance +g +s ", printed.decode("cp1252"))
+
+
+def test_the_progress_bar_s_clock_runs_during_a_long_run(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+    with progress_bar(1):
+        wait_until(lambda: re.search(r"0/1 \[00:0[1-9]", terminal.getvalue()))
+
+
+class Cluster:
+    """On loopback, in a folder that has none of the client's files. Its scheduler lacks us."""
+
+    def __init__(self, home):
+        self.home, self.processes = home, []
+        (home / "without").mkdir(parents=True)
+        (home / "without" / "gtsp_bench.py").write_text("raise ImportError('not installed')")
+
+    def start(self, *arguments, has_package=True):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        hidden = {} if has_package else {"PYTHONPATH": str(self.home / "without")}
+        command += ["--scheduler-file", "scheduler.json"]
+        self.processes.append(subprocess.Popen(command, cwd=self.home, env=os.environ | hidden))
+        return self.processes[-1]
+
+    def add_worker(self, has_package=True):
+        return self.start("worker", "--nthreads", "1", "--no-nanny", has_package=has_package)
+
+
 @pytest.fixture
 def dask_cluster(tmp_path):
-    """A scheduler and two workers on loopback, in a folder that has none of the client's files."""
-    home, processes = tmp_path / "cluster", []
-    home.mkdir()
-
-    def start(*arguments):
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
-        processes.append(subprocess.Popen(command, cwd=home))
-
+    cluster = Cluster(tmp_path / "cluster")
     try:
-        start("scheduler", "--port", "0")
-        description = home / "scheduler.json"
+        cluster.start("scheduler", "--port", "0", has_package=False)
+        description = cluster.home / "scheduler.json"
         wait_until(lambda: description.exists() and description.read_text().endswith("}"))
-        for _ in range(2):
-            start("worker", "--nthreads", "1", "--no-nanny")
-        yield json.loads(description.read_text())["address"], processes[1:]
+        yield json.loads(description.read_text())["address"], cluster
     finally:
-        for process in processes:
+        for process in cluster.processes:
             process.kill()
             process.wait()
 
 
+def test_dask_says_that_it_has_no_worker_or_one_without_the_package(base, dask_cluster):
+    address, cluster = dask_cluster
+    process = launch(*base, "--heuristic", "NN", "--scheduler", address)
+    assert any("has no workers" in line for line in process.stderr)
+    worker = cluster.add_worker(has_package=False)
+    errors = process.communicate(timeout=180)[1]
+    assert "Install gtsp-bench on every worker" in errors
+    assert "Traceback" not in errors
+    assert (process.returncode, worker.poll()) == (1, None)
+
+
 def test_dask_gives_the_serial_tours_though_a_worker_dies(base, dask_cluster):
-    address, workers = dask_cluster
+    address, cluster = dask_cluster
+    workers = [cluster.add_worker() for _ in range(2)]
     arguments = [*base, "--heuristic", "2o_G,mine.py:slow", "--starts", "12"]
     serial = as_json(*arguments)
     process = launch(*arguments, "--scheduler", address, "--out", "out")

@@ -1,21 +1,28 @@
 """Tables, statistics and plots, from records made up for the purpose."""
 
 import csv
+import itertools
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import binomtest
 from support import random_file, succeed
 
 from gtsp_bench.bench.records import Record
+from gtsp_bench.report.claims import Evidence, time_ratio
 from gtsp_bench.report.layout import Layout
 from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.pareto import error_against_time, pareto_front
-from gtsp_bench.report.plots.profiles import ratios_to_best
+from gtsp_bench.report.plots.profiles import performance_profiles, ratios_to_best
 from gtsp_bench.report.render import as_text, latex_document
-from gtsp_bench.report.statistics import paired_tests
+from gtsp_bench.report.statistics import paired_tests, signed_rank_p
 from gtsp_bench.report.table import build_tables
 
 
@@ -73,6 +80,95 @@ def test_paired_tests_with_holm_s_correction():
     assert (same.ties, same.p_value) == (8, 1)
     assert (better.wins, better.losses) == (8, 0)
     assert better.p_value == pytest.approx(3 * 2 / 2**8)
+
+
+def enumerated_p(differences):
+    changes = np.array([d for d in differences if d])
+    ranks = np.array(
+        [np.sum(abs(changes) < abs(d)) + (np.sum(abs(changes) == abs(d)) + 1) / 2 for d in changes]
+    )
+    sums = [abs(ranks @ signs) for signs in itertools.product((1, -1), repeat=len(ranks))]
+    return np.mean(np.array(sums) >= abs(ranks @ np.sign(changes)))
+
+
+@given(st.lists(st.integers(-4, 6), max_size=11), st.integers(0, 400))
+def test_p_values_agree_with_enumeration(differences, ties):
+    assert signed_rank_p(differences + [0] * ties) == pytest.approx(enumerated_p(differences))
+
+
+def test_p_values_when_most_pairs_tie_and_when_there_are_many():
+    assert signed_rank_p([-1, -2, -3, -4] + [0] * 16) == 0.125
+    for count in (300, 301):  # Around the change of method. Equal sizes make it a sign test.
+        exact = binomtest(130, count).pvalue
+        assert signed_rank_p([1] * 130 + [-1] * (count - 130)) == pytest.approx(exact, rel=0.2)
+
+
+def test_starts_beyond_n_are_no_new_evidence():
+    path = random_file(14)
+    printed = [
+        succeed("run", "--heuristic", "NN,CO", "--instances", path, "--starts", starts).stdout
+        for starts in (14, 140)
+    ]
+    assert printed[0].splitlines()[-1] == printed[1].splitlines()[-1]
+    costs = [re.search(r"Average +(\S+ ± \S+)", text)[1] for text in printed]
+    assert costs[0] == costs[1]
+
+
+def test_an_average_covers_the_same_instances_in_every_column():
+    failure = replace(TWO_BY_TWO[2], status="failed", cost=None, error_pct=None, time_ms=None)
+    (table,) = build_tables([*TWO_BY_TWO[:2], failure, TWO_BY_TWO[3]], Layout())
+    assert table.rows[-1] == ("Average", "10.0", "0.0", "0.004", "2.000")
+    assert "the 1 of 2 instances" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("ratios", "is_complete", "cpu_share", "verdict"),
+    [
+        ([20, 21, 22, 23], True, 1, "holds"),
+        ([5, 6, 7, 8], True, 1, "does not hold"),
+        ([5, 6, 7, 8], False, 1, "inconclusive"),
+        ([5, 6, 7, 40], True, 1, "inconclusive"),
+        ([15, 16, 17, 18], True, 0.5, "inconclusive"),
+        ([20], True, 1, "inconclusive"),
+    ],
+)
+def test_a_claim_of_ten_times_faster(ratios, is_complete, cpu_share, verdict):
+    records = [
+        replace(record(str(index), name, 100, time), cpu_share=cpu_share)
+        for index, ratio in enumerate(ratios)
+        for name, time in (("slow", ratio), ("fast", 1))
+    ]
+    assert time_ratio(Evidence(records, is_complete), "slow", "fast").within(10) == verdict
+
+
+@pytest.mark.parametrize("spread", [1.05, 1.6, 4, 30, 150, 10**5])
+@pytest.mark.parametrize("plot", [error_against_time, performance_profiles])
+def test_tick_labels_do_not_overlap(plot, spread):
+    figure = plot([record("a", "x", 101, 0.7), record("a", "y", 100 + spread**0.3, 0.7 * spread)])
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        low, high = axes.get_xlim()
+        shown = [
+            t for t in axes.get_xticklabels(which="both") if low <= t.get_position()[0] <= high
+        ]
+        boxes = [label.get_window_extent() for label in shown if label.get_text()]
+        assert len(boxes) >= 2
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_a_pareto_front_of_one_point_is_drawn():
+    front = (
+        error_against_time([record("a", "x", 101, 1), record("a", "y", 102, 2)]).axes[0].lines[-1]
+    )
+    assert front.get_label() == "Pareto front"
+    assert len({tuple(corner) for corner in front.get_xydata()}) == 3
+
+
+def test_report_writes_pdf_and_svg():
+    succeed("run", "--heuristic", "NN", "--instances", random_file(20), "--out", "out")
+    succeed("report", "out", "--plot-format", "pdf", "--plot-format", "svg")
+    assert Path("out/time_against_m.pdf").read_bytes().startswith(b"%PDF")
+    assert b"<svg" in Path("out/performance_profiles.svg").read_bytes()
 
 
 def test_what_the_plots_show():

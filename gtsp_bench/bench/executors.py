@@ -1,15 +1,17 @@
 """Where tasks run: here, in local processes, or on a Dask cluster."""
 
 import os
+import pickle
 import queue
 import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from gtsp_bench.bench.measure import Outcome, Task, measure
+from gtsp_bench.bench.waiting import take
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.model.instance import Instance
 
@@ -19,7 +21,7 @@ _CONNECT_TIMEOUT_S = 10
 class Job(NamedTuple):
     instance: Instance
     task: Task
-    code: str
+    code: str  # The heuristic's, as this process hashed it, for a worker to compare with its own.
 
 
 Results = Generator[tuple[int, Outcome], None, None]  # A job's index and outcome, as they finish.
@@ -29,7 +31,7 @@ Executor = Callable[[Sequence[Job]], Results]
 def execute(instance: Instance, task: Task, code: str) -> Outcome:
     if task.heuristic.code != code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
-    if task.heuristic.plugin or task.experiment.timeout:
+    if task.heuristic.plugins or task.experiment.timeout:
         from gtsp_bench.bench.plugins.isolation import measure_isolated
 
         return measure_isolated(instance, task)
@@ -52,11 +54,21 @@ def serially(jobs: Sequence[Job]) -> Results:
     try:
         for index, job in enumerate(jobs):
             requests.put(job)
-            if isinstance(answer := answers.get(), BaseException):
+            if isinstance(answer := take(answers), BaseException):
                 raise answer
             yield index, answer
     finally:
         requests.put(None)
+
+
+def is_alive(pid: int) -> bool:
+    """Asked of the process itself: on Windows, `getppid` goes on naming a dead parent."""
+    import psutil
+
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 @cache
@@ -64,7 +76,7 @@ def _follow_parent(parent: int) -> None:
     """End this worker with its parent, even if that is killed; leave Ctrl-C to the parent."""
 
     def watch() -> None:
-        while os.getppid() == parent:
+        while is_alive(parent):
             time.sleep(0.2)
         os._exit(1)
 
@@ -94,40 +106,79 @@ def on_processes(count: int) -> Executor:
     return run
 
 
-def _itself(instance: Instance) -> Instance:
-    return instance
-
-
-def on_dask(address: str) -> Executor:
+def on_dask(address: str, notify: Callable[[str], None]) -> Executor:
     distributed = require("distributed", "dask")
+
+    # Nested functions travel by value and the jobs as bytes, so Dask itself never imports this
+    # package: the scheduler does not need it, and a worker without it survives to say so.
+    def hold(pickled: bytes) -> bytes:
+        return pickled
+
+    def unpack_and_call(instance: bytes, call: bytes) -> Any:
+        try:
+            function, *arguments = pickle.loads(call)
+        except ImportError as error:
+            return f"A Dask worker cannot run this ({error}). Install gtsp-bench on every worker."
+        return pickle.dumps(function(instance, *arguments))
 
     def run(jobs: Sequence[Job]) -> Results:
         try:
             client = distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise GtspError(f"No Dask scheduler answers at {address}: {error}") from None
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        had_workers = True
+
+        def check_workers() -> None:
+            nonlocal had_workers
+            has_workers = client.status == "running" and bool(client.nthreads())
+            if had_workers and not has_workers:
+                notify(f"The Dask scheduler at {address} has no workers; waiting for one...")
+            had_workers = has_workers
+
         with client:
             # A task and not scattered data, so that the scheduler can replace a lost copy.
             shipped: dict[Instance, Any] = {}
             indices = {}
             for index, (instance, task, code) in enumerate(jobs):
                 if instance not in shipped:
-                    shipped[instance] = client.submit(_itself, instance, pure=False)
-                indices[client.submit(execute, shipped[instance], task, code, pure=False)] = index
-            for future in distributed.as_completed(indices, loop=client.loop):
-                try:
-                    yield indices[future], future.result()
-                except distributed.KilledWorker:
-                    yield indices[future], Outcome(failure="It took down several Dask workers.")
-                except distributed.CancelledError as error:
-                    raise GtspError(f"The Dask cluster dropped the work: {error}") from None
+                    shipped[instance] = client.submit(hold, pickle.dumps(instance), pure=False)
+                call = pickle.dumps((_execute_pickled, task, code))
+                future = client.submit(unpack_and_call, shipped[instance], call, pure=False)
+                indices[future] = index
+                future.add_done_callback(finished.put)
+            for _ in jobs:
+                future = take(finished, meanwhile=check_workers)
+                yield indices[future], _outcome_of(future, distributed)
 
     return run
 
 
-def choose_executor(jobs: int, scheduler: str | None) -> Executor:
+@lru_cache(maxsize=1)
+def _unpickled(instance: bytes) -> Instance:
+    """One object for consecutive tasks, which then share its weight matrix."""
+    return pickle.loads(instance)
+
+
+def _execute_pickled(instance: bytes, task: Task, code: str) -> Outcome:
+    return execute(_unpickled(instance), task, code)
+
+
+def _outcome_of(future: Any, distributed: Any) -> Outcome:
+    try:
+        answer = future.result()
+    except distributed.KilledWorker:
+        return Outcome(failure="It took down several Dask workers.")
+    except distributed.CancelledError as error:
+        raise GtspError(f"The Dask cluster dropped the work: {error}") from None
+    if isinstance(answer, str):
+        raise GtspError(answer)
+    return pickle.loads(answer)
+
+
+def choose_executor(jobs: int, scheduler: str | None, notify: Callable[[str], None]) -> Executor:
     if scheduler and jobs > 1:
         raise GtspError("Give --jobs or --scheduler, not both.")
     if scheduler:
-        return on_dask(scheduler)
+        return on_dask(scheduler, notify)
     return on_processes(jobs) if jobs > 1 else serially

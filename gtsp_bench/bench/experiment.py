@@ -2,16 +2,19 @@
 
 import math
 import tomllib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from gtsp_bench.bench.heuristics import file_part, parse, split_chain
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.files import naming, read_text
-from gtsp_bench.library.selection import split_lists
+from gtsp_bench.library.selection import is_file, split_lists
+from gtsp_bench.model.precision import require_precision
+from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics import STRATEGIES
 
-_REPORT_KEYS = ("title", "table", "published")
+_REPORT_KEYS = ("title", "table", "published", "test_bed_gamma")
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,10 @@ class Experiment:
     repeats: int | None = None
     timeout: float | None = None
     time_limit: float | None = None
+    precision: str = "double"
 
     def __post_init__(self) -> None:
+        require_precision(self.precision)
         if self.strategy not in STRATEGIES:
             raise GtspError(f"strategy must be first or best, not {self.strategy!r}.")
         for name, least in (("starts", 1), ("seed", 0), ("repeats", 1)):
@@ -39,9 +44,37 @@ class Experiment:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """All that a record depends on, besides its instance, heuristic, start and code."""
+        """What a record depends on besides its instance, heuristic, start, precision and code."""
         names = ("strategy", "seed", "repeats", "timeout", "time_limit")
         return {name: getattr(self, name) for name in names}
+
+
+def shipped_configs() -> dict[str, Path]:
+    """By name; the paper's own tables first."""
+    paths = sorted((DATA / "configs").glob("*.toml"))
+    return {path.stem: path for path in sorted(paths, key=lambda p: not p.stem.startswith("table"))}
+
+
+def find_config(config: Path) -> Path:
+    """A file of the user's, or else a shipped config of that name."""
+    if is_file(str(config)):
+        return config
+    shipped, name = shipped_configs(), str(config).removesuffix(".toml")
+    if name not in shipped:
+        raise GtspError(f"{config}: No such file. The shipped configs are {', '.join(shipped)}.")
+    return shipped[name]
+
+
+def configure(config: Path | None, options: dict[str, Any]) -> tuple[Experiment, dict[str, Any]]:
+    """Options override the config, but a user's own heuristics join a shipped table."""
+    experiment, presentation = read_config(find_config(config)) if config else (Experiment(), {})
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    if terms := split_lists(given.get("heuristics", ())):
+        if config and not is_file(str(config)) and all(parse(term).plugins for term in terms):
+            given["heuristics"] = (*experiment.heuristics, *terms)
+        else:
+            presentation.pop("table", None)
+    return replace(experiment, **given), presentation
 
 
 def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
@@ -56,15 +89,19 @@ def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
             if key not in known:
                 raise GtspError(f"Unknown key {key!r}.{suggestion(key, known)}")
         presentation = {key: config.pop(key) for key in _REPORT_KEYS if key in config}
-        for key in ("heuristics", "instances"):
+        for key, beside in (("heuristics", _chain_beside), ("instances", _file_beside)):
             terms = config.get(key, [])
             terms = split_lists([terms]) if isinstance(terms, str) else terms
             if not isinstance(terms, list) or not all(isinstance(term, str) for term in terms):
                 raise GtspError(f"{key} must be a list of strings.")
-            config[key] = tuple(_beside(path, term) for term in terms)
+            config[key] = tuple(beside(path.parent, term) for term in terms)
         return Experiment(**config), presentation
 
 
-def _beside(config: Path, term: str) -> str:
-    file = term.rpartition(":")[0] if ".py:" in term else term
-    return str(config.parent / term) if (config.parent / file).is_file() else term
+def _file_beside(folder: Path, term: str) -> str:
+    return str(folder / term) if is_file(str(folder / term)) else term
+
+
+def _chain_beside(folder: Path, chain: str) -> str:
+    links = split_chain(chain, folder)
+    return "+".join(str(folder / k) if is_file(str(folder / file_part(k))) else k for k in links)

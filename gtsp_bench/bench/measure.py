@@ -1,10 +1,12 @@
 """One run of one heuristic on one instance: its tour, its work counts and its times."""
 
+import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -12,9 +14,11 @@ import numpy as np
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.bench.heuristics import SOLVER, NamedHeuristic
-from gtsp_bench.bench.plugins import loading
+from gtsp_bench.bench.plugins.loading import Plugin, describe
+from gtsp_bench.bench.plugins.protocol import Heuristic
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.tour import Result
 from gtsp_bench.search.heuristics import parse_chain
 
 _SAMPLES = 5
@@ -32,12 +36,17 @@ class Task:
     first_vertex: int | None  # Of nearest neighbour; None for the paper's.
     seed: int
 
+    @property
+    def is_steepest(self) -> bool:
+        return (self.heuristic.strategy or self.experiment.strategy) == "best"
+
 
 @dataclass(frozen=True)
 class Outcome:
     tour: list[int] | None = None
     samples_s: list[float] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)
+    cpu_share: float | None = None
     failure: str = ""
     cpu: str = field(default_factory=machine.cpu)
     versions: dict[str, str] = field(default_factory=machine.versions)
@@ -52,21 +61,15 @@ class Timed(Protocol):
     def time(self, times: int) -> float: ...
 
 
-class _Function:
+class _Slow:
     """Times anything that is slow next to a Python call."""
 
-    def __init__(self, prepare: Callable[[], Callable[[], list[int]]]) -> None:
-        self._prepare = prepare
-        self._next = prepare()
+    def __init__(self) -> None:
         self.counts: dict[str, int] = {}
         self.seconds = 0.0
 
     def run(self) -> list[int]:
-        began = time.perf_counter()
-        tour = self._next()
-        self.seconds = time.perf_counter() - began
-        self._next = self._prepare()
-        return tour
+        raise NotImplementedError
 
     def time(self, times: int) -> float:
         total = 0.0
@@ -76,46 +79,77 @@ class _Function:
         return total / times
 
 
+class _Solve(_Slow):
+    def __init__(self, instance: Instance, task: Task, start: list[int]) -> None:
+        from gtsp_bench.solver.driver import Options, Solver
+        from gtsp_bench.solver.problem import Ends
+
+        super().__init__()
+        options = Options(task.experiment.time_limit, seed=task.seed)
+        self._new_solver, self._start = partial(Solver, instance, Ends(), options), start
+        self._new_solver()  # Compiles.
+
+    def run(self) -> list[int]:
+        solver = self._new_solver()
+        result = solver.run(self._start)
+        self.seconds, self.counts = result.time_s, {"iterations": solver.iterations}
+        return result.tour
+
+
+class _PluginChain(_Slow):
+    """Steps in turn until none improves, of which at least one is a plugin."""
+
+    def __init__(self, instance: Instance, task: Task, start: list[int]) -> None:
+        from gtsp_bench.search.runner import Runner
+
+        super().__init__()
+        self._instance, self._seed, self._start = instance, task.seed, start
+        self._steps = [
+            step.load() if isinstance(step, Plugin) else Runner(instance, [step], task.is_steepest)
+            for step in task.heuristic.steps
+        ]
+
+    def run(self) -> list[int]:
+        self.seconds, rng = 0.0, np.random.default_rng(self._seed)
+        tour, cost, idle = self._start, None, 0
+        for step in itertools.cycle(self._steps):
+            if callable(step):
+                found = self._call(step, list(tour), rng)
+            else:
+                found = step.run(tour)
+                self.seconds += step.seconds
+            found_cost = self._instance.cost(found)
+            if cost is None or found_cost < cost:
+                tour, cost, idle = found, found_cost, 0
+            idle += 1
+            if idle == len(self._steps):
+                break
+        return tour
+
+    def _call(self, function: Heuristic, start: list[int], rng: np.random.Generator) -> list[int]:
+        began = time.perf_counter()
+        try:
+            found = function(self._instance, start, rng)
+            found = found.tour if isinstance(found, Result) else found
+            # A generator does its work only now, so this belongs inside the time.
+            tour = list(found) if isinstance(found, Iterable) else None
+        except (Exception, SystemExit) as error:
+            raise GtspError(describe(error)) from None
+        self.seconds += time.perf_counter() - began
+        if tour is None:
+            raise GtspError(f"It returned {type(found).__name__}, not a sequence of vertices.")
+        return tour
+
+
 def prepare(instance: Instance, task: Task) -> Timed:
     """Load and compile all that a task needs."""
     from gtsp_bench.search.runner import Runner
 
-    heuristic, experiment = task.heuristic, task.experiment
-    if heuristic.stages:
-        steepest = (heuristic.strategy or experiment.strategy) == "best"
-        return Runner(instance, heuristic.stages, steepest, task.first_vertex)
+    heuristic = task.heuristic
+    if heuristic.stages and not heuristic.plugins:
+        return Runner(instance, heuristic.stages, task.is_steepest, task.first_vertex)
     start = Runner(instance, parse_chain("NN"), first_vertex=task.first_vertex).run()
-    if heuristic.plugin:
-        function = heuristic.plugin.load()
-
-        def call_plugin() -> Callable[[], list[int]]:
-            tour, rng = list(start), np.random.default_rng(task.seed)
-            return lambda: _listed(function(instance, tour, rng))
-
-        return _Function(call_plugin)
-
-    from gtsp_bench.solver.driver import Options, Solver
-    from gtsp_bench.solver.problem import Ends
-
-    def call_solver() -> Callable[[], list[int]]:
-        solver = Solver(instance, Ends(), Options(experiment.time_limit, seed=task.seed))
-
-        def solve() -> list[int]:
-            tour = solver.run(start).tour
-            timed.counts["iterations"] = solver.iterations
-            return tour
-
-        return solve
-
-    timed = _Function(call_solver)
-    return timed
-
-
-def _listed(tour: object) -> list[int]:
-    """A generator does its work only now, so this belongs inside the time."""
-    if not hasattr(tour, "__iter__"):
-        raise GtspError(f"It returned {type(tour).__name__}, not a sequence of vertices.")
-    return list(tour)
+    return (_PluginChain if heuristic.plugins else _Solve)(instance, task, start)
 
 
 def batch_size(timed: Timed, seconds: float = _BATCH_S) -> int:
@@ -139,6 +173,7 @@ def _warm_run(timed: Timed, watch: Watch) -> list[int]:
 def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outcome:
     try:
         timed = prepare(instance, task)
+        began, cpu_began = time.perf_counter(), time.process_time()
         tour = validate_tour(instance, _warm_run(timed, watch)).tolist()
         counts, repeats = dict(timed.counts), task.experiment.repeats
         is_budgeted = task.experiment.time_limit and task.heuristic.name == SOLVER
@@ -149,10 +184,7 @@ def measure(instance: Instance, task: Task, watch: Watch = nullcontext) -> Outco
         while len(samples) < repeats:
             with watch(batch):
                 samples.append(timed.time(batch))
-        return Outcome(tour, samples, counts)
+        share = (time.process_time() - cpu_began) / (time.perf_counter() - began)
+        return Outcome(tour, samples, counts, round(min(share, 1.0), 3))
     except GtspError as error:
         return Outcome(failure=str(error))
-    except (Exception, SystemExit) as error:
-        if not task.heuristic.plugin:
-            raise
-        return Outcome(failure=loading.describe(error))

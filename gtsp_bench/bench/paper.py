@@ -4,13 +4,12 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gtsp_bench.bench.experiment import read_config
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.experiment import read_config, shipped_configs
+from gtsp_bench.bench.records import Key, Record
 from gtsp_bench.bench.resume import carry_out
-from gtsp_bench.bench.runs import Plan, make_plan
+from gtsp_bench.bench.runs import Plan, Run, make_plan
 from gtsp_bench.library.selection import paper_test_bed
 from gtsp_bench.library.store import Store
-from gtsp_bench.resources import DATA
 
 
 class PaperTable(NamedTuple):
@@ -30,16 +29,19 @@ class PaperTables:
 
     def __init__(self, store: Store, all_instances: bool) -> None:
         self._tables = []
-        paths = (DATA / "configs").glob("*.toml")
-        for path in sorted(paths, key=lambda path: (not path.stem.startswith("table"), path.stem)):
+        for name, path in shipped_configs().items():
             experiment, presentation = read_config(path)
-            if all_instances and (gamma := presentation["table"].get("test_bed_gamma")):
+            if all_instances and (gamma := presentation.get("test_bed_gamma")):
                 names = [e.name for e in paper_test_bed() if gamma[0] <= e.smallest <= gamma[1]]
                 experiment = replace(experiment, instances=tuple(names))
             plan = make_plan(experiment, store, tolerant=True)
-            self._tables.append(PaperTable(path.stem, presentation, plan))
+            self._tables.append(PaperTable(name, presentation, plan))
         self.missing = [error for table in self._tables for error in table.plan.missing]
-        runs = {run.blank.key: run for table in self._tables for run in table.plan.runs}
+        runs: dict[Key, Run] = {}
+        for run in (run for table in self._tables for run in table.plan.runs):
+            # A table that shows no times asks for one sample, which would not do for the others.
+            if run.blank.key not in runs or run.job.task.experiment.repeats is None:
+                runs[run.blank.key] = run
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
         self.run_count = len(runs)
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -16,7 +17,7 @@ from gtsp_bench.formats.files import naming, write_atomically
 if TYPE_CHECKING:
     import pandas
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 OK, FAILED, NOT_APPLICABLE = "ok", "failed", "not_applicable"
 
 Key = tuple[str, str, int]
@@ -37,6 +38,7 @@ class Record:
     time_ms: float | None = None
     time_iqr_ms: float | None = None
     samples_ms: list[float] = field(default_factory=list)
+    cpu_share: float | None = None
     counts: dict[str, int] = field(default_factory=dict)
     tour: list[int] | None = None
     seed: int
@@ -46,6 +48,7 @@ class Record:
     largest_cluster: int
     fingerprint: str
     settings: dict[str, Any]
+    precision: str = "double"
     code: str
     versions: dict[str, str] = field(default_factory=dict)
     cpu: str = ""
@@ -57,6 +60,11 @@ class Record:
     @property
     def key(self) -> Key:
         return self.instance, self.heuristic, self.start
+
+    @property
+    def starting_tour(self) -> int:
+        """There are only n, so later starts repeat them."""
+        return 0 if self.start == 0 or self.n == 1 else 1 + (self.start - 1) % (self.n - 1)
 
     def to_json(self) -> str:
         data = dict(vars(self))
@@ -72,6 +80,11 @@ class Record:
         if data["status"] == OK and data["cost"] is None:
             data["cost"] = math.inf
         return cls(**data)
+
+
+def name_since_version_2(heuristic: str) -> str:
+    """Format 1 is from before the published Local searches took the complete ones' names."""
+    return re.sub(r"\b(2o|Ins)_L(_co)?(?=[+@]|$)", r"\g<0>_full", heuristic)
 
 
 def in_order(records: Iterator[Record] | list[Record]) -> list[Record]:

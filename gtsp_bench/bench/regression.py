@@ -9,19 +9,21 @@ from pathlib import Path
 
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.experiment import Experiment
-from gtsp_bench.bench.heuristics import resolve
+from gtsp_bench.bench.heuristics import parse
 from gtsp_bench.bench.measure import Task, batch_size, prepare
+from gtsp_bench.bench.records import name_since_version_2
 from gtsp_bench.bench.yardstick import Yardstick
-from gtsp_bench.errors import GtspError, require
+from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.files import naming, read_text, write_atomically
 from gtsp_bench.model.instance import Instance, from_coordinates
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # A heuristic and the number of points it gets. Between them they use every hot kernel.
 CASES = {
     "CO": 1000,
     "2o_B_co": 1000,
     "Ins_L": 1000,
+    "Ins_L_full": 1000,
     "2o_G": 1000,
     "Ins_G": 1000,
     "2o_G_fast": 1000,
@@ -63,6 +65,8 @@ class Baseline:
                 data = json.loads(text)
                 if data["format_version"] <= FORMAT_VERSION:
                     cases = {name: Measurement(**case) for name, case in data["cases"].items()}
+                    if data["format_version"] == 1:
+                        cases = {name_since_version_2(name): cases[name] for name in cases}
                     return cls(data["cpu"], data["versions"], cases)
             except (ValueError, TypeError, KeyError, AttributeError):
                 raise GtspError("This is not a regression baseline.") from None
@@ -88,11 +92,11 @@ def measure_cases(names: Iterable[str] = CASES) -> dict[str, Measurement]:
     """Each sample is divided by the yardsticks just before and after it, so that drift cancels."""
     instances = {n: _instance(n) for n in set(CASES.values())}
     unit = instances[max(instances)]
-    yardstick = Yardstick(unit, prepare(unit, Task(resolve("NN"), Experiment(), None, 0)).run())
+    yardstick = Yardstick(unit, prepare(unit, Task(parse("NN"), Experiment(), None, 0)).run())
     measurements, timers = {}, {}
     for name in names:
         instance = instances[CASES[name]]
-        timed = prepare(instance, Task(resolve(name), Experiment(), None, 0))
+        timed = prepare(instance, Task(parse(name), Experiment(), None, 0))
         measurements[name] = Measurement(instance.cost(timed.run()), dict(timed.counts), [])
         timers[name] = (timed, batch_size(timed, _BATCH_S))
     for _ in range(_ROUNDS):
@@ -110,8 +114,9 @@ def _slowdown(now: Measurement, then: Measurement) -> float:
 
 
 def _is_slower(now: Measurement, then: Measurement) -> bool:
-    stats = require("scipy.stats", "stats")
-    test = stats.mannwhitneyu(now.yardsticks, then.yardsticks, alternative="greater")
+    from scipy.stats import mannwhitneyu
+
+    test = mannwhitneyu(now.yardsticks, then.yardsticks, alternative="greater")
     return _slowdown(now, then) > LARGE_SLOWDOWN and test.pvalue < SIGNIFICANCE
 
 

@@ -1,6 +1,6 @@
 """Carrying out a plan, and resuming it from a folder."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 
 from gtsp_bench.bench.executors import Executor, serially
@@ -10,10 +10,15 @@ from gtsp_bench.errors import GtspError
 
 
 def carry_out(
-    plan: Plan, executor: Executor = serially, folder: Folder | None = None
+    plan: Plan,
+    executor: Executor = serially,
+    folder: Folder | None = None,
+    notify: Callable[[str], None] = lambda message: None,
 ) -> Generator[Record, None, None]:
     """Every record of the plan: first those that the folder has, then the others as they finish."""
     done = _reusable(plan, folder) if folder else {}
+    if reused := sum(run.blank.key in done for run in plan.runs):
+        notify(f"Reusing {reused} of {len(plan.runs)} runs, which are already stored.")
     pending = []
     for run in plan.runs:
         if run.blank.key in done:
@@ -42,11 +47,12 @@ def _reusable(plan: Plan, folder: Folder) -> dict[Key, Record]:
     fingerprints = {blank.instance: blank.fingerprint for blank in blanks}
 
     def difference(record: Record) -> str | None:
-        for name, value in settings.items():
-            if record.settings.get(name) != value:
-                return f"with {name} {record.settings.get(name)}, not {value}"
         if record.code.partition("+")[0] != own_code:
             return "by other gtsp-bench code"
+        stored = {**record.settings, "precision": record.precision}
+        for name, value in {**settings, "precision": blanks[0].precision}.items():
+            if stored.get(name) != value:
+                return f"with {name} {stored.get(name)}, not {value}"
         if code.get(record.heuristic, record.code) != record.code:
             return f"by other code for {record.heuristic}"
         if fingerprints.get(record.instance, record.fingerprint) != record.fingerprint:

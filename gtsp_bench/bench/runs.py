@@ -1,6 +1,7 @@
 """An experiment spelt out as single runs, each with the record it is to fill in."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.store import Loaded, MissingInstanceError, Store
 from gtsp_bench.model.fingerprint import fingerprint_of
+from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.tour import warn_of_missing_edges
 from gtsp_bench.search.heuristics import NotApplicableError
 
@@ -39,16 +41,18 @@ class Run(NamedTuple):
             return replace(record, status=FAILED, message=str(error))
         warn_of_missing_edges(self.job.instance, outcome.tour)
         best, samples = record.best_known, [1000 * seconds for seconds in outcome.samples_s]
-        low, median, high = np.interp(
-            [0.25, 0.5, 0.75], np.linspace(0, 1, len(samples)), sorted(samples)
-        ).tolist()
+        spread = None
+        if len(samples) > 1:
+            low, _, high = statistics.quantiles(samples, method="inclusive")
+            spread = high - low
         return replace(
             record,
             cost=cost,
             error_pct=100 * (cost - best) / best if best and math.isfinite(cost) else None,
-            time_ms=median,
-            time_iqr_ms=high - low if len(samples) > 1 else None,
+            time_ms=statistics.median(samples),
+            time_iqr_ms=spread,
             samples_ms=samples,
+            cpu_share=outcome.cpu_share,
             counts=outcome.counts,
             tour=[vertex + 1 for vertex in outcome.tour],
         )
@@ -77,7 +81,8 @@ def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> P
             continue
         name, fingerprint = loaded[source].instance.name, fingerprint_of(loaded[source].instance)
         if fingerprints.get(name) != fingerprint:
-            name += f" ({fingerprint[:6]})" * (name in fingerprints)  # A namesake with other data.
+            if name in fingerprints:  # A namesake with other data.
+                name += f" ({fingerprint[:6]})"
             runs += _runs_on(loaded[source], name, len(fingerprints), heuristics, experiment)
             fingerprints[name] = fingerprint
     return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
@@ -86,7 +91,7 @@ def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> P
 def _runs_on(
     loaded: Loaded, name: str, row: int, heuristics: list[NamedHeuristic], experiment: Experiment
 ) -> Iterator[Run]:
-    instance = loaded.instance
+    instance = in_precision(loaded.instance, experiment.precision)
     sizes = [len(members) for members in instance.clusters]
     starts = list(_starts(loaded, experiment))
     for column, heuristic in enumerate(heuristics):
@@ -100,8 +105,9 @@ def _runs_on(
             n=instance.n,
             smallest_cluster=min(sizes),
             largest_cluster=max(sizes),
-            fingerprint=fingerprint_of(instance),
+            fingerprint=fingerprint_of(loaded.instance),
             settings=experiment.settings,
+            precision=experiment.precision,
             code=heuristic.code,
             row=row,
             column=column,
@@ -119,7 +125,8 @@ def _runs_on(
 def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None, int]]:
     """A first vertex and a seed per start, alike for every heuristic, so that runs pair up.
 
-    Start 0 is the paper's. The others begin nearest neighbour at distinct random vertices.
+    Start 0 is the paper's. The others begin nearest neighbour at random vertices, which are
+    distinct until all n have been used.
     """
     yield None, experiment.seed
     if experiment.starts > 1:

@@ -11,7 +11,7 @@ import click
 
 from gtsp_bench import __version__
 from gtsp_bench.cli import benchmark, catalogue, tours
-from gtsp_bench.cli.console import note
+from gtsp_bench.cli.console import note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
 
 
@@ -42,6 +42,7 @@ def main() -> None:
     A short tour for your file:  gtsp-bench solve points.csv
     The paper's table:           gtsp-bench run --heuristic Ins_G --instances 10..217
     """
+    tolerate_any_encoding()
     # Importing Numba makes many lasting objects, and sweeping them is a good part of a short job.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

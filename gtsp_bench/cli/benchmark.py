@@ -1,6 +1,5 @@
 """The commands for researchers: run, report, tables and regress."""
 
-import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +14,7 @@ from gtsp_bench.cli.console import (
     instances_dir_option,
     note,
     open_store,
+    progress_bar,
 )
 from gtsp_bench.errors import GtspError, warn
 
@@ -24,17 +24,17 @@ if TYPE_CHECKING:
     from gtsp_bench.bench.records import Record
 
 
+CONFIG = click.Path(readable=False, path_type=Path)  # A folder may well be named table_3.
+
+
 def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Record]") -> None:
     """Into a list of the caller's, which so keeps what finished before a Ctrl-C."""
     with ExitStack() as stack:
         stack.enter_context(announcing_compilation())
-        records: Any = stack.enter_context(closing(source))
-        if sys.stderr.isatty():
-            from tqdm import tqdm
-
-            records = stack.enter_context(tqdm(records, total=total, unit="run", leave=False))
-        for record in records:
+        advance = stack.enter_context(progress_bar(total))
+        for record in stack.enter_context(closing(source)):
             into.append(record)
+            advance()
             if record.status == "failed":
                 warn(f"{record.heuristic} failed on {record.instance}: {record.message}")
 
@@ -54,7 +54,18 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     help="A name, a file, a range of m such as 10..217, paper or asymmetric. [default: paper]",
 )
 @format_option()
-@click.option("--config", type=FILE, help="A TOML experiment. Options given here override it.")
+@click.option(
+    "--config",
+    type=CONFIG,
+    metavar="FILE|NAME",
+    help="A TOML experiment, or a shipped one such as table_3. Options given here override it, "
+    "but your own heuristics are added to a shipped one.",
+)
+@click.option(
+    "--precision",
+    type=click.Choice(["single", "double"]),
+    help="Of EUC_2D weights: the paper's single, or TSPLIB's double. [default: double]",
+)
 @click.option("--out", type=FOLDER, help="Store each run as it finishes; run again to resume.")
 @click.option("--strategy", type=click.Choice(["first", "best"]), help="[default: first]")
 @click.option("--starts", type=int, help="Starting tours per instance. [default: 1, the paper's]")
@@ -75,10 +86,9 @@ def run(
     **options: Any,
 ) -> None:
     """Run heuristics on instances; print their errors and times."""
-    from dataclasses import replace
 
     from gtsp_bench.bench.executors import choose_executor
-    from gtsp_bench.bench.experiment import Experiment, read_config
+    from gtsp_bench.bench.experiment import configure
     from gtsp_bench.bench.records import FAILED, Folder, in_order
     from gtsp_bench.bench.resume import carry_out
     from gtsp_bench.bench.runs import make_plan
@@ -87,11 +97,8 @@ def run(
     from gtsp_bench.report.render import render
     from gtsp_bench.report.table import build_tables
 
-    experiment, presentation = read_config(config) if config else (Experiment(), {})
-    experiment = replace(experiment, **{k: v for k, v in options.items() if v not in (None, ())})
-    if options["heuristics"]:
-        presentation.pop("table", None)
-    layout, executor = layout_from(presentation), choose_executor(jobs, scheduler)
+    experiment, presentation = configure(config, options)
+    layout, executor = layout_from(presentation), choose_executor(jobs, scheduler, note)
     plan = make_plan(experiment, open_store(folders))
     if plan.missing:
         warn(str(MissingInstanceError.merged(plan.missing)))
@@ -100,7 +107,7 @@ def run(
     records: list[Record] = []
     try:
         with folder.locked(note) if folder else ExitStack():
-            _collect(carry_out(plan, executor, folder), len(plan.runs), records)
+            _collect(carry_out(plan, executor, folder, note), len(plan.runs), records)
     finally:
         if records:
             records = in_order(records)
@@ -118,10 +125,21 @@ def run(
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @format_option()
 @click.option("--out", type=FOLDER, help="Where to write the tables and plots. [default: FOLDER]")
-@click.option("--config", type=FILE, help="Take the table's title and layout from this file.")
-def report(folder: Path, style: str, out: Path | None, config: Path | None) -> None:
+@click.option("--config", type=CONFIG, help="Take the table's title and layout from this config.")
+@click.option(
+    "--plot-format",
+    "images",
+    type=click.Choice(["png", "pdf", "svg"]),
+    multiple=True,
+    default=["png"],
+    show_default=True,
+    help="May be repeated.",
+)
+def report(
+    folder: Path, style: str, out: Path | None, config: Path | None, images: tuple[str, ...]
+) -> None:
     """Redraw tables and plots from stored records, running nothing."""
-    from gtsp_bench.bench.experiment import read_config
+    from gtsp_bench.bench.experiment import configure
     from gtsp_bench.bench.records import read_records
     from gtsp_bench.report.files import write_report
     from gtsp_bench.report.layout import layout_from
@@ -129,21 +147,22 @@ def report(folder: Path, style: str, out: Path | None, config: Path | None) -> N
     from gtsp_bench.report.table import build_tables
 
     records = read_records(folder)
-    tables = build_tables(records, layout_from(read_config(config)[1] if config else {}))
+    tables = build_tables(records, layout_from(configure(config, {})[1]))
     click.echo(render(records, tables, style), nl=False)
-    write_report(records, tables, out or folder)
+    write_report(records, tables, out or folder, images)
     note(f"The report's files are in {out or folder}.")
 
 
 @click.command()
 @click.option("--out", type=FOLDER, default="results", show_default=True)
 @click.option("--all-instances", is_flag=True, help="All 70 instances, not just the printed rows.")
+@click.option("--force", is_flag=True, help="Replace tables even by less complete ones.")
 @instances_dir_option
-def tables(out: Path, all_instances: bool, folders: tuple[Path, ...]) -> None:
+def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...]) -> None:
     """Regenerate the paper's tables, and compare them with it."""
     from gtsp_bench.bench.paper import PaperTables
     from gtsp_bench.library.store import MissingInstanceError
-    from gtsp_bench.report.files import write_paper_tables
+    from gtsp_bench.report.files import rows_at_risk, write_paper_tables
     from gtsp_bench.report.render import as_text
 
     paper = PaperTables(open_store(folders), all_instances)
@@ -151,7 +170,11 @@ def tables(out: Path, all_instances: bool, folders: tuple[Path, ...]) -> None:
         warn(str(MissingInstanceError.merged(paper.missing)))
     records: list[Record] = []
     _collect(paper.carry_out(), paper.run_count, records)
-    click.echo("\n".join(map(as_text, write_paper_tables(paper.split(records), out))), nl=False)
+    finished = paper.split(records)
+    if not force and (at_risk := rows_at_risk(finished, out)):
+        warn(f"The tables in {out} have {', '.join(at_risk)} too; only --force replaces them.")
+        out /= "incomplete"
+    click.echo("\n".join(map(as_text, write_paper_tables(finished, out))), nl=False)
     note(f"The tables and reproduction.md are in {out}.")
 
 

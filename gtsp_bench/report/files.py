@@ -1,5 +1,6 @@
 """Writing tables and plots into a folder."""
 
+import csv
 import importlib.util
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.plots.scaling import time_against_m
 from gtsp_bench.report.render import EXTENSIONS, RENDERERS, latex_document
 from gtsp_bench.report.reproduction import reproduction_report, summary
-from gtsp_bench.report.table import Table, build_tables
+from gtsp_bench.report.table import MISSING, Table, build_tables
 
 
 def _write_table(table: Table, folder: Path, name: str) -> None:
@@ -23,22 +24,40 @@ def _write_table(table: Table, folder: Path, name: str) -> None:
         write_atomically(folder / f"{name}.{EXTENSIONS[style]}", renderer(table))
 
 
-def write_report(records: Sequence[Record], tables: Sequence[Table], folder: Path) -> None:
+def write_report(
+    records: Sequence[Record], tables: Sequence[Table], folder: Path, images: Sequence[str]
+) -> None:
     for table, name in zip(tables, ("table", "paired_tests"), strict=False):
         _write_table(table, folder, name)
     if not importlib.util.find_spec("matplotlib"):
         warn("No plots were drawn: they need matplotlib, the [plot] extra.")
         return
     for plot in (error_against_time, performance_profiles, time_against_m):
-        save(plot(records), folder / f"{plot.__name__}.png")
+        figure = plot(records)
+        for kind in images:
+            save(figure, folder / f"{plot.__name__}.{kind}")
+
+
+def rows_at_risk(paper: Sequence[PaperTable], folder: Path) -> list[str]:
+    """Instances that could not be had now, but have figures in the folder's tables."""
+    found = set()
+    for table in paper:
+        lacking = {entry.name for error in table.plan.missing for entry in error.entries}
+        path = folder / f"{table.name}.csv"
+        if lacking and path.is_file():
+            rows = csv.reader(path.read_text(encoding="utf-8", errors="replace").splitlines())
+            found |= {row[0] for row in rows if row and row[0] in lacking and MISSING not in row}
+    return sorted(found)
 
 
 def write_paper_tables(paper: Sequence[PaperTable], folder: Path) -> list[Table]:
     """Returns the tables, and after them the summary of the reproduction report."""
-    tables = []
+    tables: dict[str, Table] = {}
     for name, presentation, plan, records in paper:
-        tables += build_tables(records, layout_from(presentation), plan.instances)
-        _write_table(tables[-1], folder, name)
-    write_atomically(folder / "all_tables.tex", latex_document([table.name for table in paper]))
+        built = build_tables(records, layout_from(presentation), plan.instances)
+        tables |= dict(zip((name, f"{name}_tests"), built, strict=False))
+    for name, table in tables.items():
+        _write_table(table, folder, name)
+    write_atomically(folder / "all_tables.tex", latex_document(list(tables)))
     write_atomically(folder / "reproduction.md", reproduction_report(paper))
-    return [*tables, *summary(paper)]
+    return [*tables.values(), *summary(paper)]

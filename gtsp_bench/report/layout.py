@@ -46,12 +46,17 @@ class Layout:
     title: str = ""
     blocks: Sequence[Block] = ()  # Chosen to suit the records, if empty.
     cluster_sizes: bool = False
-    # The smallest-cluster sizes of the test bed's instances that belong here; none if empty.
-    test_bed_gamma: Sequence[int] = ()
 
-    def blocks_for(self, records: Sequence[Record]) -> Sequence[Block]:
+    def blocks_for(self, records: Sequence[Record], heuristics: Sequence[str]) -> Sequence[Block]:
+        """A heuristic that no block names gets blocks of its own, so that no run goes unshown."""
         if self.blocks:
-            return self.blocks
+            shown = {name for block in self.blocks for name in block.heuristics or heuristics}
+            others = [name for name in heuristics if name not in shown]
+            measures = {block.measure: block.decimals for block in self.blocks} if others else {}
+            added = (
+                Block(m, decimals=decimals, heuristics=others) for m, decimals in measures.items()
+            )
+            return [*self.blocks, *added]
         blocks = []
         if any(record.best_known for record in records):
             blocks.append(Block("error_pct"))
@@ -65,6 +70,7 @@ def layout_from(presentation: dict[str, Any]) -> Layout:
     """From a config file's `title` and `[table]`."""
     try:
         table = dict(presentation.get("table", {}))
+        table.pop("test_bed_gamma", None)  # Copies of the first release's configs have it here.
         blocks = [Block(**block) for block in table.pop("blocks", [])]
         return Layout(str(presentation.get("title", "")), blocks, **table)
     except GtspError:

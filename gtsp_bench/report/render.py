@@ -15,7 +15,7 @@ from gtsp_bench.report.table import DASH, Column, Table
 _GAP, _GROUP_GAP = 2, 4
 _RECORD_COLUMNS = (
     "instance heuristic start status cost best_known error_pct time_ms time_iqr_ms m n seed "
-    "parallel message tour"
+    "parallel message tour precision"
 )
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -132,7 +132,8 @@ def as_latex(table: Table) -> str:
     for title, columns in _groups(table):
         first, last = last + 1, last + len(columns)
         spans.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{_latex_text(title)}}}")
-        rules += [rf"\cmidrule(lr){{{first}-{last}}}"] * bool(title)
+        if title:
+            rules.append(rf"\cmidrule(lr){{{first}-{last}}}")
     if rules:
         lines += [line(spans), " ".join(rules)]
     lines += [line(_latex_text(column.label) for column in table.columns), r"\midrule"]

@@ -3,21 +3,63 @@
 import itertools
 import math
 import statistics
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gtsp_bench.bench.records import OK, Record
-from gtsp_bench.errors import require
 
 CONFIDENCE = 0.95
+_MOST_EXACT_PAIRS = 300  # Of those that differ. Beyond, the normal approximation is close.
 
 
-def half_width(values: Sequence[float]) -> float | None:
-    """Of Student's interval for the mean."""
-    if len(values) < 2 or not all(map(math.isfinite, values)):
+def by_starting_tour(
+    records: Iterable[Record], measure: Callable[[Record], float | None]
+) -> dict[tuple[str, int], float]:
+    """One heuristic's observations. Runs that repeat a starting tour make one, their mean."""
+    runs = defaultdict(list)
+    for record in records:
+        if record.status == OK and (value := measure(record)) is not None:
+            runs[record.instance, record.starting_tour].append(value)
+    return {start: mean(values) for start, values in runs.items()}
+
+
+def mean(values: Sequence[float]) -> float:
+    """Of equal values it is that value, be it an integer past a float's precision."""
+    return values[0] if len(set(values)) == 1 else statistics.fmean(values)
+
+
+def half_width(samples: Sequence[Sequence[float]]) -> float | None:
+    """Of the interval for the mean of independent samples' means: Welch's, or for one Student's."""
+    if any(len(sample) < 2 or not all(map(math.isfinite, sample)) for sample in samples):
         return None
-    quantile = require("scipy.stats", "stats").t.ppf((1 + CONFIDENCE) / 2, len(values) - 1)
-    return float(quantile) * statistics.stdev(values) / math.sqrt(len(values))
+    from scipy.special import stdtrit
+
+    sizes = np.array([len(sample) for sample in samples])
+    variances = np.array([np.var(sample, ddof=1) for sample in samples]) / sizes
+    if not variances.any():
+        return 0.0
+    freedom = 1 / np.sum((variances / variances.sum()) ** 2 / (sizes - 1))
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(variances.sum()) / len(samples))
+
+
+def signed_rank_p(differences: Sequence[float]) -> float:
+    """Wilcoxon's two-sided test, exact given the ties. scipy's is not, once any pair is equal."""
+    from scipy.stats import rankdata, wilcoxon
+
+    changes = np.array([change for change in differences if change])
+    if len(changes) > _MOST_EXACT_PAIRS:
+        return float(wilcoxon(changes).pvalue)
+    ranks = np.rint(2 * rankdata(np.abs(changes))).astype(int)  # Doubled, for the shared halves.
+    rarer = min(ranks[changes > 0].sum(), ranks[changes < 0].sum())
+    chances = np.zeros(rarer + 1)  # Of each sum of ranks, if the signs are random.
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
 
 
 class Comparison(NamedTuple):
@@ -32,11 +74,11 @@ class Comparison(NamedTuple):
 
 def paired_tests(records: Sequence[Record], heuristics: Sequence[str]) -> list[Comparison]:
     """Wilcoxon's signed-rank test on runs from the same start, with Holm's correction."""
-    stats = require("scipy.stats", "stats")
-    costs: dict[str, dict[tuple[str, int], float]] = {name: {} for name in heuristics}
-    for record in records:
-        if record.status == OK and record.cost is not None and math.isfinite(record.cost):
-            costs[record.heuristic][record.instance, record.start] = record.cost
+    finite = [record for record in records if record.cost != math.inf]
+    costs = {
+        name: by_starting_tour((r for r in finite if r.heuristic == name), lambda r: r.cost)
+        for name in heuristics
+    }
     comparisons = []
     for first, second in itertools.combinations(heuristics, 2):
         pairs = [
@@ -45,10 +87,9 @@ def paired_tests(records: Sequence[Record], heuristics: Sequence[str]) -> list[C
         if not pairs:
             continue
         changes = [200 * (a - b) / (abs(a) + abs(b)) if a != b else 0.0 for a, b in pairs]
-        p_value = float(stats.wilcoxon(changes).pvalue) if any(changes) else 1.0
         wins, ties = sum(change < 0 for change in changes), changes.count(0)
-        losses, mean = len(changes) - wins - ties, statistics.fmean(changes)
-        comparisons.append(Comparison(first, second, wins, ties, losses, mean, p_value))
+        losses, p_value = len(changes) - wins - ties, signed_rank_p(changes)
+        comparisons.append(Comparison(first, second, wins, ties, losses, mean(changes), p_value))
     return _holm(comparisons)
 
 

@@ -1,16 +1,21 @@
 """Records arranged as the paper arranges them: a row per instance, a column per heuristic."""
 
-import importlib.util
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, OK, Record
+from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, OK, Record, name_since_version_2
 from gtsp_bench.report.layout import MEASURES, Block, Layout
-from gtsp_bench.report.statistics import CONFIDENCE, half_width, paired_tests
+from gtsp_bench.report.statistics import (
+    CONFIDENCE,
+    by_starting_tour,
+    half_width,
+    mean,
+    paired_tests,
+)
 
 DASH, MISSING = "—", "n/a"
 _MAX_DECIMALS = 6
@@ -63,26 +68,31 @@ def build_tables(
     instances = instances or list(dict.fromkeys(record.instance for record in records))
     heuristics, cells = heuristics_of(records), by_cell(records)
     starts = len({record.start for record in records})
-    has_statistics = starts > 1 and importlib.util.find_spec("scipy") is not None
 
     columns = [Column("", "Instance", [*instances, "Average"], is_text=True)]
+    notes = _notes(records, instances)
     if layout.cluster_sizes:
         columns += _size_columns(records, instances)
-    for block in layout.blocks_for(records):
+    for block in layout.blocks_for(records, heuristics):
         names = block.heuristics or heuristics
         decimals = _decimals(block, [record for record in records if record.heuristic in names])
+        samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}
+        averaged = _complete_rows(samples.values())
+        if any(sum(map(bool, column.values())) > len(averaged) for column in samples.values()):
+            notes.append(
+                f"An average covers the {len(averaged)} of {len(instances)} instances on which "
+                "every column beside it has a number."
+            )
         for name, label in zip(names, block.labels or names, strict=True):
-            runs = [cells[instance, name] for instance in instances]
-            texts = _column(block, runs, decimals, has_statistics)
+            column = samples[name]
+            texts = [_mean_of([column[i]], decimals) or _gap(cells[i, name]) for i in instances]
+            texts.append(_mean_of([column[i] for i in averaged], decimals) or DASH)
             columns.append(Column(block.title or MEASURES[block.measure], label, texts))
 
-    notes = _notes(records, instances)
     if starts > 1:
-        intervals = f" with {CONFIDENCE:.0%} confidence intervals."
-        hint = ". Install scipy, the [stats] extra, for confidence intervals and paired tests."
-        notes.insert(0, f"Means of {starts} starts{intervals if has_statistics else hint}")
-    tables = [Table(layout.title, columns, True, notes)]
-    if has_statistics and len(heuristics) > 1:
+        notes.insert(0, f"Means of {starts} starts with {CONFIDENCE:.0%} confidence intervals.")
+    tables = [Table(layout.title, columns, True, list(dict.fromkeys(notes)))]
+    if starts > 1 and len(heuristics) > 1:
         tables.append(_paired_table(records, heuristics))
     return tables
 
@@ -103,45 +113,50 @@ def _decimals(block: Block, records: Sequence[Record]) -> int:
     values = [abs(value) for value in map(block.value, records) if value and math.isfinite(value)]
     if not values or not (block.measure.startswith("time") or block.measure == "cost"):
         return block.decimals
-    digits = 1 if block.measure.startswith("time") else 4 if block.decimals else 0
+    digits = 4 if block.decimals else 0
+    if block.measure.startswith("time"):
+        digits = 1
     return max(block.decimals, min(_MAX_DECIMALS, digits - 1 - math.floor(math.log10(min(values)))))
 
 
-def _column(block: Block, runs: list[list[Record]], decimals: int, intervals: bool) -> list[str]:
-    def mean_of(values: list[float]) -> str:
-        spread = half_width(values) if intervals else None
-        mean = values[0] if len(values) == 1 else statistics.fmean(values)
-        text = str(mean) if isinstance(mean, int) and not decimals else f"{mean:.{decimals}f}"
-        return text + ("" if spread is None else f" ± {spread:.{decimals}f}")
+def _sample(block: Block, runs: list[Record]) -> list[float]:
+    """A cell's observations; none if any of its runs failed."""
+    if any(run.status == FAILED for run in runs):
+        return []
+    return list(by_starting_tour(runs, block.value).values())
 
-    texts = []
-    by_start = defaultdict(list)
-    for records in runs:
-        values = {r.start: value for r in records if (value := block.value(r)) is not None}
-        if any(record.status == FAILED for record in records):
-            texts.append("failed")
-        elif values:
-            texts.append(mean_of(list(values.values())))
-            for start, value in values.items():
-                by_start[start].append(value)
-        else:
-            texts.append(DASH if records else MISSING)
-    # A start that some instance lacks, as in an unfinished experiment, would skew the average.
-    most = max(map(len, by_start.values()), default=0)
-    averages = [
-        v[0] if most == 1 else statistics.fmean(v) for v in by_start.values() if len(v) == most
-    ]
-    return [*texts, mean_of(averages) if averages else DASH]
+
+def _complete_rows(columns: Iterable[dict[str, list[float]]]) -> list[str]:
+    """Averaged over different rows, a heuristic that fails on the hard ones would look best."""
+    filled = [column for column in columns if any(column.values())]
+    return [row for row in filled[0] if all(column[row] for column in filled)] if filled else []
+
+
+def _mean_of(samples: list[list[float]], decimals: int) -> str | None:
+    if not samples or not all(samples):
+        return None
+    value, spread = mean([mean(sample) for sample in samples]), half_width(samples)
+    text = str(value) if isinstance(value, int) and not decimals else f"{value:.{decimals}f}"
+    return text if spread is None else f"{text} ± {spread:.{decimals}f}"
+
+
+def _gap(runs: list[Record]) -> str:
+    if any(run.status == FAILED for run in runs):
+        return "failed"
+    return DASH if runs else MISSING
 
 
 def _notes(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
-    notes = list(
-        dict.fromkeys(f"{DASH}: {r.message}" for r in records if r.status == NOT_APPLICABLE)
-    )
+    notes = [f"{DASH}: {r.message}" for r in records if r.status == NOT_APPLICABLE]
     if set(instances) - {record.instance for record in records}:
         notes.append(f"{MISSING}: not run.")
-    if notes or any(record.status == FAILED for record in records):
-        notes.append("An average covers the cells that have a number.")
+    if any(record.start != record.starting_tour for record in records):
+        notes.append("n vertices give only n starting tours; runs that repeat one count as one.")
+    if any(record.precision == "single" for record in records):
+        notes.append("EUC_2D weights are rounded from single precision, as in the paper's code.")
+    for name in dict.fromkeys(r.heuristic for r in records if r.format_version == 1):
+        if (renamed := name_since_version_2(name)) != name:
+            notes.append(f"These records' {name} is the search that is now named {renamed}.")
     if spreads := [r.time_iqr_ms / r.time_ms for r in records if r.time_iqr_ms and r.time_ms]:
         spread = statistics.median(spreads)
         notes.append(f"Times are medians; their interquartile range is typically {spread:.1%}.")
@@ -155,7 +170,11 @@ def _notes(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
 def _paired_table(records: Sequence[Record], heuristics: Sequence[str]) -> Table:
     labels = ("A", "B", "A shorter", "Equal", "B shorter", "Mean A - B, %", "p")
     rows = [
-        (*test[:5], f"{test.mean_difference_pct:+.2f}", f"{test.p_value:.2g}")
+        (
+            *test[:5],
+            f"{test.mean_difference_pct:+.2f}",
+            f"{test.p_value:.2g}" if test.p_value > 1e-99 else "<1e-99",
+        )
         for test in paired_tests(records, heuristics)
     ]
     title = "Tour costs from the same starts: Wilcoxon signed-rank tests, Holm-adjusted"

@@ -82,10 +82,10 @@ class Stage:
 
 def parse_chain(name: str) -> tuple[Stage, ...]:
     """The stages of a name such as "2o_G+Ins_G"; most have one."""
-    return tuple(_parse_stage(part.strip()) for part in name.split("+"))
+    return tuple(parse_stage(part.strip()) for part in name.split("+"))
 
 
-def _parse_stage(name: str) -> Stage:
+def parse_stage(name: str) -> Stage:
     if match := _FRAGMENT.fullmatch(name):
         k = int(match[1])
         variant = (match[2] or ("F1" if k <= _LARGEST_K_FOR_F1 else "F2")).upper()

@@ -1,17 +1,21 @@
 """Finding a plugin in a file or an installed package, and importing it."""
 
 import hashlib
+import importlib
+import importlib.util
 import sys
-import tokenize
-from contextlib import redirect_stdout
+import traceback
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from gtsp_bench.bench.plugins.dependencies import is_users_own
 from gtsp_bench.bench.plugins.protocol import Heuristic
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.formats.files import naming
+from gtsp_bench.formats.files import naming, write_atomically
+from gtsp_bench.library.store import cache_folder
+from gtsp_bench.resources import PACKAGE
 
 ENTRY_POINT_GROUP = "gtsp_bench.heuristics"
 
@@ -23,52 +27,91 @@ class Plugin:
     name: str
     attribute: str
     file: str = ""
-    source: str = ""
+    source: bytes = b""
+    digest: str = ""  # Of all the code that it imports.
+
+    @property
+    def home(self) -> str:
+        """The same for plugins that share a module."""
+        return self.file or self.name
+
+    def module(self) -> ModuleType:
+        if self.file:
+            return _import_file(self._file_with_source())
+        return importlib.import_module(installed()[self.attribute].module)
 
     def load(self) -> Heuristic:
+        """Only ever in a child process, since importing runs a user's code."""
         try:
-            with redirect_stdout(sys.stderr):
-                found = self._from_source() if self.file else installed()[self.attribute].load()
-        except GtspError:
-            raise
+            names = vars(self.module())
+            found = names.get(self.attribute) if self.file else installed()[self.attribute].load()
         except (Exception, SystemExit) as error:
             raise GtspError(f"{self.name} cannot be loaded: {describe(error)}") from None
+        if found is None:
+            hint = suggestion(self.attribute, names)
+            raise GtspError(f"{self.file} has no function {self.attribute!r}.{hint}")
         if not callable(found):
             raise GtspError(f"{self.name} is not a function.")
         return found
 
-    def _from_source(self) -> Any:
-        name = f"gtsp_bench_plugin_{_hash(self.file + self.source)}"
-        if name not in sys.modules:
-            module = sys.modules[name] = ModuleType(name)
-            module.__file__ = self.file
-            sys.path.append(str(Path(self.file).parent))
-            try:
-                exec(compile(self.source, self.file, "exec"), vars(module))
-            except BaseException:
-                del sys.modules[name]
-                raise
-        names = vars(sys.modules[name])
-        if self.attribute not in names:
-            hint = suggestion(self.attribute, names)
-            raise GtspError(f"{self.file} has no function {self.attribute!r}.{hint}")
-        return names[self.attribute]
-
-    def digest(self) -> str:
-        if self.file:
-            return _hash(self.source)
-        entry_point = installed()[self.attribute]
-        file = getattr(sys.modules.get(entry_point.module), "__file__", None)
-        version = entry_point.dist.version if entry_point.dist else ""
-        return _hash(f"{entry_point.value} {version} {Path(file).read_bytes() if file else b''!r}")
+    def _file_with_source(self) -> Path:
+        """The user's file; or a copy, if it is not on this machine or has been edited since."""
+        path = Path(self.file)
+        _search_last(path.parent)
+        if not _holds(path, self.source):
+            folder = cache_folder() / "plugins" / hashlib.sha256(self.source).hexdigest()[:12]
+            if not _holds(path := folder / path.name, self.source):
+                write_atomically(path, self.source)
+        return path
 
 
-def _hash(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+def _holds(path: Path, source: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == source
+
+
+def _search_last(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _import_file(path: Path) -> ModuleType:
+    """Under the name that `import` gives it, which Numba's cache and process pools rely on."""
+    root, name = path.parent, path.stem
+    while (root / "__init__.py").is_file() and root != root.parent:
+        root, name = root.parent, f"{root.name}.{name}"
+    _search_last(root)
+    if _file_of(name) == path:
+        return importlib.import_module(name)
+    # Another module has the name, as with random.py, so `import` could never have found this one.
+    name = f"gtsp_bench_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec and spec.loader
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+    return sys.modules[name]
+
+
+def _file_of(module: str) -> Path | None:
+    try:
+        spec = importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        return None
+    return Path(spec.origin).resolve() if spec and spec.origin else None
 
 
 def describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
+    """With the deepest line of the user's own code that it passed through."""
+    text = f"{type(error).__name__}: {error}"
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if Path(frame.filename).is_file() and not Path(frame.filename).is_relative_to(PACKAGE)
+    ]
+    frames = [frame for frame in frames if is_users_own(Path(frame.filename))] or frames
+    if isinstance(error, SyntaxError) or not frames:  # A syntax error names its own line.
+        return text
+    return f"{text} ({frames[-1].filename}, line {frames[-1].lineno}, in {frames[-1].name})"
 
 
 def installed() -> dict[str, Any]:
@@ -81,9 +124,4 @@ def from_file(term: str) -> Plugin:
     file, _, attribute = term.rpartition(":")
     path = Path(file)
     with naming(path):
-        try:
-            with tokenize.open(path) as stream:
-                source = stream.read()
-        except (SyntaxError, UnicodeDecodeError) as error:
-            raise GtspError(describe(error)) from None
-    return Plugin(f"{path.name}:{attribute}", attribute, str(path.resolve()), source)
+        return Plugin(f"{path.name}:{attribute}", attribute, str(path.resolve()), path.read_bytes())

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tour import Result
 
 
 class Heuristic(Protocol):
@@ -13,9 +14,9 @@ class Heuristic(Protocol):
 
     def __call__(
         self, instance: Instance, start: list[int], rng: np.random.Generator, /
-    ) -> Iterable[int]:
-        """Return one vertex of every cluster, in visiting order, numbered from 0.
+    ) -> Iterable[int] | Result:
+        """Return one vertex of every cluster, in visiting order, numbered from 0; or a Result.
 
-        `start` is the nearest-neighbour tour that the other heuristics begin from. Draw all
-        randomness from `rng`, and a run can be repeated.
+        `start` is the nearest-neighbour tour that the other heuristics begin from, or in a chain
+        the tour so far. Draw all randomness from `rng`, and a run can be repeated.
         """

@@ -1,0 +1,45 @@
+"""Files that earlier releases wrote."""
+
+import json
+
+from support import EXAMPLES, ROOT, as_json, succeed
+
+import gtsp_bench
+from gtsp_bench.bench.regression import CASES, Baseline
+
+FORMAT_1 = ROOT / "tests" / "data" / "format_1"
+
+
+def test_records_of_format_1_still_open():
+    frame = gtsp_bench.load_records(FORMAT_1)
+    files = [json.loads(path.read_text()) for path in FORMAT_1.glob("records/*.json")]
+    assert sorted(frame.status) == ["not_applicable", "ok"]
+    assert set(frame.columns) >= set(files[0])
+    assert set(frame.precision) == {"double"}
+    assert frame.tour.dropna().tolist() == [file["tour"] for file in files if file["tour"]]
+    assert "4oneway9" in succeed("report", FORMAT_1, "--out", "out").stdout
+
+
+def test_a_report_says_what_format_1_meant_by_2o_l():
+    (record,) = gtsp_bench.load_records(FORMAT_1 / "local").itertuples()
+    assert (
+        record.cost == gtsp_bench.run(gtsp_bench.read(EXAMPLES / "warehouse.csv"), "2o_L_full").cost
+    )
+    assert "now named 2o_L_full" in succeed("report", FORMAT_1 / "local", "--out", "out").stdout
+
+
+def test_a_baseline_of_format_1_compares_ins_l_with_its_new_name():
+    path = FORMAT_1 / "regression_baseline.json"
+    stored, cases = json.loads(path.read_text())["cases"], Baseline.read(path).cases
+    assert len(cases) == len(stored)
+    assert set(cases) <= set(CASES)
+    assert cases["Ins_L_full"].cost == stored["Ins_L"]["cost"]
+
+
+def test_tours_of_format_1_still_check():
+    stored = json.loads((FORMAT_1 / "path.json").read_text())
+    assert (
+        stored.items()
+        <= as_json("check", EXAMPLES / "warehouse.csv", FORMAT_1 / "path.json").items()
+    )
+    assert not succeed("check", EXAMPLES / "warehouse.csv", FORMAT_1 / "warehouse.tour").stderr
