@@ -1,8 +1,16 @@
 import os
 import signal
+import subprocess
+from functools import cache
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from support import COMMAND, DATA
+
+import gtsp_bench
+from gtsp_bench.library import catalogue
+from gtsp_bench.library.store import Store
 
 settings.register_profile(
     "seeded",
@@ -18,9 +26,44 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+USERS_ENVIRONMENT = dict(os.environ)
+
+
+@pytest.fixture(scope="session")
+def tsplib(pytestconfig):
+    """A folder of TSPLIB's files: ../shared's, or else those that the product itself can fetch."""
+    if DATA.parent.is_dir():
+        return DATA / "tsplib"
+    folder = pytestconfig.cache.mkdir("instances")
+    variables = USERS_ENVIRONMENT | {"GTSP_BENCH_CACHE": str(folder), "GTSP_BENCH_MIRROR": "off"}
+    variables.pop("GTSP_BENCH_INSTANCES", None)
+    with FileLock(folder / "lock"):
+        command = [*COMMAND, "instances", "fetch", "10att48"]
+        done = subprocess.run(command, env=variables, cwd=folder, capture_output=True, text=True)
+    if not (folder / "tsplib").is_dir():
+        pytest.skip(f"TSPLIB's files cannot be fetched: {done.stderr.strip()}")
+    return folder / "tsplib"
+
+
+@pytest.fixture(scope="session")
+def named(tsplib):
+    """Loads an instance of the catalogue, or skips the test if its file cannot be had."""
+
+    @cache
+    def load(name):
+        entry = catalogue.by_name(name)
+        if DATA.parent.is_dir():
+            return gtsp_bench.read(DATA / "gtsplib" / f"{entry.name}.gtsp")
+        if not entry.source or not (tsplib / entry.source).exists():
+            pytest.skip(f"{name} is not among the files that can be fetched")
+        return Store([tsplib]).load(entry).instance
+
+    return load
+
+
 @pytest.fixture(autouse=True)
 def offline(tmp_path, monkeypatch):
-    """No test reaches the network, the user's cache or the user's instances."""
+    """No test but by `tsplib` reaches the network, the user's cache or the user's instances."""
     monkeypatch.setenv("GTSP_BENCH_MIRROR", "off")
     monkeypatch.setenv("GTSP_BENCH_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("GTSP_BENCH_INSTANCES", raising=False)

@@ -4,7 +4,6 @@ import csv
 import json
 import sys
 import time
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +26,6 @@ needs_data = pytest.mark.skipif(
 
 def data_rows(name):
     return list(csv.DictReader((DATA / name).read_text().splitlines()))
-
-
-@cache
-def gtsplib(name):
-    return gtsp_bench.read(DATA / "gtsplib" / f"{name}.gtsp")
 
 
 def invoke(*arguments):

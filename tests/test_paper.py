@@ -5,20 +5,20 @@ import re
 import shutil
 import subprocess
 import tomllib
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tsplib95
-from support import DATA, ROOT, as_json, data_rows, gtsplib, needs_data, succeed
+from support import DATA, ROOT, as_json, data_rows, needs_data, succeed
 
 import gtsp_bench
+from gtsp_bench.bench import paper
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.store import Store
+from gtsp_bench.model.fingerprint import fingerprint_of
 
-pytestmark = needs_data
 THE_83 = [selected.source for selected in select(["10..217", "asymmetric"])]
 
 
@@ -26,6 +26,7 @@ def best_tour(entry):
     return DATA / "tours" / f"{entry.name}.{entry.best_known}.tour"
 
 
+@needs_data
 def test_the_catalogue_agrees_with_gtsplib():
     rows = data_rows("best_known.csv")
     assert [(e.name, e.m, e.n, e.best_known) for e in catalogue.entries()] == [
@@ -35,6 +36,12 @@ def test_the_catalogue_agrees_with_gtsplib():
     assert [selected.source.name for selected in select(["10..217"])] == test_bed
 
 
+@pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
+def test_clustering_gives_the_fingerprint_of_gtsplib_s_file(entry, named):
+    assert fingerprint_of(named(entry.name)) == entry.fingerprint
+
+
+@needs_data
 @pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
 def test_clustering_rebuilds_gtsplib(entry):
     succeed("cluster", DATA / "tsplib" / entry.source, "-o", "out.gtsp")
@@ -47,12 +54,14 @@ def test_clustering_rebuilds_gtsplib(entry):
     assert checked["cost"] == entry.best_known
 
 
+@needs_data
 @pytest.mark.parametrize("entry", catalogue.entries(), ids=lambda entry: entry.name)
 def test_check_gives_the_published_cost(entry):
     checked = as_json("check", DATA / "gtsplib" / f"{entry.name}.gtsp", best_tour(entry))
     assert checked["cost"] == checked["best_known"] == entry.best_known
 
 
+@needs_data
 def test_every_listed_source_rebuilds_its_entry():
     sources = {path.name for path in (DATA / "tsplib").iterdir()}
     entries = [entry for entry in catalogue.entries() if entry.source in sources]
@@ -72,8 +81,10 @@ def specified_geo(a, b):
 @pytest.mark.parametrize(
     "source", [entry.source for entry in catalogue.entries() if entry.source and entry.n <= 1100]
 )
-def test_weights_equal_tsplib95_s_except_geo(source):
-    problem = tsplib95.load(DATA / "tsplib" / source)
+def test_weights_equal_tsplib95_s_except_geo(source, tsplib):
+    if not DATA.parent.is_dir() and not (tsplib / source).exists():
+        pytest.skip(f"{source} is not among the files that can be fetched")
+    problem = tsplib95.load(tsplib / source)
     nodes = list(problem.get_nodes())
     weight = problem.get_weight
     if problem.edge_weight_type == "GEO":
@@ -82,83 +93,105 @@ def test_weights_equal_tsplib95_s_except_geo(source):
     elif problem.edge_weight_type == "EXPLICIT":
         nodes = [min(nodes) + index for index in range(problem.dimension)]
     expected = [[weight(u, v) if u != v else 0 for v in nodes] for u in nodes]
-    assert np.array_equal(gtsp_bench.read(DATA / "tsplib" / source).matrix(), expected)
+    assert np.array_equal(gtsp_bench.read(tsplib / source).matrix(), expected)
     assert np.array_equal(gtsp_bench.from_tsplib95(problem).matrix(), expected)
 
 
-def test_error_cells_match_the_paper():
-    missed, matched = set(), Counter()
-    for row in data_rows("paper_tables.csv"):
-        name, heuristic = row["instance"], row["heuristic"]
-        if row["measure"] == "error_pct" and "_L" not in heuristic:
-            cost, best = (
-                gtsp_bench.run(gtsplib(name), heuristic).cost,
-                catalogue.by_name(name).best_known,
-            )
-            if f"{100 * (cost - best) / best:.1f}" == row["value"]:
-                matched[row["table"]] += 1
-            else:
-                missed.add((heuristic, name))
-    assert (matched["3"] + matched["4"], matched["6"]) == (79, 69)
-    assert missed == {
-        ("2o_B_co", "56a280"),
-        ("2o_B_co", "131p654"),
-        ("2o_G", "45tsp225"),
-        ("Ins_B", "31pr152"),
-        ("Ins_G", "45tsp225"),
-    }
-
-
-def test_single_precision_weights_explain_the_45tsp225_cells():
-    points = gtsplib("45tsp225").coordinates.astype(np.float32)
-    weights = np.floor(np.sqrt(np.square(points[:, None] - points).sum(axis=2)) + 0.5)
-    instance = gtsp_bench.from_matrix(weights, gtsplib("45tsp225").clusters)
-    errors = [100 * (gtsp_bench.run(instance, name).cost / 1612 - 1) for name in ("2o_G", "Ins_G")]
-    assert [f"{error:.1f}" for error in errors] == ["6.8", "15.2"]
-
-
-@pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
-def test_the_fast_searches_end_in_their_twins_tours(entry):
-    for name in ("2o_G", "Ins_G"):
-        twin, fast = (gtsp_bench.run(gtsplib(entry.name), h) for h in (name, f"{name}_fast"))
-        assert fast.tour == twin.tour
-
-
-def test_the_configs_hold_every_published_cell():
-    cells = set()
-    for path in (ROOT / "configs").glob("table_*.toml"):
+def published_cells():
+    for path in sorted((ROOT / "configs").glob("table_*.toml")):
         config = tomllib.loads(path.read_text(encoding="utf-8"))
         for measure, rows in config["published"].items():
             for instance, values in rows.items():
                 for heuristic, value in zip(config["heuristics"], values, strict=True):
                     if not math.isnan(value):
-                        cells.add((path.stem[6:], instance, heuristic, measure, value))
+                        yield path.stem[6:], instance, heuristic, measure, value
+
+
+ERRORS = {(i, h): value for _, i, h, measure, value in published_cells() if measure == "error_pct"}
+
+
+@pytest.mark.parametrize("name", dict.fromkeys(name for name, _ in ERRORS))
+def test_208_of_the_209_error_cells_match_the_paper(name, named):
+    assert len(ERRORS) == 209
+    expected = ERRORS | {("31pr152", "Ins_B"): 12.4}  # The paper has 12.6.
+    best = catalogue.by_name(name).best_known
+    for heuristic in (heuristic for instance, heuristic in ERRORS if instance == name):
+        cost = gtsp_bench.run(named(name), heuristic, precision="single").cost
+        assert round(100 * (cost - best) / best, 1) == expected[name, heuristic], heuristic
+
+
+def test_precision_is_double_unless_asked_for_and_records_say_which(named, tsplib):
+    points = named("45tsp225").coordinates
+    arguments = ("run", "--heuristic", "2o_G", "--instances", "45tsp225", "--instances-dir", tsplib)
+    costs = set()
+    for options, precision, dtype in (
+        ((), "double", "f8"),
+        (("--precision", "single"), "single", "f4"),
+    ):
+        (record,) = as_json(*arguments, *options)
+        tour = points[np.array(record["tour"]) - 1].astype(dtype)
+        legs = np.sqrt(np.square(tour - np.roll(tour, 1, axis=0)).sum(axis=1))
+        assert (record["precision"], record["best_known"]) == (precision, 1612)
+        assert record["cost"] == np.floor(legs + 0.5).sum()
+        costs.add(record["cost"])
+    assert len(costs) == 2
+
+
+@pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
+def test_the_fast_searches_end_in_their_twins_tours(entry, named):
+    for name in ("2o_G", "Ins_G"):
+        twin, fast = (gtsp_bench.run(named(entry.name), h) for h in (name, f"{name}_fast"))
+        assert fast.tour == twin.tour
+
+
+@needs_data
+def test_the_configs_hold_every_published_cell():
     rows = data_rows("paper_tables.csv")
-    assert cells == {(*list(row.values())[:4], float(row["value"])) for row in rows}
+    assert set(published_cells()) == {(*list(r.values())[:4], float(r["value"])) for r in rows}
 
 
-def test_tables_without_the_two_files_that_the_wheel_lacks():
+@pytest.fixture
+def fetchable(tsplib):
+    """The test bed as a new user has it."""
     Path("instances").mkdir()
     for entry in THE_83:
-        if entry.source not in ("dsj1000.tsp", "pa561.tsp"):
-            shutil.copy(DATA / "tsplib" / entry.source, "instances")
+        if entry.source not in ("dsj1000.tsp", "pa561.tsp") and (tsplib / entry.source).exists():
+            shutil.copy(tsplib / entry.source, "instances")
+
+
+def test_tables_without_the_two_files_that_the_wheel_lacks(fetchable, monkeypatch):
+    quicker = {}
+    for name, path in paper.shipped_configs().items():
+        quicker[name] = Path(path.name)
+        text = path.read_text(encoding="utf-8").replace("starts = 20", "starts = 2")
+        quicker[name].write_text(text, encoding="utf-8")
+    monkeypatch.setattr(paper, "shipped_configs", lambda: quicker)
+    shutil.copytree(ROOT / "results", "out", ignore=shutil.ignore_patterns("incomplete"))
+    complete = Path("out/table_3.csv").read_bytes()
+
     result = succeed("tables", "--out", "out")
     assert result.stderr.count("dsj1000.tsp") == 1
-    report = Path("out/reproduction.md").read_text(encoding="utf-8")
-    assert "137 of 209 error cells match to the printed digit (15 were not run" in report
+    assert "--force" in result.stderr
+    assert Path("out/table_3.csv").read_bytes() == complete
+    out = Path("out/incomplete")
+    report = (out / "reproduction.md").read_text(encoding="utf-8")
+    assert "193 of 194 error cells match to the printed digit (15 more were not run" in report
+    assert re.search(r"2o_L +\| +13 of 13 ", report)
+    assert not re.search(r"faster than .*does not hold", report)
     assert re.search(r"10att48 +8\.2 +0\.0 +0\.0 +0\.0 +— ", result.stdout)
-    assert re.search(r"200dsj1000,n/a,n/a", Path("out/table_3.csv").read_text(encoding="utf-8"))
-    assert len(list(Path("out").glob("table_*.*"))) == 7 * 4
+    assert re.search(r"200dsj1000,n/a,n/a", (out / "table_3.csv").read_text(encoding="utf-8"))
+    assert len(list(out.glob("table_*.*"))) == 7 * 4
+    assert "2o_L,2o_L_full," in (out / "local_two_opt_tests.csv").read_text(encoding="utf-8")
     if shutil.which("pdflatex"):
-        subprocess.run(["pdflatex", "-halt-on-error", "all_tables"], cwd="out", check=True)
+        subprocess.run(["pdflatex", "-halt-on-error", "all_tables"], cwd=out, check=True)
 
 
-def test_the_main_job():
+def test_the_main_job(named, tsplib):
     arguments = ("run", "--heuristic", "Ins_G", "--instances", "10..217", "--repeats", 1)
-    records = as_json(*arguments, "--instances-dir", DATA / "tsplib")
-    assert len(records) == 70
+    records = as_json(*arguments, "--instances-dir", tsplib)
+    assert len(records) == (70 if DATA.parent.is_dir() else 68)
     for record in records:
-        assert gtsplib(record["instance"]).cost([v - 1 for v in record["tour"]]) == record["cost"]
+        assert named(record["instance"]).cost([v - 1 for v in record["tour"]]) == record["cost"]
         assert record["error_pct"] == pytest.approx(
             100 * (record["cost"] / record["best_known"] - 1)
         )

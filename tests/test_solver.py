@@ -14,7 +14,6 @@ from support import (
     EXAMPLES,
     ROOT,
     as_json,
-    gtsplib,
     needs_data,
     random_file,
     random_points,
@@ -112,12 +111,11 @@ def test_ctrl_c_returns_the_best_tour_so_far():
     assert as_json("check", path, "t")["cost"] < gtsp_bench.run(gtsp_bench.read(path), "NN").cost
 
 
-@needs_data
 @pytest.mark.parametrize(
     "entry", [e for e in catalogue.entries() if e.m <= 60], ids=lambda e: e.name
 )
-def test_the_default_effort_reaches_best_known_values(entry):
-    assert gtsp_bench.solve(gtsplib(entry.name), target=entry.best_known).cost == entry.best_known
+def test_the_default_effort_reaches_best_known_values(entry, named):
+    assert gtsp_bench.solve(named(entry.name), target=entry.best_known).cost == entry.best_known
 
 
 @needs_data
