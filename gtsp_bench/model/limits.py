@@ -1,6 +1,7 @@
 """Size limits, checked before anything large is allocated."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from gtsp_bench.errors import GtspError
@@ -22,14 +23,33 @@ def free_memory() -> int:
     used = process.memory_info()
     allowances = [psutil.virtual_memory().available]
     if sys.platform == "linux":
-        for limit in (psutil.RLIMIT_AS, psutil.RLIMIT_DATA):
-            cap = process.rlimit(limit)[0]
+        for limit, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            cap, _ = process.rlimit(limit)
             if cap != psutil.RLIM_INFINITY:
-                allowances.append(cap - used.vms)
-        container = Path("/sys/fs/cgroup/memory.max")
-        if container.exists() and (text := container.read_text().strip()).isdigit():
-            allowances.append(int(text) - used.rss)
+                allowances.append(cap - taken)
+        allowances += [cap - used.rss for cap in cgroup_limits()]
     return max(0, min(allowances))
+
+
+def cgroup_limits(root: Path = Path("/")) -> Iterator[int]:
+    """The memory limits of this process's control groups, and of those above them."""
+    for line in _read(root / "proc/self/cgroup").splitlines():
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        name = "memory.limit_in_bytes" if controllers else "memory.max"  # Version 1, or 2.
+        # Inside a container, the group's own folder is mounted as the top one.
+        for folder in (Path(group), *Path(group).parents):
+            text = _read(root / "sys/fs/cgroup" / controllers / folder.relative_to("/") / name)
+            if text.strip().isdigit():
+                yield int(text)
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""
 
 
 def require_memory(size: int, purpose: str) -> None:
