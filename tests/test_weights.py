@@ -3,6 +3,7 @@
 import math
 import platform
 import re
+import warnings
 
 import numba
 import numpy as np
@@ -14,7 +15,7 @@ from brute_force import (
     optimum,
     random_tour,
 )
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtsp_bench
@@ -106,3 +107,52 @@ def test_the_min_plus_step_is_vector_code():
     assert target[:11].tolist() == (source[:, None] + matrix).min(axis=0)[:11].tolist()
     addition = r"paddq" if platform.machine() in ("x86_64", "AMD64") else r"\.2d"
     assert re.search(addition, step.inspect_asm(step.signatures[0]))
+
+
+def mixed_magnitudes(seed, m, symmetric):
+    rng = np.random.default_rng(seed)
+    powers = rng.choice(rng.integers(-9, 31, 3), (2 * m, 2 * m), p=[0.6, 0.3, 0.1])
+    weights = rng.uniform(1, 9, powers.shape) * 10.0**powers
+    if symmetric:
+        weights = np.triu(weights) + np.triu(weights, 1).T
+    return gtsp_bench.from_matrix(weights, np.arange(2 * m) // 2)
+
+
+mixed = st.builds(mixed_magnitudes, st.integers(0, 10**6), st.integers(3, 6), st.booleans())
+
+
+@pytest.mark.parametrize("name", ["2o_G", "Ins_G", "solve"])
+@settings(max_examples=150)
+@given(mixed)
+def test_mixed_magnitudes_give_the_right_answer_or_a_warning(name, instance):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = gtsp_bench.run(instance, name)
+    if name == "solve":
+        right = optimum(instance)
+    else:
+        right = best_neighbour(instance, result.tour, *name.split("_"))
+    if not any("forbidden" in str(warning.message) for warning in caught):
+        assert result.cost == pytest.approx(right, rel=1e-9 if caught else 1e-12, abs=0)
+
+
+@pytest.mark.parametrize("name", ["NN", "2o_G", "solve"])
+@pytest.mark.parametrize(
+    "huge", [[1e15], [1e12, 1e9], [1e20, 1e18], [1e30, 1e25, 1e20, 1e15, 1e10]]
+)
+def test_unused_huge_edges_change_nothing(name, huge, recwarn):
+    points = np.random.default_rng(0).random((90, 2)) / 1000
+    weights, costs = gtsp_bench.from_coordinates(points, range(90)).matrix(), []
+    for unused in ([1.0] * len(huge), huge):
+        for u, weight in enumerate(unused):
+            weights[u + 9, 89 - u] = weights[89 - u, u + 9] = weight
+        costs.append(gtsp_bench.run(gtsp_bench.from_matrix(weights, np.arange(90) // 3), name).cost)
+    assert costs[0] == pytest.approx(costs[1], rel=1e-12)
+    assert not recwarn
+
+
+def test_a_huge_edge_that_must_be_used_warns():
+    weights = np.random.default_rng(0).random((9, 9)) / 1000
+    weights[0] = 1e14
+    with pytest.warns(gtsp_bench.GtspWarning, match="may have missed"):
+        gtsp_bench.run(gtsp_bench.from_matrix(weights, range(9)), "2o_G")

@@ -5,21 +5,18 @@ and the weights between two clusters are a block of it.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gtsp_bench.errors import warn
+from gtsp_bench.kernels.fixed_point import Scale, full_scale
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, item, padded
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import row_blocks
 
-# No path weighs more, which leaves room to add and subtract several below INFINITY.
-_MAX_PATH_WEIGHT = 1 << 57
 _INT32_MAX = 2**31 - 1
 
 
@@ -41,8 +38,18 @@ def size(graph: Graph, cluster: int) -> int:
 
 
 @inlined
+def side_count(graph: Graph) -> int:
+    return len(graph.weights)
+
+
+@inlined
+def is_symmetric(graph: Graph) -> bool:
+    return side_count(graph) == 1
+
+
+@inlined
 def opposite(graph: Graph, side: int) -> int:
-    return len(graph.weights) - 1 - side
+    return side_count(graph) - 1 - side
 
 
 @inlined
@@ -89,25 +96,23 @@ def original_vertices(instance: Instance) -> np.ndarray:
     return np.concatenate(instance.clusters)
 
 
-_LATEST: WeakKeyDictionary[Instance, Graph] = WeakKeyDictionary()
+_LATEST: WeakKeyDictionary[Instance, tuple[Scale, Graph]] = WeakKeyDictionary()
 
 
-def graph_of(instance: Instance) -> Graph:
+def graph_of(instance: Instance, scale: Scale | None = None) -> Graph:
     """Only the latest graph is kept, so a long experiment holds one matrix at a time."""
-    graph = _LATEST.get(instance)
-    if graph is None:
+    scale = scale or full_scale(instance)
+    latest_scale, graph = _LATEST.get(instance, (None, None))
+    if graph is None or latest_scale != scale:
         _LATEST.clear()
-        graph = _LATEST[instance] = _build(instance)
+        weights, _ = encode_weights(instance, scale, original_vertices(instance))
+        graph = assemble(weights, np.array([len(members) for members in instance.clusters]))
+        _LATEST[instance] = scale, graph
     return graph
 
 
-def _build(instance: Instance) -> Graph:
-    weights, _ = encode_weights(instance, original_vertices(instance))
-    return assemble(weights, np.array([len(members) for members in instance.clusters]))
-
-
 def encode_weights(
-    instance: Instance, vertices: np.ndarray, spare_vertices: int = 0
+    instance: Instance, scale: Scale, vertices: np.ndarray, spare_vertices: int = 0
 ) -> tuple[np.ndarray, int]:
     """The graph's weights among some vertices, and a weight above any difference between tours.
 
@@ -115,16 +120,17 @@ def encode_weights(
     """
     n, sides = len(vertices), 1 if instance.is_symmetric else 2
     limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
-    encode, largest = _fixed_point(instance)
-    prohibitive = 2 * largest * (instance.m + 1)
-    fits = (prohibitive if spare_vertices else largest) <= _INT32_MAX
+    prohibitive = 2 * scale.largest * (instance.m + 1)
+    fits = (prohibitive if spare_vertices else scale.largest) <= _INT32_MAX
     dtype = np.dtype(np.int32 if fits else np.int64)
     needed = sides * (n * n + 2 * instance.m**2) * dtype.itemsize
     limits.require_memory(needed, f"The weight matrix of {n} vertices")
 
     weights = np.zeros((sides, n + spare_vertices, n + spare_vertices + LANES), dtype)
     for rows in row_blocks(n):
-        weights[0, rows, :n] = encode(weights_of(instance).between(vertices[rows, None], vertices))
+        weights[0, rows, :n] = scale.encode(
+            weights_of(instance).between(vertices[rows, None], vertices)
+        )
     np.fill_diagonal(weights[0], 0)
     if sides == 2:
         weights[1, :n, :n] = weights[0, :n, :n].T
@@ -134,14 +140,15 @@ def encode_weights(
 def assemble(weights: np.ndarray, sizes: np.ndarray) -> Graph:
     """A graph around weights that are already laid out."""
     starts = np.concatenate(([0], np.cumsum(sizes)))
+    m = len(sizes)
     nearest = between_clusters(weights[0], starts, np.minimum)
     return Graph(
         weights,
-        nearest[None] if len(weights) == 1 else np.stack((nearest, nearest.T)),
+        np.stack((nearest, nearest.T)) if len(weights) == 2 else nearest[None],
         starts,
         np.concatenate(([0], np.cumsum(padded(sizes)))),
-        np.repeat(np.arange(len(sizes)), sizes),
-        len(sizes),
+        np.repeat(np.arange(m), sizes),
+        m,
         int(sizes.argmin()),
     )
 
@@ -154,29 +161,3 @@ def between_clusters(weights: np.ndarray, starts: np.ndarray, extreme: np.ufunc)
         rows = weights[starts[cluster] : starts[cluster + 1], : starts[m]]
         table[cluster] = extreme.reduceat(extreme.reduce(rows), starts[:m])
     return table
-
-
-def _fixed_point(instance: Instance) -> tuple[Callable[[np.ndarray], np.ndarray], int]:
-    """A map from weights to integers whose sums cannot overflow, and the largest it gives.
-
-    A missing edge gets a weight above any saving on the other edges of a tour.
-    """
-    low, high, missing = weights_of(instance).span
-    magnitude = max(high, -low)
-    headroom = 1 if missing is None else 2 * instance.m + 2
-    ceiling = _MAX_PATH_WEIGHT // ((instance.m + 1) * headroom)
-    is_exact = weights_of(instance).is_integer and magnitude < ceiling
-    exponent = 0 if is_exact else ceiling.bit_length() - 1 - math.frexp(magnitude)[1]
-    if exponent < 0 and weights_of(instance).is_integer:
-        warn(f"Weights this large are searched in steps of {2**-exponent}; costs are still exact.")
-    largest = math.ceil(math.ldexp(magnitude, exponent)) * headroom + 1
-
-    def encode(block: np.ndarray) -> np.ndarray:
-        ordinary = block if missing is None else np.where(block >= missing, 0, block)
-        if not is_exact:
-            ordinary = np.rint(np.ldexp(ordinary, exponent))
-        if missing is None:
-            return ordinary
-        return np.where(block >= missing, largest, ordinary.astype(np.int64))
-
-    return encode, largest

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench.kernels.fixed_point import Scale, finer_scale, full_scale, warn_if_coarse
 from gtsp_bench.kernels.graph import Graph, cycle_weight, graph_of, original_vertices
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
@@ -51,30 +52,48 @@ class Runner:
     ) -> None:
         for stage in stages:
             stage.require_applicable(instance)
-        self._instance = instance
-        self._graph = graph = graph_of(instance)
-        self._route = route = new_route(graph)
-        self._start = np.empty(graph.m + 1, np.int64)
+        self._instance, self._stages, self._steepest = instance, stages, steepest
+        self._start = np.empty(instance.m + 1, np.int64)
         self._renumbered = np.argsort(original_vertices(instance))
         self._first_vertex = 0 if first_vertex is None else int(self._renumbered[first_vertex])
-        self._kernels = [
-            bind(repeat, graph, route, assemble(stage, graph, route, steepest), self._start)
-            for stage in stages
-        ]
+        self._families = [stage.family for stage in stages]
+        self._use(full_scale(instance))
         # The paper times CO alone: nearest neighbour would take far longer than CO does.
-        self._times_start = [stage.family for stage in stages] != ["CO"]
+        self._times_start = self._families != ["CO"]
         self._calls: list[Call] = []
         self.counts: dict[str, int] = {}
         self.seconds = 0.0
 
+    def _use(self, scale: Scale) -> None:
+        self._scale = scale
+        self._graph = graph = graph_of(self._instance, scale)
+        self._route = route = new_route(graph)
+        self._kernels = [
+            bind(repeat, graph, route, assemble(stage, graph, route, self._steepest), self._start)
+            for stage in self._stages
+        ]
+
     def run(self, initial: Iterable[int] | None = None) -> list[int]:
         """Apply the stages in turn until none improves. The tour starts in cluster 0."""
+        instance = self._instance
+        start = None if initial is None else validate_tour(instance, initial).tolist()
+        if self._scale != (scale := full_scale(instance)):
+            self._use(scale)
+        tour = self._descend(start)
+        while finer := finer_scale(instance, self._scale, tour):
+            self._use(finer)
+            again = self._descend(start)
+            # The finer scale cannot rank tours that are longer than the one it was made for.
+            is_ranked = instance.cost(again) <= instance.cost(tour) or self._families == ["NN"]
+            tour = again if is_ranked else self._descend(tour)
+        warn_if_coarse(instance, self._scale, tour)
+        return tour
+
+    def _descend(self, initial: list[int] | None) -> list[int]:
         graph, route, original = self._graph, self._route, original_vertices(self._instance)
         vertices = np.append(self._first_vertex, np.full(graph.m, _NEAREST_NEIGHBOUR))
         if initial is not None:
-            vertices = np.resize(
-                self._renumbered[validate_tour(self._instance, initial)], graph.m + 1
-            )
+            vertices = np.resize(self._renumbered[initial], graph.m + 1)
         elif not self._times_start:
             bind(nearest_neighbour, graph, route.spare, route.order)(self._first_vertex)
             vertices = np.resize(route.spare[: graph.m], graph.m + 1)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.kernels.fixed_point import finer_scale, full_scale, warn_if_coarse
 from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
@@ -57,7 +58,11 @@ class Solver:
     """Builds the weight matrix and compiles on construction, so that `run` can keep to its time."""
 
     def __init__(self, instance: Instance, ends: Ends, options: Options) -> None:
-        self._problem, self._options = Problem(instance, ends), options
+        self._options, self.interrupted = options, False
+        self._use(Problem(instance, ends, full_scale(instance)))
+
+    def _use(self, problem: Problem) -> None:
+        self._problem, instance, options = problem, problem.instance, self._options
         graph, iterations = self._problem.graph, options.iterations
         if iterations is None and options.time_limit is None:
             iterations = default_iterations(instance.m)
@@ -70,7 +75,6 @@ class Solver:
         ]
         self._greedy = integers(graph.m)
         self._nearest_neighbour = bind(nearest_neighbour, graph, self._greedy, integers(graph.m))
-        self.interrupted = False
 
     @property
     def iterations(self) -> int:
@@ -78,6 +82,17 @@ class Solver:
 
     def run(self, initial: Iterable[int] | None = None, progress: Progress | None = None) -> Result:
         began = time.perf_counter()
+        tour = self._improve(initial, began, progress)
+        instance, ends = self._problem.instance, self._problem.ends
+        while finer := finer_scale(instance, self._problem.scale, tour, ends.closed):
+            self._use(Problem(instance, ends, finer))
+            tour = self._improve(tour, began, progress)
+        warn_if_coarse(instance, self._problem.scale, tour, ends.closed)
+        return Result(tour, self._cost(tour), time.perf_counter() - began)
+
+    def _improve(
+        self, initial: Iterable[int] | None, began: float, progress: Progress | None
+    ) -> list[int]:
         if initial is None:
             self._nearest_neighbour(0)
             initial = self._problem.vertices_in(self._greedy)
@@ -87,8 +102,7 @@ class Solver:
         self._check_target(cycle)
         if self._problem.graph.m > 1:
             self._search(began, progress)
-        tour = self._problem.decode(self._best())
-        return Result(tour, self._cost(tour), time.perf_counter() - began)
+        return self._problem.decode(self._best())
 
     def _search(self, began: float, progress: Progress | None) -> None:
         """The islands run in threads without the GIL, which leaves this one free to stop them."""

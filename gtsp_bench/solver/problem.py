@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.kernels.fixed_point import Scale
 from gtsp_bench.kernels.graph import Graph, assemble, encode_weights, graph_of
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Tour
@@ -42,9 +43,9 @@ class Ends:
 class Problem:
     """A fixed vertex is left alone in its cluster. A path is closed through one more vertex."""
 
-    def __init__(self, instance: Instance, ends: Ends) -> None:
+    def __init__(self, instance: Instance, ends: Ends, scale: Scale) -> None:
         ends.validate(instance)
-        self.instance, self.ends = instance, ends
+        self.instance, self.ends, self.scale = instance, ends, scale
         clusters = list(instance.clusters)
         for vertex in ends.fixed:
             clusters[instance.cluster_of[vertex]] = np.array([vertex])
@@ -54,15 +55,19 @@ class Problem:
         sizes = [len(members) for members in clusters]
         self.graph: Graph
         if ends == Ends():
-            self.graph = graph_of(instance)
+            self.graph = graph_of(instance, scale)
         elif ends.closed:
-            self.graph = assemble(encode_weights(instance, self._original)[0], np.array(sizes))
+            self.graph = assemble(
+                encode_weights(instance, scale, self._original)[0], np.array(sizes)
+            )
         else:
             self.graph = assemble(self._weights_with_link(), np.array([*sizes, 1]))
 
     def _weights_with_link(self) -> np.ndarray:
         """The link is free to and from the allowed ends, and prohibitive elsewhere."""
-        weights, prohibitive = encode_weights(self.instance, self._original, spare_vertices=1)
+        weights, prohibitive = encode_weights(
+            self.instance, self.scale, self._original, spare_vertices=1
+        )
         link = len(self._original)
 
         def edges(allowed: list[int]) -> np.ndarray:

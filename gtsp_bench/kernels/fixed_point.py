@@ -1,0 +1,88 @@
+"""Weights as integers whose sums cannot overflow, without drowning the small ones.
+
+The largest weight sets the step. But once a tour is known, a weight above its cost can be capped,
+since no better tour has that edge. So a search that ends far below the largest weight goes on at
+a finer scale.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtsp_bench.errors import warn
+from gtsp_bench.model.instance import Instance, count_missing_edges, legs, weights_of
+
+# No path weighs more, which leaves room to add and subtract several below INFINITY.
+_MAX_PATH_WEIGHT = 1 << 57
+_WORTHWHILE_BITS = 8
+_NEGLIGIBLE = 1e-13  # Of a typical edge: the noise that real weights come with.
+_WELL_RESOLVED = 1000  # Steps.
+
+
+class Scale(NamedTuple):
+    exponent: int | None  # A step is 2 ** -exponent; with None, weights are used as they are.
+    largest: int  # What capped and missing edges weigh; nothing weighs more.
+    cap: float | None
+
+    @property
+    def step(self) -> float:
+        return 0.0 if self.exponent is None else math.ldexp(1, -self.exponent)
+
+    def encode(self, block: np.ndarray) -> np.ndarray:
+        ordinary = block if self.cap is None else np.where(block >= self.cap, 0, block)
+        if self.exponent is not None:
+            ordinary = np.rint(np.ldexp(ordinary, self.exponent))
+        if self.cap is None:
+            return ordinary
+        return np.where(block >= self.cap, self.largest, ordinary.astype(np.int64))
+
+
+def full_scale(instance: Instance) -> Scale:
+    """A missing edge gets a weight above any saving on the other edges of a tour."""
+    low, high, missing = weights_of(instance).span
+    headroom = 1 if missing is None else 2 * instance.m + 2
+    return _scale(instance, max(high, -low), headroom, missing)
+
+
+def _scale(instance: Instance, magnitude: float, headroom: int, cap: float | None) -> Scale:
+    ceiling = _MAX_PATH_WEIGHT // ((instance.m + 1) * headroom)
+    if weights_of(instance).is_integer and magnitude < ceiling:
+        return Scale(None, math.ceil(magnitude) * headroom + 1, cap)
+    exponent = ceiling.bit_length() - 1 - math.frexp(magnitude)[1]
+    return Scale(exponent, math.ceil(math.ldexp(magnitude, exponent)) * headroom + 1, cap)
+
+
+def finer_scale(
+    instance: Instance, scale: Scale, tour: ArrayLike, closed: bool = True
+) -> Scale | None:
+    """A scale for tours no longer than this one, if it would tell them apart much better."""
+    if scale.exponent is None or count_missing_edges(instance, tour, closed):
+        return None
+    low, _, missing = weights_of(instance).span
+    edges = legs(instance, tour, closed).astype(float)
+    cap = 2 * (np.abs(edges).sum().item() + instance.m * max(0, -low))
+    if not cap or scale.step <= _NEGLIGIBLE * _typical(edges):
+        return None
+    finer = _scale(instance, cap, 1, min(cap, missing or cap))
+    return finer if finer.step * 2**_WORTHWHILE_BITS <= scale.step else None
+
+
+def warn_if_coarse(instance: Instance, scale: Scale, tour: ArrayLike, closed: bool = True) -> None:
+    """If rounding to the scale may have hidden a shorter tour."""
+    if scale.exponent is None:
+        return
+    edges = np.abs(legs(instance, tour, closed).astype(float))
+    drowned = (edges < _WELL_RESOLVED * scale.step) & (edges > _NEGLIGIBLE * _typical(edges))
+    if drowned.any() or (weights_of(instance).is_integer and scale.step > 1):
+        warn(
+            f"The largest weights force a search in steps of {scale.step:.3g}, "
+            "so it may have missed a smaller gain. The cost is still exact."
+        )
+
+
+def _typical(edges: np.ndarray) -> float:
+    """The lower quartile of those that are not zero."""
+    sizes = np.sort(np.abs(edges[edges != 0]))
+    return sizes[len(sizes) // 4].item() if len(sizes) else 0.0
