@@ -139,7 +139,7 @@ def test_precision_is_double_unless_asked_for_and_records_say_which(named, tspli
 
 @pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
 def test_the_fast_searches_end_in_their_twins_tours(entry, named):
-    for name in ("2o_G", "Ins_G"):
+    for name in ("2o_G", "Ins_G", "FO_7"):
         twin, fast = (gtsp_bench.run(named(entry.name), h) for h in (name, f"{name}_fast"))
         assert fast.tour == twin.tour
 

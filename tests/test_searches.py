@@ -142,6 +142,31 @@ def test_long_fragments_agree_with_enumeration(algorithm, instance, seed):
     assert result.cost == best_fragment_neighbour(instance, result.tour, 6)
 
 
+@given(instances(least_m=2, most_m=40), st.integers(1, 8), seeds, strategies)
+def test_fast_fragment_optimization_gives_its_twin_s_tour(instance, k, seed, strategy):
+    options = {"initial": random_tour(instance, seed), "strategy": strategy}
+    name = f"FO_{min(k, instance.m - 1)}"
+    twin, fast = (gtsp_bench.run(instance, h, **options) for h in (name, f"{name}_fast"))
+    assert fast.tour == twin.tour
+
+
+@pytest.mark.parametrize("name", ["2o_G", "Ins_G", "3o_G", "Swap_G"])
+@given(seeds, st.integers(5, 40), st.integers(2, 12), st.sampled_from([0, 30, 3000]), st.booleans())
+def test_the_fast_searches_whether_or_not_the_anchor_s_paths_merge(
+    name, seed, m, size, lanes, symmetric
+):
+    rng = np.random.default_rng(seed)
+    points = (rng.integers(0, 300, (m, 1, 2)) + rng.integers(0, 40, (m, size, 2))).reshape(-1, 2)
+    lane = np.arange(m * size) % size  # Changing it costs extra, which keeps the paths apart.
+    weights = np.abs(points[:, None] - points).sum(axis=2) + lanes * (lane[:, None] != lane)
+    if not symmetric:
+        weights += rng.integers(0, 9, weights.shape)
+    instance = gtsp_bench.from_matrix(weights, np.arange(m * size) // size)
+    start = random_tour(instance, seed)
+    twin, fast = (gtsp_bench.run(instance, h, initial=start) for h in (name, f"{name}_fast"))
+    assert fast.tour == twin.tour
+
+
 @given(instances(least_m=4), seeds)
 def test_a_chain_ends_in_a_minimum_of_each_stage(instance, seed):
     result = gtsp_bench.run(

@@ -4,6 +4,7 @@ LLVM's loop vectoriser gives up on loops as short as a cluster, so the vectors a
 are LLVM's generic ones: each CPU gets its own widest instructions, or scalar code if it has none.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import ir
@@ -12,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 8
+WORD = 64
 # Above every sum of weights; two of them still add up without overflow.
 INFINITY = 1 << 61
 
@@ -32,17 +34,20 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _Lanes("Lanes")
 
 
-def padded(count: Any) -> Any:
-    return -(-count // LANES) * LANES
+def padded(count: Any, width: int = LANES) -> Any:
+    return -(-count // width) * width
+
+
+def _indices(builder: Any, kind: Any, index: Any) -> list[Any]:
+    indices = cgutils.unpack_tuple(builder, index) if isinstance(kind, types.BaseTuple) else [index]
+    return [i if i.type == _I64 else builder.sext(i, _I64) for i in indices]
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) -> Any:
     """Of `width` items from args[0][args[1]], with no wrap-around for negative indices."""
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, args[0])
-    is_tuple = isinstance(index_type, types.BaseTuple)
-    indices = cgutils.unpack_tuple(builder, args[1]) if is_tuple else [args[1]]
-    indices = [i if i.type == _I64 else builder.sext(i, _I64) for i in indices]
+    indices = _indices(builder, index_type, args[1])
     if context.enable_boundscheck:
         last = [*indices[:-1], builder.add(indices[-1], _I64(width - 1))]
         cgutils.get_item_pointer(context, builder, array_type, array, last, boundscheck=True)
@@ -55,9 +60,9 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) 
     )
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(_VECTOR(None), value, _I32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_I32, LANES)(None))
+def _splat(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
+    first = builder.insert_element(vector(None), value, _I32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_I32, vector.count)(None))
 
 
 @intrinsic
@@ -69,6 +74,33 @@ def item(typing: Any, array: Any, index: Any) -> Any:
         return context.cast(builder, value, array.dtype, types.int64)
 
     return types.int64(array, index), emit
+
+
+@intrinsic
+def part(typing: Any, array: Any, index: Any) -> Any:
+    """array[index] for its leading axes, and for an index known not to be negative."""
+    axes = len(index) if isinstance(index, types.BaseTuple) else 1
+    result = array.copy(ndim=array.ndim - axes)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        from numba.np.arrayobj import populate_array  # Slow to import, and only for compiling.
+
+        whole = context.make_array(array)(context, builder, args[0])
+        indices = _indices(builder, index, args[1]) + [_I64(0)] * result.ndim
+        view = context.make_array(result)(context, builder)
+        populate_array(
+            view,
+            data=cgutils.get_item_pointer(
+                context, builder, array, whole, indices, boundscheck=context.enable_boundscheck
+            ),
+            shape=cgutils.unpack_tuple(builder, whole.shape)[axes:],
+            strides=cgutils.unpack_tuple(builder, whole.strides)[axes:],
+            itemsize=whole.itemsize,
+            meminfo=None,
+        )
+        return view._getvalue()
+
+    return result(array, index), emit
 
 
 @intrinsic
@@ -113,6 +145,37 @@ def _lanewise(operation: Any) -> Any:
 add = _lanewise(lambda builder, a, b: builder.add(a, b))
 subtract = _lanewise(lambda builder, a, b: builder.sub(a, b))
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
+
+
+def _word_of(context: Any, builder: Any, array_type: Any, array: Any, first: Any) -> Any:
+    place = SimpleNamespace(args=(array_type, types.int64))
+    return builder.load(_address(context, builder, place, (array, first), WORD), align=2)
+
+
+def _compare_word(builder: Any, operator: str, values: Any, bound: Any) -> Any:
+    bounds = _splat(builder, builder.trunc(bound, values.type.element), values.type)
+    return builder.bitcast(builder.icmp_signed(operator, values, bounds), _I64)
+
+
+@intrinsic
+def sums_below(typing: Any, a: Any, b: Any, first: Any, bound: Any) -> Any:
+    """A bit for each of WORD items from `first` on: whether a + b < bound, in their own width."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        terms = (_word_of(context, builder, a, array, args[2]) for array in args[:2])
+        return _compare_word(builder, "<", builder.add(*terms), args[3])
+
+    return types.int64(a, a, types.int64, types.int64), emit
+
+
+@intrinsic
+def items_above(typing: Any, array: Any, first: Any, bound: Any) -> Any:
+    """Likewise, whether array > bound."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _compare_word(builder, ">", _word_of(context, builder, array, *args[:2]), args[2])
+
+    return types.int64(array, types.int64, types.int64), emit
 
 
 def _reduction(name: str, neutral: int) -> Any:

@@ -19,6 +19,7 @@ from gtsp_bench.kernels.lanes import (
     least,
     load,
     minimum,
+    part,
     splat,
     store,
     subtract,
@@ -28,32 +29,43 @@ Place = tuple[np.ndarray, int]  # An array and an offset into it.
 
 
 @inlined
+def _min_plus_lanes(source: Place, matrix: np.ndarray, top: int, left: int, height: int) -> Any:
+    distances, first = source
+    best = splat(2 * INFINITY)
+    for i in range(height):
+        best = minimum(best, add(splat(item(distances, first + i)), load(matrix, (top + i, left))))
+    return best
+
+
+@inlined
 def min_plus(
     source: Place, matrix: np.ndarray, block: tuple[int, int, int, int], target: Place
 ) -> None:
     """target[j] = min over i of source[i] + block[i, j], for a block (top, left, height, width)."""
     top, left, height, width = block
+    distances, first = target
     for lane in range(0, width, LANES):
-        best = splat(2 * INFINITY)
-        for i in range(height):
-            distance = splat(item(source[0], source[1] + i))
-            best = minimum(best, add(distance, load(matrix, (top + i, left + lane))))
-        store(target[0], target[1] + lane, best)
+        store(distances, first + lane, _min_plus_lanes(source, matrix, top, left + lane, height))
 
 
 @inlined
-def min_plus_rows(source: np.ndarray, count: int, matrix: np.ndarray, left: int) -> Any:
-    """One vector of `min_plus`, from the rows source[0] of a matrix at the distances source[1]."""
+def min_plus_rows(
+    tails: np.ndarray, distances: np.ndarray, count: int, matrix: np.ndarray, left: int
+) -> Any:
+    """One vector of `min_plus`, from rows of a matrix that need not be adjacent."""
     even = odd = splat(2 * INFINITY)  # Two chains of minima keep the CPU busier than one.
     for i in range(0, count, 2):
         j = min(i + 1, count - 1)
-        a, b = (
-            load(matrix, (item(source, (0, i)), left)),
-            load(matrix, (item(source, (0, j)), left)),
-        )
-        even = minimum(even, add(splat(item(source, (1, i))), a))
-        odd = minimum(odd, add(splat(item(source, (1, j))), b))
+        even = minimum(even, add(splat(item(distances, i)), load(matrix, (item(tails, i), left))))
+        odd = minimum(odd, add(splat(item(distances, j)), load(matrix, (item(tails, j), left))))
     return minimum(even, odd)
+
+
+@inlined
+def arrivals(graph: Graph, side: int, source: np.ndarray, here: int, head: int) -> Any:
+    """One vector of `step`, not stored: the distances to a vertex and to those that follow it."""
+    place, top = (source, item(graph.slots, here)), item(graph.starts, here)
+    return _min_plus_lanes(place, part(graph.weights, side), top, head, size(graph, here))
 
 
 @inlined
@@ -63,7 +75,9 @@ def step(
     """Extend the shortest paths that end in cluster `here` by an edge into cluster `there`."""
     starts, slots = graph.starts, graph.slots
     block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
-    min_plus((source, item(slots, here)), graph.weights[side], block, (target, item(slots, there)))
+    min_plus(
+        (source, item(slots, here)), part(graph.weights, side), block, (target, item(slots, there))
+    )
 
 
 @inlined
@@ -85,9 +99,10 @@ def pin(graph: Graph, row: np.ndarray, cluster: int, index: int) -> None:
 
 @inlined
 def least_sum(a: Place, b: Place, count: int) -> int:
+    (a_values, a_first), (b_values, b_first) = a, b
     best = 2 * INFINITY
     for lane in range(0, count, LANES):
-        sums = add(load(a[0], a[1] + lane), load(b[0], b[1] + lane))
+        sums = add(load(a_values, a_first + lane), load(b_values, b_first + lane))
         best = min(best, least(sums, count - lane))
     return best
 
@@ -102,7 +117,7 @@ def meet(graph: Graph, arriving: np.ndarray, leaving: np.ndarray, cluster: int) 
 @inlined
 def close(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -> int:
     """The shortest of the paths into a cluster, each extended by an edge to `vertex`."""
-    edges = graph.weights[opposite(graph, side), vertex]
+    edges = part(graph.weights, (opposite(graph, side), vertex))
     arriving = (row, item(graph.slots, cluster))
     return least_sum(arriving, (edges, item(graph.starts, cluster)), size(graph, cluster))
 
@@ -111,15 +126,16 @@ def close(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -
 def through(graph: Graph, tail: int, cluster: int, head: int) -> int:
     """The shortest way from one vertex to another by a vertex of a cluster."""
     first = item(graph.starts, cluster)
-    into, out_of = graph.weights[0, tail], graph.weights[opposite(graph, 0), head]
+    into, out_of = part(graph.weights, (0, tail)), part(graph.weights, (opposite(graph, 0), head))
     return least_sum((into, first), (out_of, first), size(graph, cluster))
 
 
 @inlined
-def extremes(values: Place, count: int) -> tuple[int, int]:
+def extremes(place: Place, count: int) -> tuple[int, int]:
+    values, first = place
     low, high = 2 * INFINITY, -2 * INFINITY
     for lane in range(0, count, LANES):
-        part = load(values[0], values[1] + lane)
+        part = load(values, first + lane)
         low, high = min(low, least(part, count - lane)), max(high, greatest(part, count - lane))
     return low, high
 
@@ -141,3 +157,23 @@ def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, clu
     slot = item(graph.slots, cluster)
     for lane in range(slot, slot + size(graph, cluster), LANES):
         store(target, lane, add(load(source, lane), splat(amount)))
+
+
+@inlined
+def add_arrays(a: Place, b: Place, target: np.ndarray, count: int) -> None:
+    """target = a + b, in whole vectors: all three need room beyond `count`."""
+    (a_values, a_first), (b_values, b_first) = a, b
+    for lane in range(0, count, LANES):
+        store(target, lane, add(load(a_values, a_first + lane), load(b_values, b_first + lane)))
+
+
+@inlined
+def add_constant(
+    source: np.ndarray, amount: int, target: np.ndarray, first: int, stop: int
+) -> None:
+    """target = source + amount, over exactly a range."""
+    while first + LANES <= stop:
+        store(target, first, add(load(source, first), splat(amount)))
+        first += LANES
+    for index in range(first, stop):
+        target[index] = item(source, index) + amount

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, weight
+from gtsp_bench.kernels.graph import Graph, size
 from gtsp_bench.kernels.jit import kernel
-from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.lanes import INFINITY, item, part
+from gtsp_bench.kernels.min_plus import extremes
 
 
 @kernel
@@ -17,10 +18,15 @@ def nearest_neighbour(graph: Graph, tour: np.ndarray, unvisited: np.ndarray, ver
         here, tour[position] = unvisited[chosen], vertex
         remaining = graph.m - 1 - position
         unvisited[chosen] = unvisited[remaining]
-        tail, best = vertex, INFINITY
+        edges, links = part(graph.weights, (0, vertex)), part(graph.nearest, (0, here))
+        best = INFINITY
         for index in range(remaining):
             cluster = item(unvisited, index)
-            if item(graph.nearest, (0, here, cluster)) <= best:
-                for head in range(graph.starts[cluster], graph.starts[cluster + 1]):
-                    if weight(graph, 0, tail, head) <= best:
-                        best, vertex, chosen = weight(graph, 0, tail, head), head, index
+            if item(links, cluster) <= best:
+                distance, _ = extremes((edges, item(graph.starts, cluster)), size(graph, cluster))
+                if distance <= best:
+                    best, chosen = distance, index
+        if remaining:
+            vertex = graph.starts[unvisited[chosen] + 1] - 1
+            while item(edges, vertex) != best:
+                vertex -= 1

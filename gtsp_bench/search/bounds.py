@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, opposite
+from gtsp_bench.kernels.graph import Graph, integers, opposite, side_count
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.lanes import INFINITY, LANES, item, load, splat, store, subtract
+from gtsp_bench.kernels.min_plus import add_arrays
 from gtsp_bench.search.route import Move, Route
 
 UNBOUNDED = -INFINITY
@@ -31,7 +32,7 @@ class Bounds(NamedTuple):
 
 def new_bounds(graph: Graph, route: Route, *, fixed_vertices: bool = False) -> Bounds:
     """Bounds that exclude nothing until they are filled."""
-    sides, positions = len(graph.weights), graph.m + 1
+    sides, positions = side_count(graph), graph.m + LANES
     links, keys = graph.nearest, route.order
     if fixed_vertices:
         links, keys = graph.weights, route.vertices
@@ -74,14 +75,28 @@ class Scan(NamedTuple):
 
 
 @inlined
+def _varying_part(bounds: Bounds, scan: Scan, position: int) -> int:
+    gained = item(scan.to_tail, item(bounds.keys, position))
+    return gained + item(scan.to_head, item(bounds.keys, position + 1)) + item(scan.cut, position)
+
+
+@inlined
+def excess(bounds: Bounds, scan: Scan, position: int, limit: int) -> int:
+    """Of a candidate's bound over the limit; below 0, it is promising."""
+    return _varying_part(bounds, scan, position) - (limit - scan.base)
+
+
+@inlined
 def next_promising(bounds: Bounds, scan: Scan, position: int, stop: int, limit: int) -> int:
     """The first position from here whose bound is below the limit, or else `stop`."""
     room = limit - scan.base
-    while position < stop:
-        gained = item(scan.to_tail, item(bounds.keys, position))
-        gained += item(scan.to_head, item(bounds.keys, position + 1))
-        if gained + item(scan.cut, position) < room:
-            break
+    while position + 1 < stop:  # Two at a time, since kernels' loops are not unrolled.
+        if _varying_part(bounds, scan, position) < room:
+            return position
+        if _varying_part(bounds, scan, position + 1) < room:
+            return position + 1
+        position += 2
+    if position < stop and _varying_part(bounds, scan, position) >= room:
         position += 1
     return position
 
@@ -92,11 +107,12 @@ def record_edge(
 ) -> None:
     """Enter a tour edge that runs from distance `begin` to `end`.
 
-    A piece may cost less than it does in the tour: by slack[0] if this is its first edge, and by
-    slack[1] if it is its last.
+    A piece may cost less than it does in the tour: by one slack if this is its first edge, and by
+    the other if it is its last.
     """
-    bounds.opening[side, position] = begin + slack[0]
-    bounds.closing[side, position + 1] = end - slack[1]
+    as_first, as_last = slack
+    bounds.opening[side, position] = begin + as_first
+    bounds.closing[side, position + 1] = end - as_last
 
 
 @kernel
@@ -105,9 +121,9 @@ def close_cycle(bounds: Bounds, side: int, total: int) -> None:
     m = len(bounds.keys) - 1
     bounds.opening[side, m] = bounds.opening[side, 0] + total
     bounds.closing[side, 0] = bounds.closing[side, m] - total
-    for position in range(m + 1):
-        bounds.head[side, position] = item(bounds.closing, (side, position))
-        bounds.tail[side, position] = total - item(bounds.opening, (side, position))
+    for lane in range(0, m + 1, LANES):
+        store(bounds.head, (side, lane), load(bounds.closing, (side, lane)))
+        store(bounds.tail, (side, lane), subtract(splat(total), load(bounds.opening, (side, lane))))
 
 
 @kernel
@@ -115,12 +131,9 @@ def prepare_scans(bounds: Bounds) -> None:
     sides, m = len(bounds.head), len(bounds.keys) - 1
     for side in range(sides):
         for piece_side in range(sides):
-            rejoin, closing = bounds.rejoin[piece_side, side], bounds.closing[piece_side]
-            for position in range(m):
-                rejoin[position] = item(closing, position) + item(bounds.tail, (side, position + 1))
-    for position in range(m):
-        kept = item(bounds.head, (0, position)) + item(bounds.tail, (0, position + 1))
-        bounds.splice[position] = kept
+            rejoin = bounds.rejoin[piece_side, side]
+            add_arrays((bounds.closing[piece_side], 0), (bounds.tail[side], 1), rejoin, m)
+    add_arrays((bounds.head[0], 0), (bounds.tail[0], 1), bounds.splice, m)
 
 
 @inlined

@@ -22,7 +22,8 @@ class RefinedCO(NamedTuple):
     only_if_several: bool  # The hybrid, Algorithm 6: reorder only if several first vertices remain.
     network: Network
     origins: np.ndarray  # The first cluster's vertices that are still in the running.
-    detours: np.ndarray  # [0, pair]: the least w(u, r, v); [1, pair]: how many r attain it.
+    detours: np.ndarray  # By pair u, v: the least w(u, r, v),
+    ties: np.ndarray  # and how many r attain it.
     bridge: np.ndarray  # Shortest paths across a skipped layer.
     skipped: np.ndarray
 
@@ -51,7 +52,8 @@ def new_refined_co(
         only_if_several,
         new_network(graph),
         integers(smallest_size(graph)),
-        integers(2, len(graph.cluster_of)),
+        integers(len(graph.cluster_of)),
+        integers(len(graph.cluster_of)),
         integers(bridged, padded(bridged)),
         integers(graph.m + 1),
     )
@@ -85,7 +87,7 @@ def shortest_cycle(graph: Graph, side: int, co: RefinedCO) -> tuple[int, int, bo
 @kernel
 def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
     """Algorithm 2: drop each vertex that no pair of neighbours needs. Returns how many remain."""
-    layers, (shortest, ties) = co.network.layers, (co.detours[0], co.detours[1])
+    layers, shortest, ties = co.network.layers, co.detours, co.ties
     tails = range(graph.starts[layers[graph.m - 1]], graph.starts[layers[graph.m - 1] + 1])
     heads = range(graph.starts[layers[1]], graph.starts[layers[1] + 1])
     middles = range(graph.starts[layers[0]], graph.starts[layers[0] + 1])
@@ -95,8 +97,8 @@ def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
             best, count = INFINITY, 0
             for r in middles:
                 detour = weight(graph, side, u, r) + weight(graph, side, r, v)
-                count = 1 if detour < best else count + (detour == best)
-                best = min(best, detour)
+                if detour <= best:
+                    best, count = detour, 1 if detour < best else count + 1
             shortest[pair], ties[pair] = best, count
             pair += 1
     kept = 0
@@ -108,9 +110,8 @@ def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
         pair = 0
         for u in tails:
             for v in heads:
-                ties[pair] -= (
-                    weight(graph, side, u, r) + weight(graph, side, r, v) == shortest[pair]
-                )
+                if weight(graph, side, u, r) + weight(graph, side, r, v) == shortest[pair]:
+                    ties[pair] -= 1
                 pair += 1
     return kept
 
@@ -121,7 +122,7 @@ def _is_needed(graph: Graph, side: int, co: RefinedCO, r: int, tails: range, hea
     for u in tails:
         for v in heads:
             detour = weight(graph, side, u, r) + weight(graph, side, r, v)
-            if detour == co.detours[0, pair] and co.detours[1, pair] == 1:
+            if detour == co.detours[pair] and co.ties[pair] == 1:
                 return True
             pair += 1
     return False
@@ -146,7 +147,7 @@ def sweep_in_improved_order(graph: Graph, side: int, co: RefinedCO, origins: int
         else:
             for index in range(origins):
                 step(graph, side, rows[index], here, rows[index], middle)
-        layer += 1 + skips
+        layer += 2 if skips else 1
 
 
 @inlined

@@ -46,11 +46,12 @@ DESCRIPTIONS = {
     "2o_G_simple": "2-opt, Global, reusing paths but with no bound and no supporting cluster",
     "2o_G_nosupport": "2o_G_simple with the lower bound",
     "FO_k": "Fragment Optimization of k clusters: F1 up to k = 5, then F2",
+    "FO_k_fast": "FO_k by bounds, and past unchanged fragments: the same tour, sooner",
     "FO_k_F1": "FO_k by branch and bound",
     "FO_k_F2": "FO_k by dynamic programming over subsets",
 }
 _SPELLINGS = {name.lower(): name for name in DESCRIPTIONS if not name.startswith("FO")}
-_FRAGMENT = re.compile(r"FO_([1-9]\d{0,5})(?:_(F[12]))?", re.IGNORECASE)
+_FRAGMENT = re.compile(r"FO_([1-9]\d{0,5})(?:_(F[12])|(_fast))?", re.IGNORECASE)
 _LARGEST_K_FOR_F1 = 5
 _LARGEST_K = 40
 
@@ -67,6 +68,7 @@ class Stage:
     family: str
     variant: str
     k: int = 0
+    is_fast: bool = False  # For FO.
 
     def require_applicable(self, instance: Instance) -> None:
         if self.k >= instance.m:
@@ -89,7 +91,7 @@ def parse_stage(name: str) -> Stage:
     if match := _FRAGMENT.fullmatch(name):
         k = int(match[1])
         variant = (match[2] or ("F1" if k <= _LARGEST_K_FOR_F1 else "F2")).upper()
-        return Stage(name.upper(), "FO", variant, k)
+        return Stage(name.upper().replace("FAST", "fast"), "FO", variant, k, bool(match[3]))
     if spelling := _SPELLINGS.get(name.lower()):
         family, _, variant = spelling.partition("_")
         return Stage(spelling, family, variant)

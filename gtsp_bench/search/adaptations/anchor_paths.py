@@ -8,17 +8,27 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, distance_rows, integers, opposite, size, smallest_size
+from gtsp_bench.kernels.graph import (
+    Graph,
+    distance_rows,
+    integers,
+    opposite,
+    side_count,
+    size,
+    smallest_size,
+)
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import INFINITY, item
-from gtsp_bench.kernels.min_plus import difference, extremes, meet, pin, shift, step
+from gtsp_bench.kernels.lanes import LANES, item, part
+from gtsp_bench.kernels.min_plus import add_constant, difference, extremes, meet, pin, shift, step
 from gtsp_bench.search.route import Move, Piece
 
 FORWARD, BACKWARD = range(2)
 # The cluster that a layer was reached from, its offset above that one's, and its greatest entry.
 VIA, RISE, SPREAD = range(3)
+UNKNOWN = -1
 
-Track = tuple[int, int, int]  # A side, a direction, and a vertex of the anchor.
+Track = tuple[int, int, int]  # A side, a direction, and a vertex of the anchor: its origin.
+Distances = tuple[np.ndarray, int]  # A row, and the offset to add to its entries at one position.
 
 
 class AnchorPaths(NamedTuple):
@@ -36,58 +46,87 @@ class AnchorPaths(NamedTuple):
 
 
 def new_anchor_paths(graph: Graph) -> AnchorPaths:
-    tracks = (len(graph.weights), 2, smallest_size(graph))
+    tracks = (side_count(graph), 2, smallest_size(graph))
     return AnchorPaths(
         rows=distance_rows(graph, *tracks),
-        offsets=integers(*tracks, graph.m + 1),
+        offsets=integers(*tracks, graph.m + LANES),
         layers=integers(*tracks, graph.m, 3),
         reshaped=integers(graph.m),
         scratch=distance_rows(graph),
     )
 
 
+@inlined
+def stored(paths: AnchorPaths, track: Track, position: int) -> Distances:
+    return part(paths.rows, track), item(part(paths.offsets, track), position)
+
+
 @kernel
 def forget_paths(graph: Graph, paths: AnchorPaths) -> None:
-    for side in range(len(graph.weights)):
+    for side in range(side_count(graph)):
         for origin in range(size(graph, graph.smallest)):
             for direction in range(2):
                 pin(graph, paths.rows[side, direction, origin], graph.smallest, origin)
                 for cluster in range(graph.m):
-                    paths.layers[side, direction, origin, cluster, VIA] = -1
+                    paths.layers[side, direction, origin, cluster, VIA] = UNKNOWN
 
 
 @kernel
 def update_paths(graph: Graph, order: np.ndarray, paths: AnchorPaths, changed: Piece) -> None:
-    """Bring the paths up to date after the positions from changed[0] to changed[1] changed."""
-    for side in range(len(graph.weights)):
+    """Bring the paths up to date after a range of positions changed."""
+    for side in range(side_count(graph)):
         for origin in range(size(graph, graph.smallest)):
             for direction in range(2):
-                _update_track(graph, order, paths, (side, direction, origin), changed)
+                update_track(graph, order, paths, (side, direction, origin), changed)
 
 
 @inlined
-def _update_track(
+def heading(graph: Graph, track: Track, changed: Piece) -> tuple[int, int, int, int]:
+    """The side that a track steps on, its stride, and where it enters and leaves a range."""
+    side, direction, _ = track
+    low, high = changed
+    if direction == FORWARD:
+        return side, 1, low, high
+    return opposite(graph, side), -1, high, low
+
+
+@inlined
+def relax(
+    graph: Graph, paths: AnchorPaths, track: Track, side: int, via: int, cluster: int
+) -> bool:
+    """Recompute a track's layer from the one before. Returns whether its entries changed."""
+    row, layer = part(paths.rows, track), part(part(paths.layers, track), cluster)
+    step(graph, side, row, via, paths.scratch, cluster)
+    low, high = extremes((paths.scratch, item(graph.slots, cluster)), size(graph, cluster))
+    least, greatest = difference(graph, paths.scratch, row, cluster)
+    shift(graph, paths.scratch, -low, row, cluster)
+    layer[VIA], layer[RISE], layer[SPREAD] = via, low, high - low
+    paths.reshaped[np.uint64(cluster)] |= least != greatest
+    return least != greatest
+
+
+@inlined
+def update_track(
     graph: Graph, order: np.ndarray, paths: AnchorPaths, track: Track, changed: Piece
-) -> None:
-    row, offsets, layers = paths.rows[track], paths.offsets[track], paths.layers[track]
-    side, position, stop, stride = track[0], changed[0], graph.m, 1
-    if track[1] == BACKWARD:
-        side, position, stop, stride = opposite(graph, side), changed[1], 0, -1
-    via, offset, is_stale = order[position - stride], offsets[position - stride], False
-    while position != stop:
+) -> int:
+    """Returns the position from which on only the offsets moved."""
+    side, stride, position, last = heading(graph, track, changed)
+    offsets, layers = part(paths.offsets, track), part(paths.layers, track)
+    via, offset = item(order, position - stride), item(offsets, position - stride)
+    is_stale = False
+    while 0 < position < graph.m:
         cluster = item(order, position)
         if is_stale or item(layers, (cluster, VIA)) != via:
-            step(graph, side, row, via, paths.scratch, cluster)
-            low, high = extremes((paths.scratch, item(graph.slots, cluster)), size(graph, cluster))
-            least, greatest = difference(graph, paths.scratch, row, cluster)
-            is_stale = least != greatest
-            paths.reshaped[cluster] |= is_stale
-            shift(graph, paths.scratch, -low, row, cluster)
-            layer = layers[cluster]
-            layer[VIA], layer[RISE], layer[SPREAD] = via, low, high - low
+            is_stale = relax(graph, paths, track, side, via, cluster)
+        elif (position - last) * stride > 0:
+            moved = offset + item(layers, (cluster, RISE)) - item(offsets, position)
+            first, stop = (position, graph.m) if stride > 0 else (1, position + 1)
+            add_constant(offsets, moved, offsets, first, stop)
+            break
         offset += item(layers, (cluster, RISE))
         offsets[position] = offset
         position, via = position + stride, cluster
+    return position
 
 
 class Crossing(Protocol):
@@ -99,11 +138,20 @@ class Crossing(Protocol):
 
 @inlined
 def cycle_from(
-    graph: Graph, order: np.ndarray, paths: AnchorPaths, move: Move, origin: int, way: Crossing
+    graph: Graph,
+    order: np.ndarray,
+    move: Move,
+    origin: int,
+    ends: tuple[Distances, Distances],
+    way: Crossing,
+    row: np.ndarray,
 ) -> int:
-    """The shortest cycle through one vertex of the anchor, in the order that a move gives."""
-    side, row = move.side, paths.scratch
-    source, here = paths.rows[side, FORWARD, origin], move.before
+    """The shortest cycle through one vertex of the anchor, in the order that a move gives.
+
+    `ends` are the distances from that vertex to `move.before`, and from `move.after` back to it.
+    """
+    (source, head), (homeward, tail) = ends
+    side, here = move.side, move.before
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         step(graph, side, source, item(order, here), row, item(order, first))
@@ -112,16 +160,4 @@ def cycle_from(
         source, here = row, last
     there = item(order, move.after)
     step(graph, side, row, item(order, here), row, there)
-    offset = item(paths.offsets, (side, FORWARD, origin, move.before))
-    offset += item(paths.offsets, (side, BACKWARD, origin, move.after))
-    return offset + meet(graph, row, paths.rows[side, BACKWARD, origin], there)
-
-
-@inlined
-def shortest_cycle_after(
-    graph: Graph, order: np.ndarray, paths: AnchorPaths, move: Move, way: Crossing
-) -> int:
-    best = INFINITY
-    for origin in range(size(graph, graph.smallest)):
-        best = min(best, cycle_from(graph, order, paths, move, origin, way))
-    return best
+    return head + meet(graph, row, homeward, there) + tail

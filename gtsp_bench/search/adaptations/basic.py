@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gtsp_bench.kernels.graph import Graph, weight
+from gtsp_bench.kernels.graph import Graph, side_count, weight
 from gtsp_bench.kernels.jit import kernel, with_methods
 from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.bounds import (
@@ -50,7 +50,7 @@ def settle(graph: Graph, route: Route, basic: Basic) -> int:
     """The paper's SlowImprove, then the distances along the tour. Returns its cost."""
     if basic.with_co:
         optimize_clusters(graph, basic.network, route)
-    for side in range(len(graph.weights)):
+    for side in range(side_count(graph)):
         distance = 0
         for position in range(graph.m):
             edge = weight(graph, side, route.vertices[position], route.vertices[position + 1])

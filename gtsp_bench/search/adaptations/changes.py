@@ -8,48 +8,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, size, smallest_size
-from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.graph import Graph, integers, size, smallest_size, wrap
+from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import meet
-from gtsp_bench.search.adaptations.anchor_paths import BACKWARD, FORWARD, AnchorPaths
+from gtsp_bench.search.adaptations.anchor_paths import BACKWARD, FORWARD
+from gtsp_bench.search.adaptations.global_fast import FIRST_TOUCHED, LAST_TOUCHED, Fast
+from gtsp_bench.search.adaptations.potentials import Potentials, distances_at
 from gtsp_bench.search.route import MOVES, Route
 
 
 class Changes(NamedTuple):
-    paths: AnchorPaths
     stamps: np.ndarray  # By cluster: the count of moves when it or a neighbour last changed.
     successors: np.ndarray
     handicaps: np.ndarray  # The cycle through each vertex of the anchor, less the first one's.
 
 
-def new_changes(graph: Graph, paths: AnchorPaths) -> Changes:
-    return Changes(paths, integers(graph.m), integers(graph.m), integers(smallest_size(graph)))
+def new_changes(graph: Graph, stamps: np.ndarray) -> Changes:
+    return Changes(stamps, integers(graph.m), integers(smallest_size(graph)))
 
 
 @inlined
-def _cycle(graph: Graph, route: Route, paths: AnchorPaths, origin: int) -> int:
-    to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
-    offset = paths.offsets[to][1] + paths.offsets[fro][1]
-    return offset + meet(graph, paths.rows[to], paths.rows[fro], route.order[1])
+def _cycle(graph: Graph, route: Route, potentials: Potentials, origin: int) -> int:
+    outward, head = distances_at(graph, potentials, (0, FORWARD, origin), 1)
+    homeward, tail = distances_at(graph, potentials, (0, BACKWARD, origin), 1)
+    return head + meet(graph, outward, homeward, route.order[1]) + tail
 
 
-@kernel
-def note_changes(graph: Graph, route: Route, changes: Changes) -> None:
-    paths, order, now = changes.paths, route.order, route.counts[MOVES]
-    everywhere, first = False, _cycle(graph, route, paths, 0)
-    for origin in range(1, size(graph, graph.smallest)):
-        handicap = _cycle(graph, route, paths, origin) - first
-        everywhere |= handicap != changes.handicaps[origin]
-        changes.handicaps[origin] = handicap
-    before = item(order, graph.m - 1)
-    for position in range(graph.m):
+@inlined
+def note_changes(graph: Graph, route: Route, fast: Fast, changes: Changes) -> None:
+    reshaped, order, now = fast.potentials.paths.reshaped, route.order, route.counts[MOVES]
+    everywhere, first = False, 0
+    for origin in range(size(graph, graph.smallest)):
+        cycle = _cycle(graph, route, fast.potentials, origin)
+        first = cycle if origin == 0 else first
+        everywhere |= cycle - first != changes.handicaps[origin]
+        changes.handicaps[origin] = cycle - first
+    for position in range(fast.state[FIRST_TOUCHED], min(graph.m, fast.state[LAST_TOUCHED] + 1)):
         cluster, after = item(order, position), item(order, position + 1)
-        if (
-            everywhere
-            or item(paths.reshaped, cluster)
-            or item(changes.successors, cluster) != after
-        ):
+        if everywhere or item(reshaped, cluster) or item(changes.successors, cluster) != after:
+            before = item(order, wrap(position - 1, graph.m))
             changes.stamps[before] = changes.stamps[cluster] = changes.stamps[after] = now
-            paths.reshaped[cluster], changes.successors[cluster] = False, after
-        before = cluster
+            reshaped[cluster], changes.successors[cluster] = False, after

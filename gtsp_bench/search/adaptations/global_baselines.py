@@ -14,6 +14,9 @@ from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.co_refinements import RefinedCO, new_refined_co, shortest_cycle
 from gtsp_bench.search.route import Move, Route, apply, rearranged, rotate_to_smallest
 
+# The x and the side that Simple's rows are for, and how far `inner` reaches.
+_X, _SIDE, _REACH = range(3)
+
 
 @with_methods
 class Naive(NamedTuple):
@@ -31,7 +34,8 @@ class Naive(NamedTuple):
         for position in range(graph.m):
             layers[position] = item(route.order, position)
         rearranged(move, route.order, layers)
-        return shortest_cycle(graph, move.side, self.co)[0]
+        cycle, _, _ = shortest_cycle(graph, move.side, self.co)
+        return cycle
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
         return UNBOUNDED
@@ -56,17 +60,17 @@ class Simple(NamedTuple):
     path_bound: PathBound
     inner: np.ndarray  # A row of distances to each vertex of T(x + 1), from further on.
     outer: np.ndarray  # A row of distances to each vertex of T(x), from earlier on the cycle.
-    prepared: np.ndarray  # The x and the side those are for, and how far `inner` reaches.
+    prepared: np.ndarray
 
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
-        self.prepared[0] = -1
+        self.prepared[_X] = -1
         bound_paths(graph, route, self.path_bound, self.bounds)
         return optimize_clusters(graph, self.path_bound.network, route)
 
     def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
         x, y, side, order = move.before, move.after - 1, move.side, route.order
-        if self.prepared[0] != x or self.prepared[1] != side or self.prepared[2] < y:
+        if self.prepared[_X] != x or self.prepared[_SIDE] != side or self.prepared[_REACH] < y:
             _extend_paths(graph, order, self, x, y, side)
         best, back = INFINITY, opposite(graph, side)
         for i in range(size(graph, order[x])):
@@ -82,7 +86,7 @@ class Simple(NamedTuple):
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
         apply(route, move)
-        self.prepared[0] = -1
+        self.prepared[_X] = -1
         bound_paths(graph, route, self.path_bound, self.bounds)
         return cost
 
@@ -101,8 +105,8 @@ def _extend_paths(
     graph: Graph, order: np.ndarray, simple: Simple, x: int, y: int, side: int
 ) -> None:
     back, prepared = opposite(graph, side), simple.prepared
-    if prepared[0] != x or prepared[1] != side:
-        prepared[0], prepared[1], prepared[2] = x, side, x + 1
+    if prepared[_X] != x or prepared[_SIDE] != side:
+        prepared[_X], prepared[_SIDE], prepared[_REACH] = x, side, x + 1
         for index in range(size(graph, order[x + 1])):
             pin(graph, simple.inner[index], order[x + 1], index)
         for index in range(size(graph, order[x])):
@@ -111,8 +115,8 @@ def _extend_paths(
             for behind in range(x + graph.m, y + 1, -1):
                 position = behind - graph.m if behind > graph.m else behind
                 step(graph, back, row, item(order, position), row, item(order, position - 1))
-    for position in range(prepared[2], y):
+    for position in range(prepared[_REACH], y):
         for index in range(size(graph, order[x + 1])):
             row = simple.inner[index]
             step(graph, back, row, item(order, position), row, item(order, position + 1))
-    prepared[2] = y
+    prepared[_REACH] = y

@@ -1,82 +1,79 @@
 """The Global adaptation by potentials: the paper's moves, found with far less work.
 
 If P holds shortest distances along the tour, a path from u to a later v costs at least
-P(v) - P(u). docs/performance.md derives the three bounds that follow.
+P(v) - P(u). docs/performance.md derives the bounds that follow.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, opposite, size
+from gtsp_bench.kernels.graph import Graph, integers, opposite, side_count, size
 from gtsp_bench.kernels.jit import inlined, kernel, with_methods
-from gtsp_bench.kernels.lanes import INFINITY, item
-from gtsp_bench.kernels.min_plus import difference, meet, shift, step
+from gtsp_bench.kernels.lanes import INFINITY, LANES, add, item, least, load, part, subtract
+from gtsp_bench.kernels.min_plus import add_arrays, add_constant, arrivals, step
 from gtsp_bench.kernels.shortest_path import Network, new_network
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
     SPREAD,
-    AnchorPaths,
+    Distances,
     Track,
     cycle_from,
-    forget_paths,
-    new_anchor_paths,
-    update_paths,
+)
+from gtsp_bench.search.adaptations.potentials import (
+    Potentials,
+    distances_at,
+    forget_potentials,
+    has_merged,
+    least_lead,
+    new_potentials,
+    track_along,
+    turn_around,
+    update_potentials,
 )
 from gtsp_bench.search.bounds import Bounds, link, new_bounds, prepare_scans
 from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
-
-@with_methods
-class Potentials(NamedTuple):
-    """Crosses a piece by the anchor's paths, which run along it already."""
-
-    paths: AnchorPaths
-    exact: bool
-
-    def cross(
-        self, graph: Graph, order: np.ndarray, row: np.ndarray, piece: Piece, side: int, origin: int
-    ) -> None:
-        """Step until the row differs from the potential by a constant, then jump to the end.
-
-        Jumping earlier, with the least difference, gives a lower bound.
-        """
-        position, last = piece
-        track, stride = (side, FORWARD, origin), 1
-        if position > last:
-            track, stride = (opposite(graph, side), BACKWARD, origin), -1
-        potential, offsets = self.paths.rows[track], self.paths.offsets[track]
-        while position != last:
-            low, high = difference(graph, row, potential, item(order, position))
-            if low == high or not self.exact:
-                rise = low + item(offsets, last) - item(offsets, position)
-                shift(graph, potential, rise, row, item(order, last))
-                return
-            step(graph, side, row, item(order, position), row, item(order, position + stride))
-            position += stride
+# The tour's cost, and the positions outside which the latest move shifted all bounds with the cost.
+COST, FIRST_TOUCHED, LAST_TOUCHED = range(3)
 
 
 @with_methods
 class Fast(NamedTuple):
     bounds: Bounds
-    paths: AnchorPaths
+    potentials: Potentials
     network: Network
+    spreads: np.ndarray  # [side, position]: the greatest entry on origin 0's forward track.
+    state: np.ndarray
 
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
-        forget_paths(graph, self.paths)
+        forget_potentials(graph, self.potentials)
         _refresh(graph, route, self, (1, graph.m - 1))
-        return optimize_clusters(graph, self.network, route)
+        self.state[COST] = optimize_clusters(graph, self.network, route)
+        return self.state[COST]
 
     def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
+        """Origin 0's cycle bounds the others', and gives those that have merged with it."""
+        potentials, order, cut = self.potentials, route.order, (move.before, move.after)
+        room = limit - _least_handicap(graph, order, potentials, move.side, cut)
+        first = 0
         for origin in range(size(graph, graph.smallest)):
-            for exact in range(2):
-                way = Potentials(self.paths, exact == 1)
-                cycle = cycle_from(graph, route.order, self.paths, move, origin, way)
-                if cycle >= limit:
+            cycle, is_exact = _infer(graph, order, potentials, (move.side, origin), cut)
+            cycle += first
+            if origin == 0 or (cycle < limit and not is_exact):
+                ends = _ends(graph, potentials, move.side, origin, cut)
+                wanted = room if origin == 0 else limit
+                cycle = _bound_by_seams(graph, order, potentials, move, origin, ends, wanted)
+                if cycle < wanted:
+                    row = potentials.paths.scratch
+                    cycle = cycle_from(graph, order, move, origin, ends, potentials, row)
+            if origin == 0:
+                if cycle >= room:
                     break
+                first = cycle
             limit = min(limit, cycle)
         return limit
 
@@ -85,7 +82,11 @@ class Fast(NamedTuple):
         return min(earlier, later)
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
-        _refresh(graph, route, self, apply(route, move))
+        changed = apply(route, move)
+        if move.piece_count == 1 and move.side == 0:
+            turn_around(graph, route.order, self.potentials.paths, changed)
+        _refresh(graph, route, self, changed)
+        self.state[COST] = cost
         return cost
 
     def finish(self, graph: Graph, route: Route) -> None:
@@ -93,7 +94,103 @@ class Fast(NamedTuple):
 
 
 def new_fast(graph: Graph, route: Route) -> Fast:
-    return Fast(new_bounds(graph, route), new_anchor_paths(graph), new_network(graph))
+    spreads = integers(side_count(graph), graph.m + LANES)
+    return Fast(
+        new_bounds(graph, route),
+        new_potentials(graph),
+        new_network(graph),
+        spreads,
+        integers(3),
+    )
+
+
+@inlined
+def _ends(
+    graph: Graph, potentials: Potentials, side: int, origin: int, cut: Piece
+) -> tuple[Distances, Distances]:
+    before, after = cut
+    head = distances_at(graph, potentials, (side, FORWARD, origin), before)
+    return head, distances_at(graph, potentials, (side, BACKWARD, origin), after)
+
+
+@inlined
+def _infer(
+    graph: Graph, order: np.ndarray, potentials: Potentials, start: tuple[int, int], cut: Piece
+) -> tuple[int, bool]:
+    """The least that a side's origin adds to origin 0's cycle, and whether it adds just that.
+
+    It holds however the positions inside the cut are rearranged.
+    """
+    (side, origin), (before, after) = start, cut
+    if origin == 0:
+        return 0, True
+    to, fro = (side, FORWARD, origin), (side, BACKWARD, origin)
+    lead = least_lead(graph, order, potentials, to, before)
+    lead += least_lead(graph, order, potentials, fro, after)
+    return lead, has_merged(graph, potentials, to, before) and has_merged(
+        graph, potentials, fro, after
+    )
+
+
+@inlined
+def _least_handicap(
+    graph: Graph, order: np.ndarray, potentials: Potentials, side: int, cut: Piece
+) -> int:
+    handicap = 0
+    for origin in range(1, size(graph, graph.smallest)):
+        lead, _ = _infer(graph, order, potentials, (side, origin), cut)
+        handicap = min(handicap, lead)
+    return handicap
+
+
+@inlined
+def _seam(
+    graph: Graph, side: int, source: np.ndarray, edge: Piece, target: np.ndarray, is_homeward: bool
+) -> int:
+    """The least over a new edge between clusters: plus the distance home, or less a potential."""
+    here, there = edge
+    first, slot, count = item(graph.starts, there), item(graph.slots, there), size(graph, there)
+    best = 2 * INFINITY
+    for lane in range(0, count, LANES):
+        arrived, other = (
+            arrivals(graph, side, source, here, first + lane),
+            load(target, slot + lane),
+        )
+        total = add(arrived, other) if is_homeward else subtract(arrived, other)
+        best = min(best, least(total, count - lane))
+    return best
+
+
+@inlined
+def _bound_by_seams(
+    graph: Graph,
+    order: np.ndarray,
+    potentials: Potentials,
+    move: Move,
+    origin: int,
+    ends: tuple[Distances, Distances],
+    limit: int,
+) -> int:
+    """Real steps across the new edges, and the potentials' rise across the pieces."""
+    (source, total), (homeward, tail) = ends
+    paths, side, here = potentials.paths, move.side, item(order, move.before)
+    first = last = 0
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        there = item(order, first)
+        if first == last:
+            step(graph, side, source, here, paths.scratch, there)
+            source = paths.scratch
+        else:
+            track = track_along(graph, potentials, (first, last), side, origin)
+            potential, offsets = part(paths.rows, track), part(paths.offsets, track)
+            total += _seam(graph, side, source, (here, there), potential, False)
+            total, source = total + item(offsets, last) - item(offsets, first), potential
+        here = item(order, last)
+    there = item(order, move.after)
+    if first != last and total + item(graph.nearest, (side, here, there)) + tail >= limit:
+        return limit  # No entry of either row is below 0.
+    return total + _seam(graph, side, source, (here, there), homeward, True) + tail
 
 
 @inlined
@@ -102,70 +199,110 @@ def removal_bounds(graph: Graph, route: Route, fast: Fast, position: int) -> tup
 
     It is the least by which any distance to the anchor, or from it, changes.
     """
-    paths, before, after = fast.paths, position - 1, position + 1
+    potentials, before, after = fast.potentials, position - 1, position + 1
     if position == 0:  # The new edge joins the far ends of the two potentials.
-        ends = _highest(paths, (0, FORWARD, 0), route.order, 1)
-        ends += _highest(paths, (0, BACKWARD, 0), route.order, graph.m - 1)
-        return INFINITY, link(fast.bounds, 0, graph.m - 1, 1) - ends
+        paths, fro, last = potentials.paths, (0, BACKWARD, 0), graph.m - 1
+        ends = fast.bounds.opening[0, 1] + part(paths.offsets, fro)[last]
+        ends += part(paths.layers, fro)[route.order[last], SPREAD]
+        return INFINITY, link(fast.bounds, 0, last, 1) - ends
     earlier = later = INFINITY
     for origin in range(size(graph, graph.smallest)):
         to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
         if before > 0:
-            earlier = min(earlier, _shortcut(graph, route, paths, fro, (after, before)))
+            earlier = min(earlier, _shortcut(graph, route, potentials, fro, (after, before)))
         if after < graph.m:
-            later = min(later, _shortcut(graph, route, paths, to, (before, after)))
+            later = min(later, _shortcut(graph, route, potentials, to, (before, after)))
     return earlier, later
 
 
 @inlined
-def insertion_bound(graph: Graph, route: Route, fast: Fast, position: int, place: int) -> int:
-    """The shortest cycle that visits a position's cluster a second time, after `place`."""
-    paths, order, other = fast.paths, route.order, fast.network.rows[0]
-    best, cluster = INFINITY, item(order, position)
-    for origin in range(size(graph, graph.smallest)):
-        to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
-        step(graph, 0, paths.rows[to], item(order, place), paths.scratch, cluster)
-        step(graph, opposite(graph, 0), paths.rows[fro], item(order, place + 1), other, cluster)
-        offset = item(paths.offsets[to], place) + item(paths.offsets[fro], place + 1)
-        best = min(best, offset + meet(graph, paths.scratch, other, cluster))
-    return best
+def _shortcut(graph: Graph, route: Route, potentials: Potentials, track: Track, edge: Piece) -> int:
+    (_, direction, _), (tail, head) = track, edge
+    if has_merged(graph, potentials, track, tail):
+        return INFINITY  # It is origin 0's.
+    side = 0 if direction == FORWARD else opposite(graph, 0)
+    source, departure = distances_at(graph, potentials, track, tail)
+    target, arrival = distances_at(graph, potentials, track, head)
+    clusters = item(route.order, tail), item(route.order, head)
+    return _seam(graph, side, source, clusters, target, False) + departure - arrival
 
 
 @inlined
-def _shortcut(graph: Graph, route: Route, paths: AnchorPaths, track: Track, edge: Piece) -> int:
-    side = 0 if track[1] == FORWARD else opposite(graph, 0)
-    row, offsets, there = paths.rows[track], paths.offsets[track], route.order[edge[1]]
-    step(graph, side, row, route.order[edge[0]], paths.scratch, there)
-    return difference(graph, paths.scratch, row, there)[0] + offsets[edge[0]] - offsets[edge[1]]
+def insertion_bound(
+    graph: Graph, route: Route, fast: Fast, position: int, place: int, limit: int
+) -> int:
+    """The shortest cycle that visits a position's cluster a second time, after `place`.
+
+    If that is not below the limit, it may be any bound that is not either.
+    """
+    potentials, order, cut = fast.potentials, route.order, (place, place + 1)
+    cluster, first = item(order, position), 0
+    for origin in range(size(graph, graph.smallest)):
+        cycle, is_exact = _infer(graph, order, potentials, (0, origin), cut)
+        cycle += first
+        if origin == 0 or (cycle < limit and not is_exact):
+            (source, head), (homeward, tail) = _ends(graph, potentials, 0, origin, cut)
+            cycle, count = 2 * INFINITY, size(graph, cluster)
+            for lane in range(0, count, LANES):
+                vertex = item(graph.starts, cluster) + lane
+                into = arrivals(graph, 0, source, item(order, place), vertex)
+                out_of = arrivals(
+                    graph, opposite(graph, 0), homeward, item(order, place + 1), vertex
+                )
+                cycle = min(cycle, least(add(into, out_of), count - lane))
+            cycle += head + tail
+        if cycle < limit:
+            return cycle
+        if origin == 0:
+            first = cycle
+    return limit
 
 
 @kernel
 def _refresh(graph: Graph, route: Route, fast: Fast, changed: Piece) -> None:
-    update_paths(graph, route.order, fast.paths, changed)
-    for side in range(len(graph.weights)):
-        _bound_by_potentials(graph, route.order, fast.paths, fast.bounds, side)
-    prepare_scans(fast.bounds)
+    low, high = update_potentials(graph, route.order, fast.potentials, changed)
+    paths, bounds = fast.potentials.paths, fast.bounds
+    for side in range(side_count(graph)):
+        layers, spreads = paths.layers[side, FORWARD, 0], fast.spreads[side]
+        for position in range(low, high + 1):
+            spreads[position] = item(layers, (item(route.order, position), SPREAD))
+        to, fro = paths.offsets[side, FORWARD, 0], paths.offsets[side, BACKWARD, 0]
+        add_arrays((to, 0), (spreads, 0), bounds.opening[side], graph.m)
+        add_constant(to, 0, bounds.closing[side], 0, graph.m)
+        add_constant(to, 0, bounds.head[side], 0, graph.m)
+        add_constant(fro, 0, bounds.tail[side], 0, graph.m + 1)
+        if size(graph, graph.smallest) > 1:
+            _admit_other_origins(graph, fast.potentials, bounds, side)
+            low, high = 0, graph.m
+    prepare_scans(bounds)
+    fast.state[FIRST_TOUCHED], fast.state[LAST_TOUCHED] = low, high
 
 
 @inlined
-def _highest(paths: AnchorPaths, track: Track, order: np.ndarray, position: int) -> int:
-    spread = item(paths.layers[track], (item(order, position), SPREAD))
-    return item(paths.offsets[track], position) + spread
-
-
-@inlined
-def _bound_by_potentials(
-    graph: Graph, order: np.ndarray, paths: AnchorPaths, bounds: Bounds, side: int
-) -> None:
-    to, fro = paths.offsets[side, FORWARD], paths.offsets[side, BACKWARD]
-    head, tail, middle = bounds.head[side], bounds.tail[side], graph.m // 2
-    for p in range(graph.m + 1):
-        bounds.opening[side, p] = _highest(paths, (side, FORWARD, 0), order, p)
-        bounds.closing[side, p] = head[p] = item(to, (0, p))
-        tail[p] = item(fro, (0, p))
+def _admit_other_origins(graph: Graph, potentials: Potentials, bounds: Bounds, side: int) -> None:
+    """Lower the heads and tails to the least over all origins."""
+    offsets, m = potentials.paths.offsets, graph.m
+    head, tail, lowest = bounds.head[side], bounds.tail[side], 0
     for origin in range(1, size(graph, graph.smallest)):
-        # Any amount may pass from head to tail. This one aligns the origins' merged paths.
-        lead = to[origin, middle] - to[0, middle]
-        for p in range(graph.m + 1):
-            head[p] = min(item(head, p), item(to, (origin, p)) - lead)
-            tail[p] = min(item(tail, p), item(fro, (origin, p)) + lead)
+        fro = (side, BACKWARD, origin)
+        if has_merged(graph, potentials, fro, 1):
+            lowest = min(
+                lowest, potentials.leads[fro] + _alignment(graph, potentials, side, origin)
+            )
+    add_constant(tail, lowest, tail, 0, m + 1)
+    for origin in range(1, size(graph, graph.smallest)):
+        to, fro = (side, FORWARD, origin), (side, BACKWARD, origin)
+        lead = _alignment(graph, potentials, side, origin)
+        for p in range(min(m, potentials.depths[to])):
+            head[p] = min(item(head, p), item(offsets[to], p) - lead)
+        for p in range(m, max(0, m - potentials.depths[fro]), -1):
+            tail[p] = min(item(tail, p), item(offsets[fro], p) + lead)
+
+
+@inlined
+def _alignment(graph: Graph, potentials: Potentials, side: int, origin: int) -> int:
+    """Any amount may pass from an origin's head to its tail. This lays its heads on origin 0's."""
+    to, offsets = (side, FORWARD, origin), potentials.paths.offsets[side, FORWARD]
+    if has_merged(graph, potentials, to, graph.m - 1):
+        return potentials.leads[to]
+    return offsets[origin, graph.m // 2] - offsets[0, graph.m // 2]

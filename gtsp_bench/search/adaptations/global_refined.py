@@ -12,9 +12,10 @@ from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
     AnchorPaths,
+    cycle_from,
     forget_paths,
     new_anchor_paths,
-    shortest_cycle_after,
+    stored,
     update_paths,
 )
 from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new_path_bound
@@ -39,7 +40,13 @@ class Refined(NamedTuple):
         return optimize_clusters(graph, self.path_bound.network, route)
 
     def price(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
-        return shortest_cycle_after(graph, route.order, self.paths, move, self.tree)
+        paths, best = self.paths, INFINITY
+        for origin in range(size(graph, graph.smallest)):
+            head = stored(paths, (move.side, FORWARD, origin), move.before)
+            ends = head, stored(paths, (move.side, BACKWARD, origin), move.after)
+            cycle = cycle_from(graph, route.order, move, origin, ends, self.tree, paths.scratch)
+            best = min(best, cycle)
+        return best
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
         """Theorem 4: the shortest cycle without the cluster, from which `splice` takes w_max."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.graph import Graph, integers, side_count, weight
 from gtsp_bench.kernels.jit import inlined, kernel, with_methods
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
@@ -71,7 +71,7 @@ def new_local(graph: Graph, route: Route, with_co: bool) -> Local:
 def settle_with_slack(graph: Graph, route: Route, basic: Basic, bounds: Bounds) -> int:
     """Reselection can shrink only a piece's outer edges, and those no further than to w_min."""
     cost = settle(graph, route, basic)
-    for side in range(len(graph.weights)):
+    for side in range(side_count(graph)):
         distance = basic.bounds.head[side]
         for position in range(graph.m):
             begin, end = distance[position], distance[position + 1]

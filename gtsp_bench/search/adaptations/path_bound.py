@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, opposite, size, weight
+from gtsp_bench.kernels.graph import (
+    Graph,
+    integers,
+    opposite,
+    side_count,
+    size,
+    weight,
+)
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.shortest_path import Network, new_network
@@ -26,7 +33,8 @@ def new_path_bound(graph: Graph, enabled: bool) -> PathBound:
 
 @inlined
 def _farthest(graph: Graph, side: int, vertex: int, cluster: int) -> int:
-    return extremes((graph.weights[side, vertex], graph.starts[cluster]), size(graph, cluster))[1]
+    _, high = extremes((graph.weights[side, vertex], graph.starts[cluster]), size(graph, cluster))
+    return high
 
 
 @kernel
@@ -35,7 +43,7 @@ def bound_paths(graph: Graph, route: Route, path_bound: PathBound, bounds: Bound
     if not path_bound.enabled:
         return
     order, vertices = route.order, path_bound.vertices
-    for side in range(len(graph.weights)):
+    for side in range(side_count(graph)):
         best_vertices(graph, side, path_bound.network, order, vertices, path_bound.incumbents)
         distance = 0
         for position in range(graph.m):

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, distance_rows, integers, largest_size, opposite, size
+from gtsp_bench.kernels.graph import (
+    Graph,
+    distance_rows,
+    integers,
+    largest_size,
+    opposite,
+    side_count,
+    size,
+)
 from gtsp_bench.kernels.jit import inlined, kernel, with_methods
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import meet, min_plus, pin, step
@@ -58,7 +66,7 @@ class SupportTree(NamedTuple):
 def new_support_tree(graph: Graph) -> SupportTree:
     depths = math.ceil(math.log(graph.m + 1, 1.5)) + 1  # A child serves at most two thirds.
     support = min(largest_size(graph), _MAX_SUPPORT_SIZE)
-    rows = distance_rows(graph, len(graph.weights), depths, support)
+    rows = distance_rows(graph, side_count(graph), depths, support)
     return SupportTree(integers(graph.m, _COLUMNS), rows, integers(support))
 
 
@@ -90,7 +98,8 @@ def _find(graph: Graph, order: np.ndarray, nodes: np.ndarray, low: int, high: in
             nodes[_NONE, _LEFT] = node
             return node
         parent, child = node, _LEFT if high < node else _RIGHT
-        served = (served[0], node - 1) if high < node else (node + 1, served[1])
+        first, last = served
+        served = (first, node - 1) if high < node else (node + 1, last)
 
 
 @kernel

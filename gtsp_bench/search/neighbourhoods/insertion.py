@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph, opposite
 from gtsp_bench.kernels.jit import inlined, with_methods
-from gtsp_bench.search.bounds import Scan, next_promising
+from gtsp_bench.kernels.lanes import item, part
+from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_position, position_of
 
@@ -19,6 +20,13 @@ def relocation(m: int, p: int, q: int) -> Move:
     if p < q:
         return Move(p - 1, q + 1, 2, ((p + 1, q), (p, p), NO_PIECE), reselected, 0)
     return Move(q, p + 1, 2, ((p, p), (q + 1, p - 1), NO_PIECE), reselected, 0)
+
+
+@inlined
+def places(graph: Graph, bounds: Bounds, p: int, removal: int) -> Scan:
+    key = item(bounds.keys, p)
+    into, out_of = part(bounds.links, (opposite(graph, 0), key)), part(bounds.links, (0, key))
+    return Scan(removal, into, out_of, bounds.splice)
 
 
 @with_methods
@@ -39,9 +47,8 @@ class Insertion(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Adaptation, p: int, best: Choice, whole: bool
     ) -> Choice:
-        bounds, limit, key = by.bounds, best.cost, by.bounds.keys[p]
-        into, out_of = bounds.links[opposite(graph, 0), key], bounds.links[0, key]
-        scan = Scan(by.removal_bound(graph, route, p), into, out_of, bounds.splice)
+        bounds, limit = by.bounds, best.cost
+        scan = places(graph, bounds, p, by.removal_bound(graph, route, p))
         ahead, behind = p + 1 + self.margin, p - 1 - self.margin
         earlier, later = (max(0, ahead - graph.m), behind), (ahead, graph.m + min(0, behind))
         for first, stop in (earlier, later) if self.from_anchor else (later, earlier):

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, opposite, weight
+from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, opposite, side_count, weight
 from gtsp_bench.kernels.jit import allocating, inlined, with_methods
-from gtsp_bench.search.bounds import Scan, next_promising
+from gtsp_bench.kernels.lanes import item
+from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
 
@@ -17,6 +18,13 @@ def turn(x: int, y: int, side: int) -> Move:
     return Move(x, y + 1, 1, ((y, x + 1), NO_PIECE, NO_PIECE), (x, x + 1, y, y + 1, y, y), side)
 
 
+@inlined
+def second_edges(graph: Graph, bounds: Bounds, x: int, side: int) -> Scan:
+    back, links = opposite(graph, side), bounds.links[side]
+    base = item(bounds.head, (side, x)) - item(bounds.opening, (back, x + 1))
+    return Scan(base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side])
+
+
 @with_methods
 class TwoOpt(NamedTuple):
     """A group per first edge and side. The bounds hold Algorithm 14's running difference."""
@@ -25,7 +33,7 @@ class TwoOpt(NamedTuple):
     margin: int = 0  # Leaves out this many of the shortest reversals, from either side.
 
     def group_count(self, graph: Graph) -> int:
-        return len(graph.weights) * (graph.m - 2)
+        return side_count(graph) * (graph.m - 2)
 
     def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
         return 0
@@ -34,14 +42,10 @@ class TwoOpt(NamedTuple):
         self, graph: Graph, route: Route, by: Adaptation, group: int, best: Choice, whole: bool
     ) -> Choice:
         bounds, limit = by.bounds, best.cost
-        side, x = divmod(group, graph.m - 2)
-        back, links = opposite(graph, side), bounds.links[side]
-        base = bounds.head[side, x] - bounds.opening[back, x + 1]
-        scan = Scan(
-            base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side]
-        )
+        side, x = (0, group) if group < graph.m - 2 else (1, group - (graph.m - 2))
+        scan = second_edges(graph, bounds, x, side)
         longest = graph.m - 2 - self.margin
-        if back == 1 and self.margin == 0:  # Inverting the tour is a move if direction matters.
+        if not is_symmetric(graph) and self.margin == 0:  # Then inverting the tour is a move.
             longest += 1
         y = first = x + 2 + self.margin
         stop = min(graph.m, x + longest + 1)

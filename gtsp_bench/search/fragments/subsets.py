@@ -1,0 +1,115 @@
+"""F2: Held and Karp's dynamic programme over a fragment's subsets, in O(s^2 k^2 2^k)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.kernels.graph import Graph, integers, size, weight
+from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.lanes import INFINITY, LANES, counting_from, item, load, padded, store
+from gtsp_bench.kernels.min_plus import min_plus_rows
+from gtsp_bench.kernels.shortest_path import Network
+from gtsp_bench.search.fragments.optimization import Fragment
+
+
+@with_methods
+class SubsetProgram(NamedTuple):
+    weights: np.ndarray  # Those among the fragment's vertices, which are renumbered by `slots`.
+    slots: np.ndarray
+    ending: np.ndarray  # [subset, v]: the shortest path through the subset that ends at v.
+    lasts: np.ndarray  # By subset: the clusters for which `ending` is filled; here, all its own.
+    tails: np.ndarray  # One subset's vertices,
+    distances: np.ndarray  # and their paths.
+
+    def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
+        gather(graph, fragment, self)
+        k = len(fragment.clusters)
+        for subset in range((1 << k) - 1):
+            count = list_tails(graph, fragment.clusters, self, subset)
+            for index in range(k):
+                if not subset >> index & 1:
+                    extend(graph, fragment.clusters, self, count, subset, index)
+        return read_path(graph, fragment.clusters, self, limit, best)
+
+
+def new_subset_program(graph: Graph, k: int) -> SubsetProgram:
+    width = int(np.sort(np.diff(graph.slots))[-k:].sum()) + 1
+    weights = integers(width, padded(width) + LANES).view(graph.weights.dtype)
+    ending, lasts = integers(1 << k, width - 1), np.arange(1 << k)
+    return SubsetProgram(
+        weights, integers(k + 1), ending, lasts, *integers(2, padded(width) + LANES)
+    )
+
+
+@kernel
+def gather(graph: Graph, fragment: Fragment, program: SubsetProgram) -> None:
+    """Copy the fragment's weights. Slot k is its origin as a tail, and its end as a head."""
+    clusters, slots, k = fragment.clusters, program.slots, len(fragment.clusters)
+    for index, cluster in enumerate(clusters):
+        slots[index + 1] = slots[index] + graph.slots[cluster + 1] - graph.slots[cluster]
+    for i in range(k + 1):
+        first = graph.starts[clusters[i]] if i < k else fragment.origin
+        for offset in range(size(graph, clusters[i]) if i < k else 1):
+            target, tail = program.weights[slots[i] + offset], first + offset
+            for j, cluster in enumerate(clusters):
+                slot, head = item(slots, j), item(graph.starts, cluster)
+                for index in range(size(graph, cluster)):
+                    target[slot + index] = weight(graph, 0, tail, head + index)
+            target[slots[k]] = weight(graph, 0, tail, fragment.end)
+
+
+@inlined
+def list_tails(graph: Graph, clusters: np.ndarray, program: SubsetProgram, subset: int) -> int:
+    """Returns how many. The empty subset has the origin."""
+    lasts, count = item(program.lasts, subset), 0
+    program.tails[0], program.distances[0] = program.slots[len(clusters)], 0
+    for index in range(len(clusters)):
+        if lasts >> index & 1:
+            slot, width = item(program.slots, index), size(graph, item(clusters, index))
+            for lane in range(0, width, LANES):
+                store(program.tails, count + lane, counting_from(slot + lane))
+                store(program.distances, count + lane, load(program.ending, (subset, slot + lane)))
+            count += width
+    return max(count, 1)
+
+
+@inlined
+def extend(
+    graph: Graph, clusters: np.ndarray, program: SubsetProgram, count: int, subset: int, index: int
+) -> None:
+    """From a subset's listed tails into one more cluster."""
+    slot, target = item(program.slots, index), program.ending[subset | 1 << index]
+    for lane in range(slot, slot + size(graph, item(clusters, index)), LANES):
+        paths = min_plus_rows(program.tails, program.distances, count, program.weights, lane)
+        store(target, lane, paths)
+
+
+@inlined
+def read_path(
+    graph: Graph, clusters: np.ndarray, program: SubsetProgram, limit: int, best: Network
+) -> int:
+    slots, k = program.slots, len(clusters)
+    subset = (1 << k) - 1
+    path, vertex = _last_before(graph, clusters, program, subset, slots[k])
+    for layer in range(k if path < limit else 0, 0, -1):
+        index = 0
+        while slots[index + 1] <= vertex:
+            index += 1
+        best.layers[layer], subset = clusters[index], subset ^ (1 << index)
+        best.chosen[layer] = graph.starts[clusters[index]] + vertex - slots[index]
+        _, vertex = _last_before(graph, clusters, program, subset, vertex)
+    return min(path, limit)
+
+
+@kernel
+def _last_before(
+    graph: Graph, clusters: np.ndarray, program: SubsetProgram, subset: int, head: int
+) -> tuple[int, int]:
+    """The shortest path through a subset to a vertex, and the first vertex it can come from."""
+    best, chosen = INFINITY, 0
+    for index in range(list_tails(graph, clusters, program, subset)):
+        tail = program.tails[index]
+        path = program.distances[index] + program.weights[tail, head]
+        if path < best:
+            best, chosen = path, tail
+    return best, chosen
