@@ -9,12 +9,13 @@ import numba
 import numpy as np
 
 from gtsp_bench.bench.measure import Timed
+from gtsp_bench.kernels.cache import cached_jit
 from gtsp_bench.model.instance import Instance
 
 _NEEDS_NO_WARM_UP_S = 0.05
 
 
-@numba.njit(cache=True)
+@numba.njit
 def _cycle(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, reach: np.ndarray) -> int:
     origin = starts[order[0]]
     reach[origin] = 0
@@ -33,7 +34,6 @@ def _cycle(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, reach: np
     return shortest
 
 
-@numba.njit(cache=True)
 def _cycles(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, times: int) -> int:
     reach, total = np.zeros(len(weights), np.int64), 0
     for _ in range(times):
@@ -53,11 +53,12 @@ class Yardstick:
             np.concatenate(([0], np.cumsum(sizes))),
             np.roll(order, -sizes[order].argmin()),
         )
-        self.cost = _cycles(*self._arguments, 1)
+        self._cycles = cached_jit(_cycles)
+        self.cost = self._cycles(*self._arguments, 1)
 
     def time(self, times: int = 100) -> float:
         began = time.perf_counter()
-        _cycles(*self._arguments, times)
+        self._cycles(*self._arguments, times)
         return (time.perf_counter() - began) / times
 
     def sample(self, timed: Timed, batch: int) -> float:

@@ -4,19 +4,18 @@ Kernels run without Numba's reference counting, which would cost more than the w
 function. So they cannot allocate: Python hands them named tuples of arrays to work in.
 """
 
-import hashlib
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial, wraps
-from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload_method, register_jitable
+from numba.extending import models, overload_method, register_jitable, register_model, typeof_impl
 
+from gtsp_bench.kernels.cache import cached_jit
 from gtsp_bench.kernels.compiler import ENTRY_PIPELINE, HELPER_PIPELINE, machine_code
 from gtsp_bench.resources import source_digest
 
@@ -43,12 +42,25 @@ def allocating(function: F) -> F:
     return register_jitable(_nrt=True)(function)
 
 
+class _TupleWithMethods(numba.types.NamedTuple):
+    """A type of our own, so that nobody else's tuples gain our methods."""
+
+
+register_model(_TupleWithMethods)(models.TupleModel)
+
+
 def with_methods(cls: T) -> T:
     """Let compiled code call a named tuple's methods.
 
     The method is chosen at compile time, so one loop can serve every adaptation at no cost and,
-    unlike with functions passed as arguments, the result can be cached.
+    unlike with functions passed as arguments, the result can be cached. Only Python can make
+    such a tuple.
     """
+
+    @typeof_impl.register(cls)
+    def _(value: Any, context: Any) -> Any:
+        return _TupleWithMethods([typeof_impl(member, context) for member in value], cls)
+
     for name, member in vars(cls).items():
         if inspect.isfunction(member) and not name.startswith("_") and name not in _METHODS:
             _METHODS.add(name)
@@ -61,11 +73,10 @@ def _declare_method(name: str, example: Callable[..., Any]) -> None:
 
     @wraps(example)
     def resolve(self: Any, *args: Any) -> Any:
-        return getattr(getattr(self, "instance_class", None), name, None)
+        return getattr(self.instance_class, name, None)
 
-    # Declared on all tuples, so that a field of the same name in any named tuple goes first.
     options = {"forceinline": True, **_OPTIONS}
-    overload_method(numba.types.BaseTuple, name, strict=False, jit_options=options)(resolve)
+    overload_method(_TupleWithMethods, name, strict=False, jit_options=options)(resolve)
 
 
 def bind(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
@@ -97,14 +108,8 @@ def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
     """
     package, *path = function.__module__.split(".")
     folders = ("kernels", path[0]) if package == "gtsp_bench" else ("kernels", "search")
-    key = f"{source_digest(*folders)} {signature} {numba.config.BOUNDSCHECK}"
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
     options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": ENTRY_PIPELINE}
-    try:
-        return numba.njit(cache=True, **options)(twin)
-    except RuntimeError:  # Nowhere to write a cache.
-        return numba.njit(**options)(twin)
+    return cached_jit(function, f"{source_digest(*folders)} {signature}", **options)
 
 
 @contextmanager
