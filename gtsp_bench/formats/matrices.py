@@ -25,7 +25,8 @@ def unpack(values: np.ndarray, n: int, layout: str, where: str) -> Matrix:
     if layout not in LAYOUTS:
         raise GtspError(f"Unknown EDGE_WEIGHT_FORMAT {layout!r}.{suggestion(layout, LAYOUTS)}")
     is_upper, has_diagonal = _TRIANGLES.get(layout, (False, False))
-    expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * has_diagonal
+    diagonal = 1 if has_diagonal else 0
+    expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
     if len(values) != expected:
         raise GtspError(
             f"{where}: {layout} of {n} vertices takes {expected} weights, "
@@ -37,7 +38,7 @@ def unpack(values: np.ndarray, n: int, layout: str, where: str) -> Matrix:
     matrix = np.zeros((n, n), values.dtype)
     taken = 0
     for row in range(n):
-        begin, end = (row + 1 - has_diagonal, n) if is_upper else (0, row + has_diagonal)
+        begin, end = (row + 1 - diagonal, n) if is_upper else (0, row + diagonal)
         matrix[row, begin:end] = matrix[begin:end, row] = values[taken : taken + end - begin]
         taken += end - begin
     return Matrix(matrix, copy=False)

@@ -168,7 +168,8 @@ class Points(Frozen):
             corners = np.array([[0.0, 0.0], [0.0, 180.0]])
         else:
             corners = np.array([self.coordinates.min(axis=0), self.coordinates.max(axis=0)])
-        return float(metric.formula(corners[:1], corners[1:])[0]) + metric.is_geographic
+        across = metric.formula(corners[:1], corners[1:]).item()
+        return across + 1 if metric.is_geographic else across
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         points = self._measured

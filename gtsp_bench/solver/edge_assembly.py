@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, weight
+from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.solver.cycle import Cycle, place, touch
@@ -28,7 +28,8 @@ class Assembly(NamedTuple):
     cycle_starts: np.ndarray
     links: np.ndarray  # [cluster, 2]: the child's edges; PREV and NEXT only if direction matters.
     subtour_of: np.ndarray
-    subtours: np.ndarray  # [subtour]: its size and one of its clusters.
+    subtour_sizes: np.ndarray
+    subtour_members: np.ndarray  # One cluster of each.
 
 
 def new_assembly(graph: Graph) -> Assembly:
@@ -41,7 +42,8 @@ def new_assembly(graph: Graph) -> Assembly:
         integers(m + 1),
         integers(m, 2),
         integers(m),
-        integers(m, 2),
+        integers(m),
+        integers(m),
     )
 
 
@@ -49,7 +51,7 @@ def new_assembly(graph: Graph) -> Assembly:
 def has_edge(graph: Graph, tour: np.ndarray, cluster: int, end: int, other: int) -> bool:
     """Whether `other` is the cluster's PREV or NEXT; either will do if direction is immaterial."""
     return item(tour, (cluster, end)) == other or (
-        len(graph.weights) == 1 and item(tour, (cluster, 1 - end)) == other
+        is_symmetric(graph) and item(tour, (cluster, 1 - end)) == other
     )
 
 
@@ -93,7 +95,7 @@ def decompose(
 def _follow(graph: Graph, unused: np.ndarray, cluster: int, parent: int, rng: np.ndarray) -> int:
     """Use up an edge. With directions, parent 0 is walked forwards and parent 1 backwards."""
     end = NEXT if parent == 0 else PREV
-    if len(graph.weights) == 1:
+    if is_symmetric(graph):
         end = below(rng, 2)
         if unused[cluster, end] == _NONE:
             end = 1 - end
@@ -157,10 +159,11 @@ def _label_subtours(work: Assembly) -> int:
         work.subtour_of[cluster] = _NONE
     for first in range(m):
         if item(work.subtour_of, first) == _NONE:
-            work.subtours[count, 0], work.subtours[count, 1] = _label(work, first, count), first
+            work.subtour_sizes[count] = _label(work, first, count)
+            work.subtour_members[count] = first
             count += 1
     if count < m:
-        work.subtours[count, 0] = _NONE
+        work.subtour_sizes[count] = _NONE
     return count
 
 
@@ -176,19 +179,19 @@ def _label(work: Assembly, first: int, subtour: int) -> int:
 @inlined
 def _merge_smallest(graph: Graph, work: Assembly, cycle: Cycle, neighbours: Neighbours) -> None:
     """Trade edges a-b of the smallest subtour and c-d of another for a-d and c-b."""
-    subtours = work.subtours
+    sizes = work.subtour_sizes
     smallest, least, index = 0, graph.m, 0
-    while subtours[index, 0] != _NONE:
-        if 0 < subtours[index, 0] < least:
-            smallest, least = index, subtours[index, 0]
+    while sizes[index] != _NONE:
+        if 0 < sizes[index] < least:
+            smallest, least = index, sizes[index]
         index += 1
     trade = (_NONE, _NONE, _NONE, _NONE)
     for everywhere in (False, True):
         if trade[0] == _NONE:
             trade = _cheapest_trade(graph, work, cycle.vertex, neighbours, smallest, everywhere)
     a, b, c, d = trade
-    subtours[work.subtour_of[d], 0] += _label(work, a, work.subtour_of[d])
-    subtours[smallest, 0] = 0
+    sizes[work.subtour_of[d]] += _label(work, a, work.subtour_of[d])
+    sizes[smallest] = 0
     _relink(work.links, a, NEXT, b, d)
     _relink(work.links, b, PREV, a, c)
     _relink(work.links, c, NEXT, d, b)
@@ -206,10 +209,10 @@ def _cheapest_trade(
     subtour: int,
     everywhere: bool,
 ) -> tuple[int, int, int, int]:
-    links, orientations = work.links, 4 if len(graph.weights) == 1 else 1
-    best, trade, a = INFINITY, (_NONE, _NONE, _NONE, _NONE), work.subtours[subtour, 1]
+    links, orientations = work.links, 4 if is_symmetric(graph) else 1
+    best, trade, a = INFINITY, (_NONE, _NONE, _NONE, _NONE), work.subtour_members[subtour]
     before = links[a, PREV]
-    for _ in range(work.subtours[subtour, 0]):
+    for _ in range(work.subtour_sizes[subtour]):
         for rank in range(graph.m if everywhere else neighbours.width):
             d = rank if everywhere else near(graph, neighbours, 0, vertex[a], rank)[0]
             for orientation in range(orientations if work.subtour_of[d] != subtour else 0):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, opposite, wrap
+from gtsp_bench.kernels.graph import Graph, is_symmetric, opposite, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.solver.construction import detour
@@ -13,6 +13,7 @@ from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_nei
 from gtsp_bench.solver.reconnection import (
     NO_PIECE,
     Reconnection,
+    Seam,
     View,
     cluster_at,
     edge,
@@ -28,7 +29,7 @@ _WINDOW = 5  # The clusters around a change that get CO.
 
 class LocalSearch(NamedTuple):
     neighbours: Neighbours
-    seam: np.ndarray
+    seam: Seam
     stop: np.ndarray  # Set from another thread.
 
 
@@ -86,6 +87,12 @@ def _insert_elsewhere(graph: Graph, cycle: Cycle, search: LocalSearch, position:
 
 
 @inlined
+def _ways_to_close(graph: Graph) -> int:
+    """Without reversing a fragment, and if the weights are symmetric also with."""
+    return 2 if is_symmetric(graph) else 1
+
+
+@inlined
 def _least(graph: Graph, cycle: Cycle, view: View, tail: int, head: int) -> int:
     here, there = cluster_at(cycle, view, tail), cluster_at(cycle, view, head)
     return item(graph.nearest, (view.side, here, there))
@@ -104,7 +111,7 @@ def _exchange_edges(graph: Graph, cycle: Cycle, search: LocalSearch, view: View)
         if distance >= cut:
             break
         t3 = steps_to(cycle, view, neighbour)
-        for reverses in range(3 - len(graph.weights) if t3 > 1 else 0):
+        for reverses in range(_ways_to_close(graph) if t3 > 1 else 0):
             t4 = t3 + 1 if reverses else t3 - 1
             gain = cut - join(graph, cycle, view, (-1, 0), (t3, 2 * t3 - t4))
             if gain <= 0:
@@ -138,7 +145,7 @@ def _exchange_third(
         if distance >= gain:
             break
         t5 = steps_to(cycle, view, neighbour)
-        for reverses in range(3 - len(graph.weights)):
+        for reverses in range(_ways_to_close(graph)):
             t6, move = _three_opt(graph.m, t3, t4, t5, reverses)
             if t6 == 0:
                 continue
@@ -156,9 +163,11 @@ def _exchange_third(
 def _three_opt(m: int, t3: int, t4: int, t5: int, reverses: int) -> tuple[int, Reconnection]:
     """The step t6 that makes a tour of it, and that tour. If there is none, t6 is 0."""
     if not reverses:
-        return (t5 - 1) * (t4 < t3 < t5), Reconnection(3, ((t3, t5 - 1), (1, t4), (t5, m)))
-    if t4 < t3:
-        return (t5 + 1) * (t3 <= t5 < m), Reconnection(3, ((t3, t5), (t4, 1), (t5 + 1, m)))
-    if t5 < t3:
-        return t5 + 1, Reconnection(3, ((t3, t5 + 1), (1, t5), (t4, m)))
-    return (t5 - 1) * (t4 < t5 - 1), Reconnection(3, ((t3, 1), (t5 - 1, t4), (t5, m)))
+        t6, pieces, is_tour = t5 - 1, ((t3, t5 - 1), (1, t4), (t5, m)), t4 < t3 < t5
+    elif t4 < t3:
+        t6, pieces, is_tour = t5 + 1, ((t3, t5), (t4, 1), (t5 + 1, m)), t3 <= t5 < m
+    elif t5 < t3:
+        t6, pieces, is_tour = t5 + 1, ((t3, t5 + 1), (1, t5), (t4, m)), True
+    else:
+        t6, pieces, is_tour = t5 - 1, ((t3, 1), (t5 - 1, t4), (t5, m)), t4 < t5 - 1
+    return t6 if is_tour else 0, Reconnection(3, pieces)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, size
+from gtsp_bench.kernels.graph import Graph, integers, side_count, size
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.kernels.min_plus import extremes
@@ -24,7 +24,7 @@ class Neighbours(NamedTuple):
 
 
 def new_neighbours(graph: Graph) -> Neighbours:
-    sides, n, width = len(graph.weights), len(graph.cluster_of), min(_WIDTH, graph.m - 1)
+    sides, n, width = side_count(graph), len(graph.cluster_of), min(_WIDTH, graph.m - 1)
     clusters, distances = integers(2, sides, n, width)
     return Neighbours(width, clusters, distances, integers(sides, n))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.graph import Graph, integers, is_symmetric
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.solver.cycle import Cycle, at
@@ -46,7 +46,7 @@ def _count_edges(graph: Graph, population: Population, member: int, change: int)
     for cluster in range(graph.m):
         after = item(population.tours, (member, cluster, NEXT))
         population.frequency[cluster, after] += change
-        if len(graph.weights) == 1:
+        if is_symmetric(graph):
             population.frequency[after, cluster] += change
 
 
@@ -96,6 +96,6 @@ def entropy_loss(graph: Graph, population: Population, member: int, cycle: Cycle
             continue
         if not has_edge(graph, tour, cluster, NEXT, new):
             loss += entropy[frequency[cluster, new]] - entropy[frequency[cluster, new] + 1]
-        if len(graph.weights) == 2 or old != at(cycle, position - 1):
+        if not is_symmetric(graph) or old != at(cycle, position - 1):
             loss += entropy[frequency[cluster, old]] - entropy[frequency[cluster, old] - 1]
     return loss

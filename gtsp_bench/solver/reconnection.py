@@ -14,12 +14,18 @@ from gtsp_bench.solver.cycle import Cycle, at, place, touch
 Piece = tuple[int, int]  # Its first and its last step.
 NO_PIECE = (0, 0)
 
-_CLUSTER, _VERTEX, _FREE = range(3)
+
+class Seam(NamedTuple):
+    """The new cycle near its joins."""
+
+    clusters: np.ndarray
+    vertices: np.ndarray
+    is_free: np.ndarray
 
 
-def new_seam() -> np.ndarray:
+def new_seam() -> Seam:
     """Room for two clusters at each end of three pieces."""
-    return integers(3, 12)
+    return Seam(*integers(3, 12))
 
 
 class View(NamedTuple):
@@ -78,7 +84,7 @@ def join(graph: Graph, cycle: Cycle, view: View, leaving: Piece, entering: Piece
 
 @kernel
 def try_reconnection(
-    graph: Graph, cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection
+    graph: Graph, cycle: Cycle, seam: Seam, view: View, move: Reconnection
 ) -> bool:
     """Price a move exactly, and make it if it gains."""
     gain, tail = 0, graph.m
@@ -92,15 +98,15 @@ def try_reconnection(
     if gain <= 0:
         return False
     for index in range(count):
-        if cycle.vertex[seam[_CLUSTER, index]] != seam[_VERTEX, index]:
-            cycle.vertex[seam[_CLUSTER, index]] = seam[_VERTEX, index]
-            touch(cycle, seam[_CLUSTER, index])
+        if cycle.vertex[seam.clusters[index]] != seam.vertices[index]:
+            cycle.vertex[seam.clusters[index]] = seam.vertices[index]
+            touch(cycle, seam.clusters[index])
     _rearrange(cycle, view, move)
     return True
 
 
 @inlined
-def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection) -> int:
+def _list_seam(cycle: Cycle, seam: Seam, view: View, move: Reconnection) -> int:
     """The new cycle near the joins: each piece's free ends, and their fixed neighbours."""
     count = 0
     for index in range(move.piece_count):
@@ -108,27 +114,27 @@ def _list_seam(cycle: Cycle, seam: np.ndarray, view: View, move: Reconnection) -
         span, direction, offset = abs(last - first), 1 if first <= last else -1, 0
         while offset <= span:
             cluster = cluster_at(cycle, view, first + direction * offset)
-            seam[_CLUSTER, count], seam[_VERTEX, count] = cluster, cycle.vertex[cluster]
-            seam[_FREE, count] = offset == 0 or offset == span
+            seam.clusters[count], seam.vertices[count] = cluster, cycle.vertex[cluster]
+            seam.is_free[count] = offset == 0 or offset == span
             count += 1
             offset = max(2, span - 1) if offset == 1 else offset + 1
     return count
 
 
 @inlined
-def _reselect_seam(graph: Graph, cycle: Cycle, seam: np.ndarray, count: int, side: int) -> int:
+def _reselect_seam(graph: Graph, cycle: Cycle, seam: Seam, count: int, side: int) -> int:
     network, row = cycle.network, cycle.network.rows[0]
     start = 0
-    while start < count - 1 and seam[_FREE, start]:
+    while start < count - 1 and seam.is_free[start]:
         start += 1
-    origin = tail = seam[_VERTEX, start]
+    origin = tail = seam.vertices[start]
     saving = layers = current = 0
     for offset in range(1, count + 1):
         index = wrap(start + offset, count)
-        head = seam[_VERTEX, index]
-        if offset < count and seam[_FREE, index]:
+        head = seam.vertices[index]
+        if offset < count and seam.is_free[index]:
             layers += 1
-            network.layers[layers], network.chosen[layers] = seam[_CLUSTER, index], head
+            network.layers[layers], network.chosen[layers] = seam.clusters[index], head
             current, tail = current + weight(graph, side, tail, head), head
             continue
         if layers:
@@ -136,7 +142,7 @@ def _reselect_seam(graph: Graph, cycle: Cycle, seam: np.ndarray, count: int, sid
             saving -= shortest_path(graph, side, network.layers, layers, (origin, head), row)
             trace(graph, side, network, layers, head, row)
             for layer in range(layers):
-                seam[_VERTEX, wrap(index - layers + layer, count)] = network.chosen[layer + 1]
+                seam.vertices[wrap(index - layers + layer, count)] = network.chosen[layer + 1]
         origin = tail = head
         layers = current = 0
     return saving
