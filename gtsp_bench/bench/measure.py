@@ -81,11 +81,11 @@ class _Slow:
 
 class _Solve(_Slow):
     def __init__(self, instance: Instance, task: Task, start: list[int]) -> None:
-        from gtsp_bench.solver.driver import Options, Solver
-        from gtsp_bench.solver.problem import Ends
+        from gtsp_bench.model.ends import Ends
+        from gtsp_bench.solver.driver import Effort, Solver
 
         super().__init__()
-        options = Options(task.experiment.time_limit, seed=task.seed)
+        options = Effort(task.experiment.time_limit, seed=task.seed)
         self._new_solver, self._start = partial(Solver, instance, Ends(), options), start
         self._new_solver()  # Compiles.
 

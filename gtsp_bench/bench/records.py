@@ -155,4 +155,6 @@ def load_records(folder: str | os.PathLike[str]) -> "pandas.DataFrame":
     """The records that `run --out` stored, a row each. As in the files, tours count from 1."""
     import pandas
 
+    if not isinstance(folder, str | os.PathLike):
+        raise GtspError(f"Expected the path of a folder, not {folder!r}.")
     return pandas.DataFrame(map(asdict, read_records(Path(folder))))

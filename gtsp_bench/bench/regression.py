@@ -14,8 +14,9 @@ from gtsp_bench.bench.measure import Task, batch_size, prepare
 from gtsp_bench.bench.records import name_since_version_2
 from gtsp_bench.bench.yardstick import Yardstick
 from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.arrays import from_coordinates
 from gtsp_bench.formats.files import naming, read_text, write_atomically
-from gtsp_bench.model.instance import Instance, from_coordinates
+from gtsp_bench.model.instance import Instance
 
 FORMAT_VERSION = 2
 # A heuristic and the number of points it gets. Between them they use every hot kernel.
@@ -85,7 +86,7 @@ def _instance(n: int) -> Instance:
     """Generated, so that no download is needed. Python promises this sequence in every release."""
     draw = random.Random(n).random
     points = [(int(draw() * 10_000), int(draw() * 10_000)) for _ in range(n)]
-    return from_coordinates(points, metric="CEIL_2D")
+    return from_coordinates(points, "auto", metric="CEIL_2D")
 
 
 def measure_cases(names: Iterable[str] = CASES) -> dict[str, Measurement]:

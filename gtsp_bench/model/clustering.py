@@ -1,6 +1,9 @@
 """The clustering of Fischetti, Salazar and Toth (1997), which turns a TSP into a GTSP."""
 
+import itertools
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -44,4 +47,12 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
 
 def group_by(owner: np.ndarray) -> list[np.ndarray]:
     """The vertices of each cluster, given the cluster 0, 1, ... of each vertex."""
-    return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
+    vertices, stops = np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)).tolist()
+    return [vertices[start:stop] for start, stop in itertools.pairwise([0, *stops])]
+
+
+def group_by_label(labels: Iterable[Any]) -> tuple[list[np.ndarray], list[str]]:
+    """A cluster per distinct label, in order of first appearance, and their names."""
+    numbers: dict[Any, int] = {}
+    owner = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+    return group_by(owner), list(map(str, numbers))

@@ -4,9 +4,12 @@ The upper-case names follow the TSPLIB 95 specification (Reinelt), in double pre
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+
+from gtsp_bench.errors import GtspError, suggestion
 
 Formula = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -31,11 +34,11 @@ def _euclidean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _manhattan(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.abs(_differences(a, b)).sum(axis=0)
+    return reduce(np.add, map(np.abs, _differences(a, b)))
 
 
 def _maximum(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.abs(_differences(a, b)).max(axis=0)
+    return reduce(np.maximum, map(np.abs, _differences(a, b)))
 
 
 def _rounded(formula: Formula) -> Formula:
@@ -43,10 +46,14 @@ def _rounded(formula: Formula) -> Formula:
     return lambda a, b: np.floor(formula(a, b) + 0.5)
 
 
-def _geo_radians(points: np.ndarray) -> np.ndarray:
-    """From TSPLIB's degrees.minutes."""
+def decimal_degrees(points: np.ndarray) -> np.ndarray:
+    """From the degrees.minutes of TSPLIB's GEO."""
     degrees = np.trunc(points)
-    return _TSPLIB_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+    return degrees + 5.0 * (points - degrees) / 3.0
+
+
+def _geo_radians(points: np.ndarray) -> np.ndarray:
+    return _TSPLIB_PI * decimal_degrees(points) / 180.0
 
 
 def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -68,27 +75,48 @@ def _arc(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 class Metric(NamedTuple):
     formula: Formula
-    dimensions: tuple[int, ...]
+    axes: int | None  # None for any number.
     is_integer: bool = True
     is_geographic: bool = False
+    unit: str = ""
 
 
 METRICS = {
-    "EUC_2D": Metric(_rounded(_euclidean), (2,)),
-    "EUC_3D": Metric(_rounded(_euclidean), (3,)),
-    "MAN_2D": Metric(_rounded(_manhattan), (2,)),
-    "MAN_3D": Metric(_rounded(_manhattan), (3,)),
-    "MAX_2D": Metric(_rounded(_maximum), (2,)),
-    "MAX_3D": Metric(_rounded(_maximum), (3,)),
-    "CEIL_2D": Metric(lambda a, b: np.ceil(_euclidean(a, b)), (2,)),
-    "ATT": Metric(lambda a, b: np.ceil(np.sqrt(_squared(a, b) / 10.0)), (2,)),
-    "GEO": Metric(_geo, (2,), is_geographic=True),
+    "EUC_2D": Metric(_rounded(_euclidean), 2),
+    "EUC_3D": Metric(_rounded(_euclidean), 3),
+    "MAN_2D": Metric(_rounded(_manhattan), 2),
+    "MAN_3D": Metric(_rounded(_manhattan), 3),
+    "MAX_2D": Metric(_rounded(_maximum), 2),
+    "MAX_3D": Metric(_rounded(_maximum), 3),
+    "CEIL_2D": Metric(lambda a, b: np.ceil(_euclidean(a, b)), 2),
+    "ATT": Metric(lambda a, b: np.ceil(np.sqrt(_squared(a, b) / 10.0)), 2),
+    "GEO": Metric(_geo, 2, is_geographic=True, unit="km"),
     "GEOM": Metric(
-        lambda a, b: np.floor(1000 * _TSPLIB_RADIUS_KM * _arc(a, b) + 1.0), (2,), is_geographic=True
+        lambda a, b: np.floor(1000 * _TSPLIB_RADIUS_KM * _arc(a, b) + 1.0),
+        2,
+        is_geographic=True,
+        unit="m",
     ),
-    "euclidean": Metric(_euclidean, (2, 3), is_integer=False),
-    "manhattan": Metric(_manhattan, (2, 3), is_integer=False),
+    "euclidean": Metric(_euclidean, None, is_integer=False),
+    "manhattan": Metric(_manhattan, None, is_integer=False),
+    "chebyshev": Metric(_maximum, None, is_integer=False),
     "great_circle": Metric(
-        lambda a, b: _MEAN_EARTH_RADIUS_M * _arc(a, b), (2,), is_integer=False, is_geographic=True
+        lambda a, b: _MEAN_EARTH_RADIUS_M * _arc(a, b),
+        2,
+        is_integer=False,
+        is_geographic=True,
+        unit="m",
     ),
 }
+_SPELLINGS = {name.lower(): name for name in METRICS} | {"haversine": "great_circle"}
+
+
+def metric_named(name: object) -> str:
+    spelling = str(name).lower().replace("-", "_")
+    if spelling not in _SPELLINGS:
+        hint = suggestion(spelling, _SPELLINGS.values())
+        raise GtspError(
+            f"Unknown metric {name!r}.{hint} There are euclidean, manhattan, chebyshev, "
+            "great_circle (or haversine) and TSPLIB's types."
+        )
+    return _SPELLINGS[spelling]

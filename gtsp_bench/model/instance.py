@@ -3,17 +3,40 @@
 import math
 import operator
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model import limits
-from gtsp_bench.model.clustering import cluster, group_by
-from gtsp_bench.model.weights import Frozen, Matrix, Points, Weights, row_blocks
+from gtsp_bench.model.clustering import group_by
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.weights import Frozen, Points, Weights, row_blocks
 
-Clusters = Iterable[Iterable[int]] | ArrayLike | None
+
+class Rows(Protocol):
+    """The user's table that an instance was read from."""
+
+    titles: list[str]
+    delimiter: str
+    decimal_mark: str
+
+    def row(self, index: int) -> list[str]: ...
+
+    def frame(self, indices: Sequence[int]) -> Any:
+        """Some rows as a pandas DataFrame."""
+
+
+class Labels(NamedTuple):
+    """What the user calls things. None of it changes a weight."""
+
+    ids: Sequence[str] | None = None  # By vertex.
+    clusters: Sequence[str] | None = None
+    unit: str = ""
+    rows: Rows | None = None
+    row_of: np.ndarray | None = None  # By vertex, if they are not simply the rows.
+    is_reversed: np.ndarray | None = None  # By vertex, if rows are strokes drawn either way.
 
 
 class Instance(Frozen):
@@ -29,19 +52,21 @@ class Instance(Frozen):
         weights: Weights,
         clusters: Sequence[np.ndarray],
         *,
-        ids: Sequence[str] | None = None,
+        labels: Labels | None = None,
         display: np.ndarray | None = None,
     ) -> None:
         self.name = name
         self.n = weights.n
         self.m = len(clusters)
-        self.clusters = tuple(np.sort(members) for members in clusters)
-        self.ids = None if ids is None else tuple(ids)
+        self._labels = labels = labels or Labels()
+        self.ids = None if labels.ids is None else tuple(labels.ids)
+        self.cluster_names = None if labels.clusters is None else tuple(labels.clusters)
         self.coordinates = weights.coordinates if isinstance(weights, Points) else display
         self.cluster_of = np.empty(self.n, np.int64)
         self.cluster_of[np.concatenate(clusters)] = np.repeat(
             np.arange(self.m), [len(members) for members in clusters]
         )
+        self.clusters = tuple(group_by(self.cluster_of))
         self._weights = weights
         self._freeze()
 
@@ -76,6 +101,18 @@ class Instance(Frozen):
 def weights_of(instance: Instance) -> Weights:
     """For the package's own use: they are no part of an instance's public face."""
     return instance._weights
+
+
+def labels_of(instance: Instance) -> Labels:
+    return instance._labels
+
+
+def unit_of(instance: Instance) -> str:
+    """Of the weights, if it is known."""
+    weights = instance._weights
+    return instance._labels.unit or (
+        METRICS[weights.metric].unit if isinstance(weights, Points) else ""
+    )
 
 
 def legs(instance: Instance, tour: ArrayLike, closed: bool = True) -> np.ndarray:
@@ -154,45 +191,3 @@ def validate_clusters(
         others = f", like {len(loose) - 1} other vertices" if len(loose) > 1 else ""
         raise GtspError(f"Vertex {loose[0]} is in no set{others}.")
     return clusters
-
-
-def clusters_from_labels(labels: Iterable[Any]) -> list[np.ndarray]:
-    """A cluster per distinct label, in order of first appearance."""
-    numbers: dict[Any, int] = {}
-    return group_by(np.array([numbers.setdefault(label, len(numbers)) for label in labels]))
-
-
-def build_instance(name: str, weights: Weights, clusters: Any) -> Instance:
-    """An instance from a user's clusters: vertex lists, a label per vertex, or none."""
-    if clusters is None:
-        return Instance(name, weights, cluster(weights))
-    if not isinstance(clusters, Iterable) or isinstance(clusters, str | dict):
-        raise GtspError("Clusters must be a list of vertex lists, or a list of one label a vertex.")
-    items = list(clusters)
-    if not all(np.isscalar(item) for item in items):
-        return Instance(name, weights, validate_clusters(weights.n, items))
-    if len(items) != weights.n:
-        raise GtspError(f"{len(items)} cluster labels were given for {weights.n} vertices.")
-    if any(label != label for label in items):
-        raise GtspError("A cluster label is NaN, so its vertex is in no set.")
-    return Instance(name, weights, clusters_from_labels(items))
-
-
-def from_matrix(weights: ArrayLike, clusters: Clusters = None, *, name: str = "matrix") -> Instance:
-    """An instance in which going from u to v costs `weights[u][v]`; inf forbids the edge.
-
-    `clusters` is a list of vertex lists, or one label per vertex. Without it, the vertices are
-    clustered as in GTSPLIB.
-    """
-    return build_instance(name, Matrix(weights), clusters)
-
-
-def from_coordinates(
-    points: ArrayLike, clusters: Clusters = None, *, metric: str = "euclidean", name: str = "points"
-) -> Instance:
-    """An instance with a row of coordinates per vertex, and clusters as in `from_matrix`.
-
-    `metric` is "euclidean", "manhattan", "great_circle" (latitude and longitude in, metres out),
-    all unrounded, or a TSPLIB type such as "EUC_2D".
-    """
-    return build_instance(name, Points(points, metric), clusters)

@@ -1,7 +1,7 @@
 """The floating-point precision that EUC_2D weights are rounded from."""
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance, labels_of, weights_of
 from gtsp_bench.model.weights import Points
 
 PRECISIONS = ("double", "single")  # TSPLIB's specification, and the paper's code.
@@ -20,4 +20,4 @@ def in_precision(instance: Instance, precision: str) -> Instance:
     narrow = weights.in_single_precision()
     if narrow is None:
         raise GtspError(f"{instance.name} has coordinates past 2^24; use double precision.")
-    return Instance(instance.name, narrow, instance.clusters, ids=instance.ids)
+    return Instance(instance.name, narrow, instance.clusters, labels=labels_of(instance))

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.model import limits
-from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.distances import METRICS, metric_named
 
-MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**31 - 1, 9999999)
+MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**32 - 1, 2**31 - 1, 9999999)
 _ASTRONOMICAL = 1e15
+_MARKER_GAP = 20
 _EXACT_IN_FLOAT = 2**53
 _MAX_MAGNITUDE = 1e300
 _BLOCK_ENTRIES = 1 << 15
@@ -34,7 +36,7 @@ def row_blocks(n: int) -> Iterator[slice]:
     return (slice(top, min(top + height, n)) for top in range(0, n, height))
 
 
-def _numeric(values: ArrayLike, what: str) -> np.ndarray:
+def numeric(values: ArrayLike, what: str) -> np.ndarray:
     if np.ma.is_masked(values):
         raise GtspError(f"The {what} are masked in places; write inf for a missing edge.")
     try:
@@ -66,7 +68,7 @@ class Matrix(Frozen):
     """Explicit weights. The diagonal is ignored."""
 
     def __init__(self, values: ArrayLike, *, copy: bool = True) -> None:
-        array = _numeric(values, "weights")
+        array = numeric(values, "weights")
         if array.ndim != 2 or array.shape[0] != array.shape[1]:
             raise GtspError(f"The weights must be a square matrix, not of shape {array.shape}.")
         self.n = len(array)
@@ -106,6 +108,14 @@ class Matrix(Frozen):
         return Span(low, high, missing)
 
     @cached_property
+    def suspected_marker(self) -> float | None:
+        """A largest weight that is no known marker of a missing edge, but stands out like one."""
+        high = self.span.high
+        is_round = high >= 99 and high % 1 == 0 and re.fullmatch(r"9+|[1-9]0+", f"{high:.0f}")
+        gap = _MARKER_GAP if is_round else _MARKER_GAP**2
+        return high if 0 < gap * self._largest_below(high) < high else None
+
+    @cached_property
     def is_integer(self) -> bool:
         return self.values.dtype.kind == "i" or (
             max(self.span.high, -self.span.low) <= _EXACT_IN_FLOAT
@@ -117,32 +127,37 @@ class Matrix(Frozen):
         return bool(np.array_equal(self.values, self.values.T))
 
 
+def _checked_points(values: ArrayLike, metric: str) -> np.ndarray:
+    points, axes = numeric(values, "coordinates").astype(np.float64), METRICS[metric].axes
+    if points.ndim != 2 or points.shape[1] != (axes or max(1, points.shape[1])):
+        raise GtspError(
+            f"{metric} needs a row of {f'{axes} ' if axes else ''}coordinates per vertex, "
+            f"not an array of shape {points.shape}."
+        )
+    limits.require_vertex_count(len(points))
+    if not np.abs(points).max() < math.sqrt(_MAX_MAGNITUDE):
+        raise GtspError("A coordinate is NaN, infinite or too large to square.")
+    if metric in ("great_circle", "GEOM") and np.abs(points[:, 0]).max() > 90:
+        raise GtspError("A latitude lies outside -90 to 90; are latitude and longitude swapped?")
+    return points
+
+
 class Points(Frozen):
-    """Weights computed on demand, so that recosting a tour needs no matrix."""
+    """Weights computed on demand, so that recosting a tour needs no matrix.
 
-    is_symmetric = True
+    With `exits`, a visit ends elsewhere than it begins, as a stroke does.
+    """
 
-    def __init__(self, coordinates: ArrayLike, metric: str) -> None:
-        if metric not in METRICS:
-            raise GtspError(f"Unknown metric {metric!r}.{suggestion(str(metric), METRICS)}")
-        self.metric = metric
-        self.coordinates = _numeric(coordinates, "coordinates").astype(np.float64)
+    def __init__(self, coordinates: ArrayLike, metric: str, exits: ArrayLike | None = None) -> None:
+        self.metric = metric = metric_named(metric)
+        self.coordinates = _checked_points(coordinates, metric)
+        self.exits = self.coordinates if exits is None else _checked_points(exits, metric)
+        if self.exits.shape != self.coordinates.shape:
+            raise GtspError("The exits must have the shape of the coordinates.")
         self._freeze()
-        self._measured = self.coordinates
-        shape, dimensions = self.coordinates.shape, METRICS[metric].dimensions
-        if len(shape) != 2 or shape[1] not in dimensions:
-            raise GtspError(
-                f"{metric} needs a row of {' or '.join(map(str, dimensions))} coordinates "
-                f"per vertex, not an array of shape {shape}."
-            )
-        self.n = shape[0]
-        limits.require_vertex_count(self.n)
-        if not np.abs(self.coordinates).max() < math.sqrt(_MAX_MAGNITUDE):
-            raise GtspError("A coordinate is NaN, infinite or too large to square.")
-        if metric in ("great_circle", "GEOM") and np.abs(self.coordinates[:, 0]).max() > 90:
-            raise GtspError(
-                "A latitude lies outside -90 to 90; are latitude and longitude swapped?"
-            )
+        self._measured = self.exits, self.coordinates
+        self.n = len(self.coordinates)
+        self.is_symmetric = exits is None or np.array_equal(self.exits, self.coordinates)
         self.span = Span(0, self._diameter())
         self.is_integer = METRICS[metric].is_integer and self.span.high <= _EXACT_IN_FLOAT
         if self.is_integer and self.span.high < 10 and np.any(self.coordinates % 1):
@@ -157,7 +172,7 @@ class Points(Frozen):
         if self.metric != "EUC_2D" or np.abs(self.coordinates).max() >= 2**24:
             return None
         narrow = copy.copy(self)
-        narrow._measured = self.coordinates.astype(np.float32)
+        narrow._measured = self.exits.astype(np.float32), self.coordinates.astype(np.float32)
         narrow.span = Span(0, self.span.high + 16)  # Room for the rounding errors.
         return narrow
 
@@ -167,14 +182,24 @@ class Points(Frozen):
         if metric.is_geographic:
             corners = np.array([[0.0, 0.0], [0.0, 180.0]])
         else:
-            corners = np.array([self.coordinates.min(axis=0), self.coordinates.max(axis=0)])
+            ends = np.concatenate((self.coordinates, self.exits))
+            corners = np.array([ends.min(axis=0), ends.max(axis=0)])
         across = metric.formula(corners[:1], corners[1:]).item()
         return across + 1 if metric.is_geographic else across
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        points = self._measured
-        weights = METRICS[self.metric].formula(points.take(tails, 0), points.take(heads, 0))
+        exits, entries = self._measured
+        weights = METRICS[self.metric].formula(exits.take(tails, 0), entries.take(heads, 0))
         return weights.astype(np.int64) if self.is_integer else weights
 
 
 Weights = Matrix | Points
+
+
+def repeated(weights: Weights, vertices: np.ndarray) -> Weights:
+    """The weights among a list of vertices, in which one may appear several times."""
+    if isinstance(weights, Points):
+        exits = None if weights.is_symmetric else weights.exits[vertices]
+        return Points(weights.coordinates[vertices], weights.metric, exits)
+    limits.require_memory(8 * len(vertices) ** 2, f"A matrix of {len(vertices)} vertices")
+    return Matrix(weights.values[np.ix_(vertices, vertices)], copy=False)

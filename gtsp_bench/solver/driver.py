@@ -15,10 +15,11 @@ from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model import limits
+from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.tour import Result
+from gtsp_bench.model.tour import Result, new_result
 from gtsp_bench.solver.island import Budget, Island
-from gtsp_bench.solver.problem import Ends, Problem
+from gtsp_bench.solver.problem import Problem
 from gtsp_bench.solver.rng import new_rng
 
 _REPORT_EVERY_S = 0.1
@@ -32,7 +33,7 @@ def default_iterations(m: int) -> int:
 
 
 @dataclass(frozen=True)
-class Options:
+class Effort:
     time_limit: float | None = None
     iterations: int | None = None
     target: float | None = None
@@ -57,7 +58,7 @@ class Options:
 class Solver:
     """Builds the weight matrix and compiles on construction, so that `run` can keep to its time."""
 
-    def __init__(self, instance: Instance, ends: Ends, options: Options) -> None:
+    def __init__(self, instance: Instance, ends: Ends, options: Effort) -> None:
         self._options, self.interrupted = options, False
         self._use(Problem(instance, ends, full_scale(instance)))
 
@@ -88,7 +89,7 @@ class Solver:
             self._use(Problem(instance, ends, finer))
             tour = self._improve(tour, began, progress)
         warn_if_coarse(instance, self._problem.scale, tour, ends.closed)
-        return Result(tour, self._cost(tour), time.perf_counter() - began)
+        return new_result(instance, tour, ends.closed, time.perf_counter() - began)
 
     def _improve(
         self, initial: Iterable[int] | None, began: float, progress: Progress | None

@@ -1,0 +1,113 @@
+"""Where a tour must begin and end, and whether it comes back."""
+
+import operator
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.model.instance import Instance, labels_of
+
+
+@dataclass(frozen=True)
+class Ends:
+    """Each is a choice of vertices from one cluster; an empty one leaves that end free."""
+
+    start: tuple[int, ...] = ()
+    end: tuple[int, ...] = ()
+    closed: bool = True
+
+    def restrict(self, instance: Instance) -> list[np.ndarray]:
+        """The instance's clusters, without the vertices that these ends rule out."""
+        clusters = list(instance.clusters)
+        for choice in filter(None, (self.start, self.end)):
+            clusters[instance.cluster_of[choice[0]]] = np.array(choice)
+        return clusters
+
+    def impose(self, instance: Instance, tour: np.ndarray) -> np.ndarray:
+        """Any tour, changed as little as it takes to have these ends."""
+        tour, owners = tour.copy(), instance.cluster_of
+        for choice in filter(None, (self.end, self.start)):
+            position = int(np.argmax(owners[tour] == owners[choice[0]]))
+            if tour[position] not in choice:
+                tour[position] = choice[0]
+            tour = np.roll(tour, -position if choice is self.start else -position - 1)
+        if self.start and self.end:
+            tour = tour[np.argsort(np.isin(tour, self.end), kind="stable")]
+        return tour
+
+
+def find_ends(
+    instance: Instance, start: object, end: object, is_open: bool, *, by_row: bool = False
+) -> Ends:
+    """From vertex numbers, ids and clusters' names. With `by_row`, digits are a row from 1."""
+    first, last = (() if name is None else _find(instance, name, by_row) for name in (start, end))
+    if first and last and instance.cluster_of[first[0]] == instance.cluster_of[last[0]]:
+        raise GtspError(
+            "The start and the end are in one cluster. "
+            "To come back to the start, give no end and keep the tour closed."
+        )
+    return Ends(first, last, closed=not is_open and end is None)
+
+
+def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
+    if hasattr(name, "__index__"):
+        if not 0 <= operator.index(name) < instance.n:
+            raise GtspError(
+                f"There is no vertex {name} to start or end at; "
+                f"vertices run from 0 to {instance.n - 1}."
+            )
+        return (operator.index(name),)
+    if not isinstance(name, str):
+        raise GtspError(f"A start or an end is a vertex number, an id or a cluster, not {name!r}.")
+    if by_row and re.fullmatch(r"\s*[+-]?\d{1,18}\s*", name):
+        return _row(instance, name.strip())
+    kind, _, rest = name.partition(":")
+    found = _with_id(instance, rest) if kind == "id" else ()
+    found = found or (_cluster(instance, rest) if kind == "cluster" else ())
+    found = found or _with_id(instance, name) or _cluster(instance, name)
+    if not found:
+        known = [*(instance.ids or ()), *(instance.cluster_names or ())][:10_000]
+        hint = suggestion(rest if kind in ("id", "cluster") else name, known)
+        raise GtspError(f"There is no id or cluster {name!r} to start or end at.{hint}")
+    return found
+
+
+def _row(instance: Instance, digits: str) -> tuple[int, ...]:
+    row_of = labels_of(instance).row_of
+    rows = np.arange(instance.n) if row_of is None else row_of
+    found = _in_one_cluster(instance, np.flatnonzero(rows == int(digits) - 1))
+    if not found and (found := _with_id(instance, digits)):
+        return found
+    if not found:
+        raise GtspError(
+            f"There is no vertex {digits} to start or end at; "
+            f"vertices run from 1 to {rows.max() + 1}."
+        )
+    if instance.ids and digits in instance.ids and instance.ids[found[0]] != digits:
+        warn(
+            f"{digits} means row {digits}, whose id is {instance.ids[found[0]]}. "
+            f"For the place with that id, write id:{digits}."
+        )
+    return found
+
+
+def _with_id(instance: Instance, name: str) -> tuple[int, ...]:
+    """A stroke's two directions share an id, and so do the copies of a place."""
+    vertices = np.flatnonzero([known == name for known in instance.ids or ()])
+    is_shared = len(set(instance.cluster_of[vertices])) > 1 and instance.coordinates is not None
+    if is_shared and np.ptp(np.asarray(instance.coordinates)[vertices], axis=0).any():
+        raise GtspError(f"Several different places are named {name!r}. Give a row's number.")
+    return _in_one_cluster(instance, vertices)
+
+
+def _in_one_cluster(instance: Instance, vertices: np.ndarray) -> tuple[int, ...]:
+    owners = instance.cluster_of[vertices]
+    return tuple(vertices[owners == owners[:1]].tolist())
+
+
+def _cluster(instance: Instance, name: str) -> tuple[int, ...]:
+    """Clusters without names go by their numbers, from 1."""
+    names = instance.cluster_names or tuple(map(str, range(1, instance.m + 1)))
+    return tuple(instance.clusters[names.index(name)].tolist()) if name in names else ()
