@@ -11,7 +11,7 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model import limits
 
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf|infinity)", re.I | re.A)
+NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf|infinity)", re.I | re.A)
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:\.0*)?", re.A)
 _LONE_SIGN = re.compile(r"[+-](?!\S)")
 
@@ -25,7 +25,7 @@ def whole_number(token: str, line: int) -> int:
 def real_number(token: str, line: int) -> float:
     if token.lower().lstrip("+-") == "nan":
         raise GtspError(f"Line {line}: NaN is not a usable value.")
-    if not _NUMBER.fullmatch(token):
+    if not NUMBER.fullmatch(token):
         raise GtspError(f"Line {line}: expected a number, found {token[:40]!r}.")
     return float(token)
 
@@ -58,15 +58,20 @@ class Passage(NamedTuple):
         if not text or text.isspace():
             return np.empty(0)
         limits.require_memory(4 * len(text), "Reading the weights")
-        is_real = any(letter in text for letter in ".eEnN")
-        # numpy would join a lone sign to the next integer.
-        if not (("-" in text or "+" in text) and _LONE_SIGN.search(text)):
-            values = _in_bulk(text, np.float64 if is_real else np.int64)
-            if values is not None and not is_real and max(values.max(), ~values.min()) == 2**63 - 1:
-                values = _in_bulk(text, np.float64)  # It may have been clipped to 64 bits.
-            if values is not None and not np.isnan(values.min()):
-                return values
+        if (values := self.plain_numbers()) is not None:
+            return values
         return np.array([real_number(word, line) for line, words in self.rows() for word in words])
+
+    def plain_numbers(self) -> np.ndarray | None:
+        """In bulk, or None if some word needs a closer look."""
+        text = self.text
+        if ("-" in text or "+" in text) and _LONE_SIGN.search(text):
+            return None  # numpy would join it to the next integer.
+        is_real = any(letter in text for letter in ".eEnN")
+        values = _in_bulk(text, np.float64 if is_real else np.int64)
+        if values is not None and not is_real and max(values.max(), ~values.min()) == 2**63 - 1:
+            values = _in_bulk(text, np.float64)  # It may have been clipped to 64 bits.
+        return None if values is None or np.isnan(values.min()) else values
 
 
 def _in_bulk(text: str, dtype: type) -> np.ndarray | None:

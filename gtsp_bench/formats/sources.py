@@ -1,0 +1,75 @@
+"""Reading from a path, an open file or a DataFrame. The format is told from the content."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats import simple
+from gtsp_bench.formats.contents import Contents, Options, reweighted
+from gtsp_bench.formats.files import STANDARD_STREAM, decode, naming, read_bytes
+from gtsp_bench.formats.tables.frames import FrameTable, has_own_index, is_pandas
+from gtsp_bench.formats.tables.reading import read_table
+from gtsp_bench.formats.tables.table import Table
+from gtsp_bench.formats.tables.text import read_delimited
+from gtsp_bench.formats.tables.workbook import is_workbook, read_workbook
+from gtsp_bench.formats.tsplib import parse_tsplib
+
+_TSPLIB = re.compile(
+    r"^[ \t]*(?:DIMENSION|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b(?![,;|])", re.I | re.M
+)
+_HEADER_BYTES = 1 << 20
+_EXTENSION = re.compile(r"(\.(a?g?tsp|csv|tsv|txt|vrp|xlsx))?(\.gz)?$", re.IGNORECASE)
+
+
+def is_open_file(source: object) -> bool:
+    return callable(getattr(source, "read", None)) and not is_pandas(source)
+
+
+def _load(source: Any, options: Options) -> Table | str:
+    if is_pandas(source):
+        options.refuse("a DataFrame", "sheet")
+        is_square = (
+            len(source) > 1
+            and set(source.index) <= set(source.columns)
+            and not source.index.equals(source.columns[: len(source)])
+        )
+        return FrameTable(source, has_own_index(source) or is_square)
+    data = read_bytes(source if is_open_file(source) else Path(source))
+    if is_workbook(data):
+        return read_workbook(data, options)
+    options.refuse("a text file", "sheet")
+    return decode(data)
+
+
+def load_table(source: Any, options: Options) -> Table:
+    loaded = _load(source, options)
+    return read_delimited(loaded, options) if isinstance(loaded, str) else loaded
+
+
+def _parse(loaded: Table | str, options: Options) -> Contents:
+    if isinstance(loaded, Table):
+        return read_table(loaded, options)
+    if simple.SIGNATURE.match(loaded):
+        return reweighted(simple.parse_simple(loaded), options)
+    if _TSPLIB.search(loaded, 0, _HEADER_BYTES):
+        return reweighted(parse_tsplib(loaded), options)
+    return read_table(read_delimited(loaded, options), options)
+
+
+def read_contents(source: Any, options: Options | None = None) -> Contents:
+    if is_pandas(source):
+        label = "table"
+    elif is_open_file(source):
+        label = name if isinstance(name := getattr(source, "name", None), str) else "file"
+    elif isinstance(source, str | os.PathLike):
+        label = "stdin" if Path(source) == STANDARD_STREAM else os.fspath(source)
+    else:
+        raise GtspError(
+            f"Expected a path, a name, an open file or a DataFrame, not {type(source).__name__}."
+        )
+    with naming(label):
+        contents = _parse(_load(source, options or Options()), options or Options())
+    name = " ".join((contents.name or Path(label).name).split())
+    return contents._replace(name=_EXTENSION.sub("", name, count=1) or name)

@@ -1,0 +1,207 @@
+"""A matrix of weights: labelled or bare, full or one triangle."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.contents import Contents, Options, without_missing
+from gtsp_bench.formats.tables.columns import cluster_column
+from gtsp_bench.formats.tables.labels import plain_label, read_labels
+from gtsp_bench.formats.tables.table import BLANKS, Table
+from gtsp_bench.model import limits
+from gtsp_bench.model.clustering import group_by, group_by_label
+from gtsp_bench.model.instance import Labels
+from gtsp_bench.model.weights import Matrix
+
+_MOST_AXES = 3  # A table of no more columns may as well be of points.
+
+
+def label_column(table: Table) -> int | None:
+    """The one with the rows' labels: the first, or one without a title."""
+    if not table.has_header:
+        is_text = not table.holds_numbers(0) and any(
+            c.lower() not in BLANKS for c in table.texts(0)
+        )
+        return 0 if is_text else None
+    column = table.titles.index("") if "" in table.titles else 0
+    shared = set(map(plain_label, table.texts(column))) & set(map(plain_label, table.titles))
+    is_extra = not table.holds_numbers(column) and len(table.titles) > len(table)
+    return column if 2 * len(shared) > len(table) or not table.titles[column] or is_extra else None
+
+
+class Layout(NamedTuple):
+    labels: int | None
+    grouping: int | None
+    weights: list[int]
+
+
+def _layout(table: Table, options: Options) -> Layout:
+    grouping, labels = cluster_column(table, options.cluster_column), label_column(table)
+    labels = None if labels == grouping else labels
+    columns = [column for column in range(len(table.titles)) if column not in (labels, grouping)]
+    if labels is not None and table.has_header:  # A column of notes is no place's.
+        places = set(map(plain_label, table.texts(labels)))
+        columns = [
+            c for c in columns if plain_label(table.titles[c]) in places or table.holds_numbers(c)
+        ]
+    return Layout(labels, grouping, columns)
+
+
+def is_matrix(table: Table, options: Options) -> bool:
+    if len(table) > len(table.titles) + 1:
+        return False
+    labels, _, columns = _layout(table, options)
+    if table.has_header and labels is not None:
+        titles = {plain_label(table.titles[column]) for column in columns}
+        if 2 * len(titles & set(map(plain_label, table.texts(labels)))) >= max(2, len(table)):
+            return True
+    if len(columns) > _MOST_AXES + 1 or len(columns) == len(table) > _MOST_AXES:
+        return abs(len(columns) - len(table)) <= 1
+    if (
+        len(columns) != len(table)
+        or len(table) < 2
+        or not all(map(table.holds_numbers, columns[:1]))
+    ):
+        return False
+    values = table.numbers(columns)
+    if np.isnan(values).any() or (not values.diagonal().any() and np.array_equal(values, values.T)):
+        return True
+    if len(table) == _MOST_AXES or not values.diagonal().any():
+        raise GtspError("These may be points or weights. Say --table points or --table matrix.")
+    return False
+
+
+def read_matrix(table: Table, options: Options) -> Contents:
+    options.refuse("a matrix of weights", "columns", "weight_column", "metric")
+    limits.require_vertex_count(len(table), limits.MAX_MATRIX_VERTICES)
+    limits.require_memory(24 * len(table) ** 2, f"A matrix of {len(table)} vertices")
+    labels, grouping, columns = _layout(table, options)
+    if not columns:
+        raise GtspError(f"There is no column of weights. {table.inventory}")
+    values = table.numbers(columns, options.missing)
+    ids = (
+        None if labels is None else _distinct(list(*read_labels(table, [labels], "place")), "rows")
+    )
+    titles = [table.titles[column] for column in columns] if table.has_header else None
+    if ids and titles:
+        values, ids = _by_labels(_aligned(values), ids, _distinct(titles, "columns"))
+    else:
+        ids = ids or (titles and _distinct(titles, "columns"))
+        values = _bare(_aligned(values), ids, options)
+    weights = without_missing(
+        Matrix(_completed(values, ids, options), copy=False), options.missing_number
+    )
+    if grouping is None:
+        return Contents("", weights, group_by(np.arange(weights.n)), Labels(ids))
+    if weights.n != len(table):
+        raise GtspError("With a cluster column, every place needs a row.")
+    clusters, names = group_by_label(*read_labels(table, [grouping], "cluster"))
+    return Contents("", weights, clusters, Labels(ids, names))
+
+
+def _distinct(labels: list[str], what: str) -> list[str]:
+    seen: set[str] = set()
+    for label in labels:
+        if plain_label(label) in seen or not label:
+            raise GtspError(
+                f"Each of the matrix's {what} needs a label of its own, unlike {label!r}."
+            )
+        seen.add(plain_label(label))
+    return labels
+
+
+def _aligned(values: np.ndarray) -> np.ndarray:
+    """An upper triangle may be written from the left margin."""
+    height, width = values.shape
+    ragged = np.arange(width) < (width - np.arange(height))[:, None]
+    if height < 2 or not np.array_equal(~np.isnan(values), ragged):
+        return values
+    return np.array([np.roll(row, shift) for shift, row in enumerate(values)])
+
+
+def _by_labels(
+    values: np.ndarray, rows: list[str], columns: list[str]
+) -> tuple[np.ndarray, list[str]]:
+    """A triangle may lack one row and one column, which would be empty."""
+    places = {plain_label(label): label for label in rows}
+    unmatched = [label for label in columns if plain_label(label) not in places]
+    absent = set(places) - set(map(plain_label, columns))
+    if max(len(unmatched), len(absent)) > (1 if np.isnan(values).any() else 0):
+        lone = (
+            f"column {unmatched[0]!r} has no row"
+            if unmatched
+            else f"row {places[min(absent)]!r} has no column"
+        )
+        raise GtspError(
+            f"In the matrix, {lone} with that label. For clusters, see --cluster-column."
+        )
+    ids = rows + unmatched
+    if unmatched and unmatched[0] == columns[0]:
+        ids = unmatched + rows
+    number = {plain_label(label): index for index, label in enumerate(ids)}
+    square = np.full((len(ids), len(ids)), np.nan)
+    square[
+        np.ix_(*([number[plain_label(label)] for label in labels] for labels in (rows, columns)))
+    ] = values
+    return square, ids
+
+
+def _bare(values: np.ndarray, ids: list[str] | None, options: Options) -> np.ndarray:
+    """A triangle whose diagonal varies has no diagonal, and so is one row and column short."""
+    height, width = values.shape
+    is_blank, below = np.isnan(values), np.tri(height, width, -1, dtype=bool)
+    is_upper, is_lower = is_blank[below].all(), is_blank[~np.tri(height, width, dtype=bool)].all()
+    if height == width and (is_upper or is_lower) and not ids and not is_blank.diagonal().any():
+        if np.ptp(values.diagonal().clip(max=np.finfo(float).max)):
+            return np.pad(
+                values, ((0, 1), (1, 0)) if is_upper else ((1, 0), (0, 1)), constant_values=np.nan
+            )
+        if values[0, 0] and not options.table:
+            raise GtspError(
+                "Is the triangle's longest diagonal the matrix's? If so, say --table matrix."
+            )
+    if is_upper and width == height + 1:
+        values = np.pad(values, ((0, 1), (0, 0)), constant_values=np.nan)
+    elif height == width + 1 and is_blank[~below].all():
+        values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
+    if len(values) != len(values.T):
+        raise GtspError(
+            f"A matrix must be square, but this has {height} rows and {width} columns of weights. "
+            "If they are coordinates, name them with --columns."
+        )
+    counts = np.array_equal(np.diff(values[0, 1:]), np.ones(width - 2)) and values[0, 1] in (0, 1)
+    if (
+        counts
+        and width > _MOST_AXES
+        and np.array_equal(values[0], values[:, 0])
+        and not options.table
+    ):
+        raise GtspError(
+            "The first row and column may be labels. If so, empty the corner cell; "
+            "if they are weights, say --table matrix."
+        )
+    return values
+
+
+def _completed(values: np.ndarray, ids: list[str] | None, options: Options) -> np.ndarray:
+    """One triangle is mirrored. Any other gap is a missing edge only if the user says so."""
+    np.fill_diagonal(values, 0)
+    is_blank, below = np.isnan(values), np.tri(len(values), k=-1, dtype=bool)
+    if (is_blank | is_blank.T)[below].all():
+        values = np.where(is_blank, values.T, values)
+    elif len(values) > 2 and values[below].any() != values.T[below].any() and not options.table:
+        raise GtspError(
+            "One triangle of the matrix is all zeros. If it mirrors the other, empty its cells; "
+            "if those edges really are free, say --table matrix."
+        )
+    gaps = np.isnan(values)
+    if gaps.any() and not math.isnan(options.missing_number or 0):
+        u, v = (ids[index] if ids else f"{index + 1}" for index in np.argwhere(gaps)[0])
+        raise GtspError(
+            f"The matrix has no weight from {u} to {v}. "
+            "If a blank cell means that there is no edge, say --missing=''."
+        )
+    values[gaps] = np.inf
+    return values

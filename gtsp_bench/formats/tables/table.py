@@ -1,0 +1,197 @@
+"""Titled columns of cells, read as text or as numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.formats.numbers import NUMBER, Passage
+from gtsp_bench.model import limits
+
+JOINT = "\0"  # Between a row's cells. One string a row takes a tenth of the memory of a list.
+BLANKS = frozenset(
+    ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "x", "na", "n/a", "#n/a", "nan", "null", "none")
+)
+
+_NARROW = 64
+_PLAIN = f"0123456789.eE+-{JOINT}".encode()
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_number(cell: str) -> bool:
+    return NUMBER.fullmatch(cell.replace(",", ".", 1)) is not None
+
+
+def plain_title(title: str) -> str:
+    """Without its unit, letter case and punctuation."""
+    return re.sub(r"[\W_]", "", re.sub(r"(?<=\S)\s*[(\[].*", "", title.lower()))
+
+
+class Table:
+    def __init__(
+        self,
+        titles: list[str],
+        rows: Sequence[str],
+        lines: Sequence[int],
+        delimiter: str = ",",
+        has_header: bool = True,
+    ) -> None:
+        self.titles, self._rows, self._lines = titles, rows, lines
+        self.delimiter, self.decimal_mark, self.has_header = delimiter, ".", has_header
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def where(self, index: int) -> str:
+        return f"Line {self._lines[index]}"
+
+    def row(self, index: int) -> list[str]:
+        cells = self._rows[index].split(JOINT)
+        return cells + [""] * (len(self.titles) - len(cells))
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        limits.require_memory(64 * len(self) * len(self.titles), "A table of this size")
+        return list(zip(*map(self.row, range(len(self))), strict=True))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_columns"}
+
+    def release(self) -> None:
+        """Drop what only reading needs."""
+        vars(self).pop("_columns", None)
+
+    def texts(self, column: int) -> Sequence[str]:
+        if len(self.titles) <= _NARROW:
+            return self._columns[column]
+        pattern = re.compile(f"(?:[^{JOINT}]*{JOINT}){{{column}}}([^{JOINT}]*)")
+        return [match[1] if match else "" for match in map(pattern.match, self._rows)]
+
+    def filled(self, column: int) -> Sequence[str]:
+        """A column's texts, of which none may be empty."""
+        cells = self.texts(column)
+        if "" in cells:
+            title = self.titles[column] or "label"
+            raise GtspError(f"{self.where(cells.index(''))}: the {title} cell is empty.")
+        return cells
+
+    def holds_numbers(self, column: int) -> bool:
+        """Most of it does; reading it then finds the exceptions."""
+        sample = [self.row(index)[column] for index in range(0, len(self), 1 + len(self) // 20)]
+        sample = [cell for cell in sample if cell.lower() not in BLANKS]
+        return 2 * sum(map(is_number, sample)) > len(sample)
+
+    def find(self, name: object) -> int:
+        """A column by its title, or else by its number from 1."""
+        name = str(name).strip()
+        for simplify in (str, str.casefold, plain_title):
+            found = [i for i, title in enumerate(self.titles) if simplify(title) == simplify(name)]
+            if len(found) > 1 and simplify(name):
+                raise GtspError(f"{len(found)} columns are titled {name!r}. Give one's number.")
+            if found and simplify(name):
+                return found[0]
+        if name.isdecimal() and 1 <= int(name) <= len(self.titles):
+            return int(name) - 1
+        raise GtspError(
+            f"There is no column {name!r}.{suggestion(name, self.titles)} {self.inventory}"
+        )
+
+    @property
+    def inventory(self) -> str:
+        if not self.has_header:
+            return f"There is no header, and there are {len(self.titles)} columns."
+        shown = ", ".join(repr(title[:30]) for title in self.titles[:12])
+        return f"The headers are {shown}{', ...' if len(self.titles) > 12 else ''}."
+
+    def numbers(self, columns: Sequence[int], missing: object = None) -> np.ndarray:
+        """NaN where a cell is blank, and infinity where it is the text `missing`."""
+        limits.require_memory(8 * len(self) * len(columns), "A table of this size")
+        self.decimal_mark = self._find_decimal_mark(columns)
+        values = np.empty((len(self), len(columns)))
+        marker = None if missing is None else str(missing).strip().lower()
+        if len(self.titles) <= _NARROW:
+            for place, column in enumerate(columns):
+                values[:, place] = self._parse(self.texts(column), marker, range(len(self)))
+            return values
+        is_run = list(columns) == list(range(columns[0], len(self.titles)))
+        for index, row in enumerate(self._rows):
+            run = row.split(JOINT, columns[0])[-1].replace(self.decimal_mark, ".") if is_run else ""
+            plain = None if _has_odd(run) else Passage(run.replace(JOINT, " "), 0).plain_numbers()
+            if plain is None or len(plain) != len(columns):
+                cells = list(map(self.row(index).__getitem__, columns))
+                plain = self._parse(cells, marker, [index] * len(cells))
+            values[index] = plain
+        return values
+
+    def _parse(self, cells: Sequence[str], marker: str | None, rows: Sequence[int]) -> np.ndarray:
+        text = JOINT.join(cells).replace(self.decimal_mark, ".")
+        words = text.split(JOINT) if self.decimal_mark == "," else cells
+        odd = {word for word in set(words) if not NUMBER.fullmatch(word)} if _has_odd(text) else ()
+        meanings = {}
+        for word in odd:
+            if word.lower() == marker or word == "\N{INFINITY}":
+                meanings[word] = "inf"
+            elif word.lower() in BLANKS:
+                meanings[word] = "nan"
+        try:
+            if len(meanings) == len(odd):
+                return np.array([meanings.get(w, w) for w in words] if odd else words, float)
+        except ValueError:  # Of digits and signs, yet no number.
+            pass
+        place = next(
+            i for i, w in enumerate(words) if w not in meanings and not NUMBER.fullmatch(w)
+        )
+        raise GtspError(
+            f"{self.where(rows[place])}: expected a number, found {cells[place][:40]!r}."
+        )
+
+    def _find_decimal_mark(self, columns: Sequence[int]) -> str:
+        """Refuse to guess where a mark might as well separate thousands."""
+        commas, points = (self._cells_with(mark, columns) for mark in ",.")
+        comma, point = next(commas, None), next(points, None)
+        if comma and point:
+            index, value = max(comma, point)
+            raise GtspError(
+                f"{self.where(index)}: {value!r} mixes commas and points among the numbers. "
+                "Use one decimal mark, and no thousands separator."
+            )
+        # Where semicolons separate cells, commas are the usual decimal mark; elsewhere points are.
+        first, others = (point, points) if self.delimiter == ";" else (comma, commas)
+        if first and all(_THOUSANDS.fullmatch(value) for _, value in chain([first], others)):
+            index, value = first
+            raise GtspError(
+                f"{self.where(index)}: {value!r} could be a decimal or have a thousands separator. "
+                "Save it with commas between cells, decimal points and no thousands separator."
+            )
+        return "," if comma else "."
+
+    def _cells_with(self, mark: str, columns: Sequence[int]) -> Iterator[tuple[int, str]]:
+        first = min(columns)
+        for index, row in enumerate(self._rows):
+            if mark in row and mark in row.split(JOINT, first)[-1]:
+                cells = self.row(index)
+                yield from ((index, cells[c]) for c in columns if mark in cells[c])
+
+    def frame(self, indices: Sequence[int]) -> Any:
+        """Columns of numbers become numbers, unless that would lose a leading zero."""
+        import pandas
+
+        columns = []
+        for cells in zip(*map(self.row, indices), strict=True):
+            words = [cell.replace(self.decimal_mark, ".") for cell in cells]
+            is_numeric = all(NUMBER.fullmatch(w) and not re.match(r"0\d", w) for w in words)
+            columns.append(
+                pandas.to_numeric(pandas.Series(words)) if is_numeric else pandas.Series(cells)
+            )
+        return pandas.concat(columns, axis=1).set_axis(self.titles, axis=1)
+
+
+def _has_odd(text: str) -> bool:
+    """Whether some cell is empty, a lone dash, or has more than a plain number's characters."""
+    framed = f"{JOINT}{text}{JOINT}"
+    is_foreign = framed.encode(errors="replace").translate(None, _PLAIN)
+    return bool(is_foreign) or JOINT * 2 in framed or ("-" in text and f"-{JOINT}" in framed)

@@ -1,0 +1,185 @@
+"""Delimited text as rows of cells, and the header among such rows."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.contents import Options
+from gtsp_bench.formats.tables.columns import has_coordinates, role_of
+from gtsp_bench.formats.tables.labels import plain_label
+from gtsp_bench.formats.tables.table import BLANKS, JOINT, Table, is_number, plain_title
+from gtsp_bench.model import limits
+
+_DELIMITERS = "\t;|,"
+_SPACES = " "
+_HEAD = 50  # The rows in which a header is looked for.
+
+Row = tuple[int, str]  # A line number, and the cells joined.
+
+
+def read_delimited(text: str, options: Options) -> Table:
+    limits.require_memory(len(text) * 2 + 150 * text.count("\n"), "A table of this size")
+    delimiter = _find_delimiter(text, options)
+    return find_table(_rows(text, delimiter), options, "," if delimiter == _SPACES else delimiter)
+
+
+def _find_delimiter(text: str, options: Options) -> str:
+    lines = [line[: 1 << 16] for line in itertools.islice(io.StringIO(text[: 1 << 22]), _HEAD)]
+    for line, delimiter in itertools.product(lines, _DELIMITERS[::-1]):
+        titles = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        if len(titles) > 1 and _names_columns(titles, options):
+            return delimiter
+    lines = [re.sub(r'"[^"]*"', "", line.strip("\n ")) for line in lines if line.strip()]
+    usual = (d for d in _DELIMITERS if 2 * sum(d in line for line in lines) >= len(lines))
+    return next(usual, _SPACES)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    """A line without quotes needs no parser, and a large matrix cannot afford one."""
+    lines = enumerate(text.split("\n"), 1)
+    for number, line in lines:
+        if delimiter == _SPACES:
+            line = " ".join(line.removeprefix("# ").split())
+        if '"' in line:
+            following = (f"\n{line}" for _, line in lines)
+            row = _parse_quoted(itertools.chain([line], following), delimiter, number)
+        else:
+            row = line.replace(delimiter, JOINT)
+        yield number, _without_padding(row)
+
+
+def _without_padding(row: str) -> str:
+    if any(space in row and (space + JOINT in row or JOINT + space in row) for space in " \t\n"):
+        return JOINT.join(map(str.strip, row.split(JOINT)))
+    return row.strip()
+
+
+def _parse_quoted(lines: Iterable[str], delimiter: str, number: int) -> str:
+    try:
+        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise GtspError(f"Line {number}: {error}. Is a quote unclosed?") from None
+    if any("\n" in cell and delimiter in cell for cell in cells):
+        raise GtspError(f"Line {number}: a quoted cell runs over rows. Is a quote unclosed?")
+    return JOINT.join(cells)
+
+
+def find_table(rows: Iterable[Row], options: Options, delimiter: str = ",") -> Table:
+    """Without empty rows, comments, and a title above."""
+    trimmed = ((line, row.rstrip(JOINT)) for line, row in rows)
+    kept = [
+        (line, row)
+        for line, row in trimmed
+        if row and (JOINT in row or not row.startswith(("#", "```")))
+    ]
+    if not kept:
+        raise GtspError("The table is empty.")
+    if margin := min(len(row) - len(row.lstrip(JOINT)) for _, row in kept):  # Empty first columns.
+        kept = [(line, row[margin:]) for line, row in kept]
+    first, has_header = _find_start([row for _, row in kept], options)
+    (_, header), body = kept[first], kept[first + 1 if has_header else first :]
+    titles = header.split(JOINT)
+    if has_header:
+        _refuse_doubtful_labels(titles, [row for _, row in body])
+        body = [(line, row) for line, row in body if row != header]
+    if not body:
+        raise GtspError("There are no rows below the header.")
+    widths = [row.count(JOINT) + 1 for _, row in body]
+    if not has_header:
+        titles = [f"column {number + 1}" for number in range(max(widths))]
+    elif max(widths) == len(titles) + 1 and _lists_places(titles, [row for _, row in body]):
+        titles.insert(0, "")  # A matrix whose header has no corner.
+    elif max(widths) == len(titles) + 1 and all(
+        row.rpartition(JOINT)[2] in titles for _, row in body
+    ):
+        titles.append("")  # Or whose labels come last.
+    if max(widths) > len(titles):
+        line, _ = body[widths.index(max(widths))]
+        raise GtspError(
+            f"Line {line} has {max(widths)} cells, but the header has {len(titles)}. "
+            "With decimal commas, separate the cells by semicolons."
+        )
+    lines, cells = zip(*body, strict=True)
+    return Table(titles, cells, lines, delimiter, has_header)
+
+
+def _names_columns(cells: Sequence[str], options: Options) -> bool:
+    named = [*options.axes, options.weight_column, options.cluster_column]
+    wanted = {plain_title(str(name)) for name in named if name and not str(name).isdecimal()}
+    if wanted and wanted <= set(map(plain_title, cells)):
+        return True
+    roles = [role_of(cell) for cell in cells[:200] if not cell[:1].isdigit()]
+    return has_coordinates(roles) or {"from", "to"} <= set(roles)
+
+
+def _lists_places(titles: Sequence[str], rows: Sequence[str]) -> bool:
+    """Whether a row's cells are the labels that the rows below it begin with."""
+    if len(rows) > len(titles) + 1:
+        return False
+    labels = {plain_label(row.partition(JOINT)[0]) for row in rows}
+    shared = labels & set(map(plain_label, titles))
+    return len(shared) >= max(2, len(rows) - 1)
+
+
+def _refuse_doubtful_labels(titles: list[str], rows: Sequence[str]) -> None:
+    """The first row and column of a symmetric matrix agree, just as labels do."""
+    corner, *labels = titles
+    is_word = corner.lower() not in BLANKS and re.fullmatch(r"[^\W\d][\w/\\]*", corner)
+    if is_word or len(rows) != len(labels) or not all(map(is_number, labels)):
+        return
+    counts_up = all(map(str.isdecimal, labels)) and labels == sorted(set(labels), key=int)
+    if not counts_up and labels == [row.partition(JOINT)[0] for row in rows]:
+        raise GtspError(
+            f"The corner cell is {corner!r}. Write id there if the first row and column are "
+            "labels, or 0 if they are weights."
+        )
+
+
+def _find_start(rows: Sequence[str], options: Options) -> tuple[int, bool]:
+    """The table's first row, and whether it is a header."""
+    head = [row.split(JOINT) for row in rows[:_HEAD]]
+    for index, cells in enumerate(head):
+        if _names_columns(cells, options) and not _lists_places(cells, rows[index + 1 :]):
+            return index, True
+    header = None
+    for index, cells in enumerate(head):
+        is_lone = len(cells) == 1 and len(head) > index + 1
+        if is_lone and (not is_number(cells[0]) or _is_count(cells[0], rows[index + 1 :])):
+            continue
+        if not is_number(cells[0]) and _lists_places(cells, rows[index + 1 :]):
+            return index, True
+        if not _is_text_above_numbers(cells, head[index + 1 :]):
+            if header is None and _numbers_its_columns(
+                cells, head[index + 1 :], len(rows) - index - 1
+            ):
+                return index, True
+            return (index, False) if header is None else (header, True)
+        header = index
+    return header or 0, header is not None
+
+
+def _is_count(cell: str, rows: Sequence[str]) -> bool:
+    """Some files begin with their number of rows. A lower triangle's first row is no such thing."""
+    return cell == str(len(rows)) and len({row.count(JOINT) for row in rows}) == 1
+
+
+def _is_text_above_numbers(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    kinds = set()
+    for column, cell in enumerate(cells[:_HEAD]):
+        under = [row[column] for row in below[-5:] if column < len(row)]
+        if cell.lower() not in BLANKS and any(map(is_number, under)):
+            kinds.add(is_number(cell))
+    return kinds == {False}
+
+
+def _numbers_its_columns(cells: Sequence[str], below: Sequence[Sequence[str]], count: int) -> bool:
+    """Whether it is the 0, 1, 2 that pandas writes above columns without titles."""
+    if len(cells) < 2 or not any(
+        cells == [str(first + i) for i in range(len(cells))] for first in (0, 1)
+    ):
+        return False
+    is_real = bool(below) and cells[0] == "0" and all("." in cell for row in below for cell in row)
+    return is_real or count == len(cells) > 3
