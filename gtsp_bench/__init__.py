@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from gtsp_bench.bench.plugins.protocol import Heuristic
     from gtsp_bench.bench.records import load_records
     from gtsp_bench.errors import GtspError, GtspWarning
-    from gtsp_bench.formats.tsplib import from_tsplib95
-    from gtsp_bench.model.instance import Instance, from_coordinates, from_matrix
+    from gtsp_bench.formats.arrays import from_coordinates, from_matrix, from_tsplib95
+    from gtsp_bench.model.instance import Instance
     from gtsp_bench.model.tour import Result
 
 __version__ = "0.2.0"
@@ -35,7 +35,7 @@ _HOMES = (
     "errors",
     "model.instance",
     "model.tour",
-    "formats.tsplib",
+    "formats.arrays",
     "api",
     "bench.plugins.protocol",
     "bench.records",

@@ -1,23 +1,38 @@
 """The public functions. Vertices count from 0."""
 
-import os
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.contents import Options
 from gtsp_bench.library.store import Store
+from gtsp_bench.model.ends import find_ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
-from gtsp_bench.model.tour import Result, warn_of_missing_edges
+from gtsp_bench.model.tour import Result, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics import STRATEGIES, parse_chain
 
 
-def read(source: str | os.PathLike[str]) -> Instance:
-    """An instance from a file of any supported format, or by a GTSPLIB name such as "40d198"."""
-    if isinstance(source, str):
-        return Store().load_one(source).instance
-    return Store().load(Path(source)).instance
+def read(
+    source: Any,
+    *,
+    clusters: Any = None,
+    cluster_column: str | int | None = None,
+    columns: Iterable[str | int] | str | None = None,
+    weight_column: str | int | None = None,
+    metric: str | None = None,
+    missing: float | str | None = None,
+    table: Literal["points", "strokes", "matrix", "pairs"] | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """An instance from a path, an open file, a DataFrame or a GTSPLIB name such as "40d198".
+
+    The options are those of the command line, and `clusters` may be as in `from_matrix` too.
+    """
+    options = Options(
+        clusters, cluster_column, columns, weight_column, metric, missing, table, sheet
+    )
+    return Store(options=options).load_one(source).instance
 
 
 def run(
@@ -38,12 +53,14 @@ def run(
     instance = in_precision(instance, precision)
     if strategy not in STRATEGIES:
         raise GtspError(f"strategy must be first or best, not {strategy!r}.")
+    if not isinstance(heuristic, str):
+        raise GtspError(f'heuristic must be a name such as "2o_G", not {heuristic!r}.')
     if heuristic == "solve":
         return solve(instance, initial=initial)
     runner = Runner(instance, parse_chain(heuristic), steepest=strategy == "best")
     tour = runner.run(initial)
     warn_of_missing_edges(instance, tour)
-    return Result(tour, instance.cost(tour), runner.seconds)
+    return new_result(instance, tour, True, runner.seconds)
 
 
 def solve(
@@ -54,24 +71,23 @@ def solve(
     target: float | None = None,
     seed: int = 0,
     initial: Iterable[int] | None = None,
-    start: int | None = None,
-    end: int | None = None,
+    start: int | str | None = None,
+    end: int | str | None = None,
     open_path: bool = False,
     threads: int = 1,
 ) -> Result:
     """Search for a short tour until a limit, the target cost or Ctrl-C, and return the best.
 
     With no limit, the effort follows the instance's size. With no time limit, a seed always gives
-    the same tour. `start` and `end` are vertices that must come first and last; an `end`, or
-    `open_path`, leaves out the edge back to the start.
+    the same tour. `start` and `end` must come first and last; each is a vertex, an id or a
+    cluster's name. An `end`, or `open_path`, leaves out the edge back to the start.
     """
-    from gtsp_bench.solver.driver import Options, Solver
-    from gtsp_bench.solver.problem import Ends
+    from gtsp_bench.solver.driver import Effort, Solver
 
     _require_instance(instance)
-    ends = Ends(start, end, closed=not open_path and end is None)
-    options = Options(time_limit, iterations, target, seed, threads)
-    result = Solver(instance, ends, options).run(initial)
+    ends = find_ends(instance, start, end, open_path)
+    effort = Effort(time_limit, iterations, target, seed, threads)
+    result = Solver(instance, ends, effort).run(initial)
     warn_of_missing_edges(instance, result.tour, ends.closed)
     return result
 

@@ -13,11 +13,16 @@ from pathlib import Path
 import numpy as np
 
 from gtsp_bench.formats.files import write_atomically
-from gtsp_bench.formats.instances import read_instance
+from gtsp_bench.formats.grouping import to_instance
+from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.model.clustering import cluster
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.resources import DATA
+
+
+def read_instance(path: Path) -> Instance:
+    return to_instance(read_contents(path))
 
 
 def precision_that_rebuilds(instance: Instance) -> str:

@@ -54,7 +54,7 @@ def refusal(*arguments):
 
 def random_points(n, seed=0, name="points"):
     points = np.random.default_rng(seed).integers(0, 1000, (n, 2))
-    return gtsp_bench.from_coordinates(points, metric="EUC_2D", name=name)
+    return gtsp_bench.from_coordinates(points, "auto", metric="EUC_2D", name=name)
 
 
 def random_file(n, seed=0, name=None):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tsplib95
 from brute_force import instances
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,10 +20,15 @@ from gtsp_bench.formats.matrices import LAYOUTS
 from gtsp_bench.formats.tsplib import render_gtsp
 from gtsp_bench.model import limits
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(has no clusters|specifies whole weights)")
+
 GTSP, TSP, CSV = (
     (EXAMPLES / name).read_text() for name in ("4oneway9.gtsp", "drill24.tsp", "warehouse.csv")
 )
 MATRIX = "0 1 2\n3 0 4\n5 6 0\n"
+WEIGHTS = ",a,b,c\na,0,1,2\nb,3,0,4\nc,5,6,0\n"
+PAIRS = "from,to,km\na,b,1\nb,c,2.5\nc,a,3\n"
+STROKES = "id,x1,y1,x2,y2\na,0,0,1,1\nb,2,2,3,5\n"
 SIMPLE = f"N: 3\nM: 2\n1 1 3\n2 2\n{MATRIX}"
 
 
@@ -137,6 +143,37 @@ def test_an_unknown_keyword_warns_and_spoils_nothing():
     assert contents(instance) == contents(read(GTSP))
 
 
+def test_eof_ends_the_last_set_and_glns_s_sets_may_follow_karapetyan_s_flags():
+    assert contents(read(GTSP.replace("8 -1\nEOF", "8\nEOF"))) == contents(read(GTSP))
+    assert contents(read(SIMPLE.replace("M: 2", "M: 2\nSymmetric: false"))) == contents(
+        read(SIMPLE)
+    )
+
+
+def test_pyvrp_s_depot_and_ungrouped_clients_must_be_visited():
+    instance = read(TSP.replace("EOF", "MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 2 3\n2 5 6 7"))
+    assert [members.tolist() for members in instance.clusters[:4]] == [[1, 2], [4, 5, 6], [0], [3]]
+    assert instance.m == 21
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("TYPE : HPP", "HPP"),
+        ("TYPE : TSP\nSALESMEN : 2", "SALESMEN"),
+        ("TYPE : TSP\nTMAX : 9", "TMAX"),
+    ],
+)
+def test_from_tsplib95_refuses_other_problems_too(line, message):
+    with pytest.raises(GtspError, match=message):
+        gtsp_bench.from_tsplib95(tsplib95.parse(TSP.replace("TYPE : TSP", line)))
+
+
+def test_display_data_is_announced_as_the_specification_demands():
+    text = render_gtsp(read(CSV))
+    assert text.index("DISPLAY_DATA_TYPE : TWOD_DISPLAY") < text.index("_SECTION")
+
+
 def test_a_row_may_begin_with_inf():
     text = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\ninf -1.5\nInf 0\n"
     assert read(text).matrix().tolist() == [[0, -1.5], [np.inf, 0]]
@@ -163,14 +200,17 @@ def test_a_row_may_begin_with_inf():
         (TSP.replace("EUC_2D", "EUC_3D"), "3 coordinates"),
         (TSP.replace(": 24", ": 25"), "DIMENSION is 25, but 24"),
         (TSP.replace("\n2 ", "\n1 "), "Line 8: vertex 1 is listed twice"),
-        (SIMPLE.replace("M: 2", "M: 2\nSymmetric: true"), "Line 4: the set claims 1"),
-        ("x,y\n1,2\n", "one cluster column"),
+        (SIMPLE.replace("M: 2\n1", "M: 2\nSymmetric: true\n3"), "Line 4: the set claims 3"),
+        (TSP.replace("TYPE : TSP", "TYPE : TSPTW"), "TYPE TSPTW is not supported"),
+        (TSP.replace("DIMENSION", "SALESMEN : 2\nDIMENSION"), "SALESMEN is 2"),
+        (TSP.replace("EOF", "PRIZE_SECTION\n1 5"), "prizes"),
+        (TSP.replace("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 5"), "pick-up and delivery"),
+        (TSP.replace("EOF", "DEPOT_SECTION\n1\n2\n-1"), "2 depots"),
         ("x,y,cluster\n1,,a\n", "Line 2: the y cell is empty"),
         ("x,y,cluster\n1,5,2,5,a\n", "Line 2 has 5 cells"),
         ('x,y,cluster\n"1,250",2,a\n', "thousands separator"),
         ("x;y;cluster\n1.250;2,5;a\n", "mixes commas and points"),
         ("x,y,cluster\n1,2,Bay\n3,4,bay\n", "Line 3: is cluster 'bay' the same"),
-        ("id,x,y,cluster\np,1,2,a\np,1,2,b\n", "Line 3: .* duplicate it"),
         ("x,y,cluster\n1,2,bay\n3,4,bay.\n", "Line 3: is cluster 'bay.' the same"),
         ("x,y,cluster\n1,2,bay\n3,4,\uff42ay\n", "Line 3: is cluster .* the same"),
         ("x,y,cluster\n1,inf,a\n", "Line 2: the coordinate 'inf' is infinite"),
@@ -204,8 +244,11 @@ def test_writing_points_then_reading_them_loses_nothing(seed, metric):
     assert copy.coordinates.tolist() == points.tolist()
 
 
-@settings(max_examples=1500)
-@given(st.sampled_from([GTSP, TSP, CSV, SIMPLE]), st.randoms(use_true_random=False))
+@settings(max_examples=2500)
+@given(
+    st.sampled_from([GTSP, TSP, CSV, SIMPLE, WEIGHTS, MATRIX, PAIRS, STROKES]),
+    st.randoms(use_true_random=False),
+)
 def test_a_damaged_file_loads_or_gets_a_clear_error(text, random):
     data = text.encode()
     at = random.randrange(len(data))
@@ -237,7 +280,7 @@ def test_a_damaged_file_loads_or_gets_a_clear_error(text, random):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
-@pytest.mark.parametrize("case", ["dimension", "gzip", "matrix"])
+@pytest.mark.parametrize("case", ["dimension", "gzip", "matrix", "pairs"])
 def test_oversized_input_is_refused_under_a_memory_cap(case):
     import resource
 
@@ -245,11 +288,12 @@ def test_oversized_input_is_refused_under_a_memory_cap(case):
     content, message = {
         "dimension": (TSP.replace(": 24", ": 2000000000").encode(), "past the limit of 1000000"),
         "gzip": (gzip.compress(b"1 " * 2**23) * 70, "memory|size limit"),
+        "pairs": (f"from,to,km\n{points}".encode(), "matrix of 40000 vertices needs"),
         "matrix": (f"x,y,cluster\n{points}".encode(), "matrix of 40000 vertices needs"),
     }[case]
     Path("big").write_bytes(content)
     done = subprocess.run(
-        [*COMMAND, "solve", "big"],
+        [*COMMAND, "run", "--heuristic", "NN", "--instances", "big"],
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
@@ -273,7 +317,7 @@ def test_a_gzip_past_the_size_limit_is_refused(monkeypatch):
         ("OCPPP3.gtsp", (26, 13)),
         ("pyvrp_50pr439.gtsp", (439, 51)),
         ("firegipp_test_gtsp.txt", "10609 weights, but 10712"),
-        ("joint_gtsp_low_level.gtsp", "EDGE_LIST"),
+        ("joint_gtsp_low_level.gtsp", (676, 210)),
         ("ESC07.pcglns", "precedence constraints"),
         ("clusteiner_10berlin52.txt", "EDGE_WEIGHT_TYPE"),
     ],

@@ -4,8 +4,8 @@ import re
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats import matrices
+from gtsp_bench.formats.contents import Contents
 from gtsp_bench.formats.numbers import Passage, whole_number
-from gtsp_bench.formats.tsplib import Contents
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import validate_clusters
 
@@ -41,10 +41,11 @@ def parse_simple(text: str) -> Contents:
 def _check_leading_numbers(rows: list[list[int]], lines: list[int], are_sizes: bool) -> None:
     """Karapetyan begins a set with its size, GLNS with its number."""
     wrong = [(line, row) for line, row in zip(lines, rows, strict=True) if row[0] != len(row) - 1]
-    if wrong and are_sizes:
+    are_numbers = sorted(row[0] for row in rows) == list(range(1, len(rows) + 1))
+    if wrong and are_sizes and not are_numbers:
         line, row = wrong[0]
         raise GtspError(f"Line {line}: the set claims {row[0]} vertices but lists {len(row) - 1}.")
-    if wrong and sorted(row[0] for row in rows) != list(range(1, len(rows) + 1)):
+    if wrong and not are_numbers:
         raise GtspError(
             f"Line {wrong[0][0]}: each set must begin with its number (GLNS's format), "
             "or each with its size (Karapetyan's)."

@@ -1,39 +1,32 @@
 """TSPLIB and GTSPLIB instance files, and PyVRP's dialect of them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.errors import GtspError, suggestion, warn
 from gtsp_bench.formats import matrices
+from gtsp_bench.formats.contents import Contents
+from gtsp_bench.formats.numbers import real_number, whole_number
+from gtsp_bench.formats.tables.pairs import from_pairs
 from gtsp_bench.model import limits
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.instance import (
-    Clusters,
     Instance,
-    build_instance,
     validate_clusters,
     weights_of,
 )
 from gtsp_bench.model.weights import Matrix, Points, Weights
 
 _WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
-_REFUSED_TYPES = {
+_TYPES = ("TSP", "ATSP", "STSP", "GTSP", "AGTSP", "SGTSP")
+_OTHER_TYPES = {
     **dict.fromkeys(("SOP", "PCGTSP", "PCGLNS"), "has precedence constraints"),
     **dict.fromkeys(("CVRP", "VRPTW"), "has demands and capacities"),
+    "HPP": "asks for a path; make it TSP and say --open",
     "HCP": "has no weights",
     "TOUR": "is a tour, not an instance",
 }
-
-
-class Contents(NamedTuple):
-    """What an instance file holds. A plain TSP has no clusters yet."""
-
-    name: str
-    weights: Weights
-    clusters: list[np.ndarray] | None
-    ids: list[str] | None = None
-    display: np.ndarray | None = None
 
 
 def parse_tsplib(text: str) -> Contents:
@@ -43,8 +36,10 @@ def parse_tsplib(text: str) -> Contents:
     if document.dimension is None:
         raise GtspError("DIMENSION is missing.")
     limits.require_vertex_count(document.dimension)
-    if document.vehicles not in (None, 1):
-        raise GtspError(f"VEHICLES is {document.vehicles}, but a GTSP has one tour.")
+    for keyword, count in (("VEHICLES", document.vehicles), ("SALESMEN", document.salesmen)):
+        if count not in (None, 1):
+            raise GtspError(f"{keyword} is {count}, but a GTSP has one tour.")
+    _require_one_plain_tour(document.type, len(_depots(document)))
     try:
         weights = _weights(document)
         clusters = _clusters(document)
@@ -55,15 +50,16 @@ def parse_tsplib(text: str) -> Contents:
     return Contents(document.name or "", weights, clusters, display=display)
 
 
-def _require_plain_weights(problem: Any) -> None:
-    kind, metric = (problem.type or "").upper(), problem.edge_weight_type
-    if kind in _REFUSED_TYPES:
-        raise GtspError(f"TYPE {kind} is not supported: the file {_REFUSED_TYPES[kind]}.")
-    if problem.edge_data:
-        raise GtspError(
-            f"EDGE_DATA_SECTION ({problem.edge_data_format or 'EDGE_LIST'}) is not supported. "
-            "Write a FULL_MATRIX, with inf for the missing edges."
-        )
+def _require_one_plain_tour(stated_type: str | None, depots: int) -> None:
+    kind = next(iter((stated_type or "").upper().split()), "TSP")
+    if kind not in _TYPES:
+        reason = _OTHER_TYPES.get(kind, f"states another problem than {', '.join(_TYPES)}")
+        raise GtspError(f"TYPE {kind} is not supported: the file {reason}.")
+    if depots > 1:
+        raise GtspError(f"DEPOT_SECTION lists {depots} depots, but a GTSP has one tour.")
+
+
+def _require_known_metric(metric: str | None) -> None:
     if not metric:
         raise GtspError("EDGE_WEIGHT_TYPE is missing, so the distances are undefined.")
     if metric != "EXPLICIT" and metric not in _WEIGHT_TYPES:
@@ -72,7 +68,9 @@ def _require_plain_weights(problem: Any) -> None:
 
 
 def _weights(document: Any) -> Weights:
-    _require_plain_weights(document)
+    if document.edge_data is not None:
+        return _listed_edges(document)
+    _require_known_metric(document.edge_weight_type)
     n, metric = document.dimension, document.edge_weight_type
     section = "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"
     if section not in document.lines:
@@ -102,33 +100,61 @@ def _clusters(document: Any) -> list[np.ndarray] | None:
             f"Line {document.lines['GTSP_SETS']}: GTSP_SETS is {document.set_count}, "
             f"but {len(members)} sets are listed."
         )
-    if document.depots:
-        depots = [vertex for listed in document.depots.members for vertex in listed]
-        if len(depots) > 1:
-            raise GtspError(f"DEPOT_SECTION lists {len(depots)} depots, but a GTSP has one tour.")
-        if depots and not any(depots[0] in listed for listed in members):
-            members, lines = [*members, depots], [*lines, document.depots.lines[0]]
+    # In PyVRP's dialect, the depot and every client outside the groups must be visited.
+    alone = _depots(document) if document.sets else range(1, document.dimension + 1)
+    grouped = {vertex for listed in members for vertex in listed}
+    alone = [vertex for vertex in alone if vertex not in grouped]
+    members, lines = members + [[vertex] for vertex in alone], lines + lines[-1:] * len(alone)
     return validate_clusters(document.dimension, members, base=1, lines=lines)
 
 
-def from_tsplib95(problem: Any, clusters: Clusters = None) -> Instance:
-    """An instance from a tsplib95 problem, with clusters as in `from_matrix`.
+def _depots(document: Any) -> list[int]:
+    return (
+        [vertex for listed in document.depots.members for vertex in listed]
+        if document.depots
+        else []
+    )
 
-    Vertices are renumbered from 0 in ascending order, and weights follow the specification.
-    """
-    if not hasattr(problem, "edge_weight_type"):
-        raise GtspError(f"Expected a tsplib95 problem, not {type(problem).__name__}.")
-    _require_plain_weights(problem)
-    if problem.fixed_edges:
-        raise GtspError("Fixed edges are not supported.")
-    weights: Weights
+
+def _listed_edges(document: Any) -> Matrix:
+    """GLKH's EDGE_LIST: a line of two vertices and a weight for each edge."""
+    n, rows = document.dimension, [row for row in document.edge_data.rows() if row[1] != ["-1"]]
+    if (
+        document.edge_data_format not in (None, "EDGE_LIST")
+        or document.edge_weight_type not in (None, "EXPLICIT", "SPECIAL")
+        or not rows
+    ):
+        raise GtspError("EDGE_DATA_SECTION is supported only as an EDGE_LIST with weights.")
+    ends, values = [], []
+    for line, words in rows:
+        pair = [whole_number(word, line) - 1 for word in words[:2]]
+        if len(words) != 3 or not all(0 <= vertex < n for vertex in pair):
+            raise GtspError(
+                f"Line {line}: an EDGE_LIST has two vertices from 1 to {n}, and a weight."
+            )
+        ends.append(pair)
+        values.append(real_number(words[-1], line))
+    tails, heads = np.array(ends).T
+    return from_pairs(n, tails, heads, np.array(values), lambda row: f"Line {rows[row][0]}")
+
+
+def weights_of_problem(problem: Any) -> Weights:
+    """Of a tsplib95 problem, which has folded each keyword that it lacks into the field before."""
+    from gtsp_bench.formats.tsplib_model import refuse_other_problems
+
+    refuse_other_problems(
+        "\n".join(v for v in problem.as_name_dict().values() if isinstance(v, str))
+    )
+    _require_one_plain_tour(problem.type, len(problem.depots))
+    for feature in ("fixed_edges", "demands", "capacity", "edge_data"):
+        if getattr(problem, feature):
+            raise GtspError(f"The problem has {feature.replace('_', ' ')}, which is not supported.")
+    _require_known_metric(problem.edge_weight_type)
     if problem.edge_weight_type == "EXPLICIT":
         values = np.array([value for row in problem.edge_weights for value in row])
-        weights = matrices.unpack(values, problem.dimension, problem.edge_weight_format, "Problem")
-    else:
-        points = [point for _, point in sorted(problem.node_coords.items())]
-        weights = Points(points, problem.edge_weight_type)
-    return build_instance(problem.name or "problem", weights, clusters)
+        return matrices.unpack(values, problem.dimension, problem.edge_weight_format, "Problem")
+    points = [point for _, point in sorted(problem.node_coords.items())]
+    return Points(points, problem.edge_weight_type)
 
 
 def one_line(text: str) -> str:
@@ -144,18 +170,28 @@ def render_gtsp(instance: Instance) -> str:
         f"DIMENSION : {instance.n}",
         f"GTSP_SETS : {instance.m}",
     ]
-    if isinstance(weights, Matrix) or weights.metric not in _WEIGHT_TYPES:
-        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
-        lines += ["EDGE_WEIGHT_SECTION", *map(_row, instance.matrix())]
-        section = "DISPLAY_DATA_SECTION"
-    else:
+    points = instance.coordinates
+    if isinstance(weights, Points) and weights.metric in _WEIGHT_TYPES and weights.is_symmetric:
         lines.append(f"EDGE_WEIGHT_TYPE : {weights.metric}")
-        section = "NODE_COORD_SECTION"
-    if instance.coordinates is not None:
-        lines += [section, *(f"{v} {_row(p)}" for v, p in enumerate(instance.coordinates, 1))]
+        if METRICS[weights.metric].axes == 3:
+            lines.append("NODE_COORD_TYPE : THREED_COORDS")
+        lines += ["NODE_COORD_SECTION", *_numbered(weights.coordinates)]
+    else:
+        matrix, is_drawn = instance.matrix(), points is not None and points.shape[1] == 2
+        if not weights.is_integer or np.isinf(matrix).any():
+            warn("TSPLIB specifies whole weights, so other programs may round or refuse these.")
+        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
+        lines.append(f"DISPLAY_DATA_TYPE : {'TWOD_DISPLAY' if is_drawn else 'NO_DISPLAY'}")
+        lines += ["EDGE_WEIGHT_SECTION", *map(_row, matrix)]
+        if points is not None and is_drawn:
+            lines += ["DISPLAY_DATA_SECTION", *_numbered(points)]
     lines.append("GTSP_SET_SECTION")
     lines += [f"{c} {_row(members + 1)} -1" for c, members in enumerate(instance.clusters, 1)]
     return "\n".join([*lines, "EOF", ""])
+
+
+def _numbered(points: np.ndarray) -> list[str]:
+    return [f"{vertex} {_row(point)}" for vertex, point in enumerate(points, 1)]
 
 
 def _row(values: np.ndarray) -> str:

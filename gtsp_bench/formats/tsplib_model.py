@@ -25,6 +25,22 @@ _REFUSED = {
     "FIXED_EDGES_SECTION": "fixed edges are not supported",
     "TIME_WINDOW_SECTION": "time windows are not supported",
     "DEMAND_SECTION": "demands and capacities are not supported",
+    **dict.fromkeys(
+        ("CAPACITY", "BACKHAUL_SECTION", "DRAFT_LIMIT_SECTION"),
+        "demands and capacities are not supported",
+    ),
+    **dict.fromkeys(
+        ("TMAX", "COST_LIMIT", "PRIZE_SECTION", "NODE_SCORE_SECTION", "PROFIT_SECTION"),
+        "prizes and budgets, as in orienteering, are not supported",
+    ),
+    **dict.fromkeys(
+        ("PICKUP_AND_DELIVERY_SECTION", "PICKUP_SECTION", "DELIVERY_SECTION"),
+        "pick-up and delivery is not supported",
+    ),
+    **dict.fromkeys(
+        ("VEHICLES_DEPOT_SECTION", "CTSP_SET_SECTION"), "several tours are not supported"
+    ),
+    "RELEASE_TIME_SECTION": "time windows are not supported",
     "NODE_WEIGHT_SECTION": "vertex weights are not supported; add them to the edges",
 }
 
@@ -37,6 +53,11 @@ class Sets(NamedTuple):
 class TextField(Field):
     def parse(self, passage: Passage) -> str:
         return passage.text.strip()
+
+
+class PassageField(Field):
+    def parse(self, passage: Passage) -> Passage:
+        return passage
 
 
 class WordField(Field):
@@ -122,6 +143,7 @@ class Document(Problem):
     dimension = CountField("DIMENSION")
     set_count = CountField("GTSP_SETS")
     vehicles = CountField("VEHICLES")
+    salesmen = CountField("SALESMEN")
     edge_weight_type = WordField("EDGE_WEIGHT_TYPE")
     edge_weight_format = WordField("EDGE_WEIGHT_FORMAT")
     edge_data_format = WordField("EDGE_DATA_FORMAT")
@@ -130,7 +152,7 @@ class Document(Problem):
     node_coords = PointsField("NODE_COORD_SECTION")
     display_data = PointsField("DISPLAY_DATA_SECTION")
     edge_weights = WeightsField("EDGE_WEIGHT_SECTION")
-    edge_data = TextField("EDGE_DATA_SECTION")
+    edge_data = PassageField("EDGE_DATA_SECTION")
     sets = SetsField("GTSP_SET_SECTION")
     groups = SetsField("MUTUALLY_EXCLUSIVE_GROUP_SECTION")
     depots = VerticesField("DEPOT_SECTION")
@@ -157,6 +179,15 @@ class Document(Problem):
             warn(f"Ignored unknown keywords: {', '.join(self.unknown[:5])}.")
 
 
+def refuse_other_problems(text: str) -> None:
+    """For the text of a file's header, however it was split."""
+    for keyword, passage in _passages(text):
+        if keyword in _REFUSED:
+            raise GtspError(f"{keyword}: {_REFUSED[keyword]}.")
+        if keyword in ("SALESMEN", "VEHICLES") and passage.text.split()[:1] != ["1"]:
+            raise GtspError(f"{keyword} is not 1, but a GTSP has one tour.")
+
+
 def _passages(text: str) -> Iterator[tuple[str, Passage]]:
     """Each keyword before EOF with the text up to the next one."""
     text = "\n" + re.sub(r"(?m)^[ \t]*#.*", "", text) if "#" in text else "\n" + text
@@ -165,6 +196,7 @@ def _passages(text: str) -> Iterator[tuple[str, Passage]]:
     while match and (keyword := match[1].upper()) != "EOF":
         following = _KEYWORD.search(text, match.end())
         body = text[match.end() : following.start() if following else len(text)]
-        yield keyword, Passage(body, line)
+        ends_a_set = following and keyword == "GTSP_SET_SECTION" and re.search(r"-1\b", body)
+        yield keyword, Passage(f"{body} -1" if ends_a_set else body, line)
         line += body.count("\n") + 1
         match = following

@@ -70,7 +70,7 @@ def _expand(term: str) -> list[Selected]:
             raise GtspError(f"The selection is empty: no symmetric instance has m in {term}.")
     if group is not None:
         return [Selected(entry, False) for entry in group]
-    if is_file(term):
+    if is_file(term) or term == "-":
         return [Selected(Path(term), True)]
     if Path(term[:200]).is_dir():
         raise GtspError(f"{term} is a folder. Name the files in it.")

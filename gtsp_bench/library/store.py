@@ -4,21 +4,22 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import platformdirs
 
 from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.formats.contents import Contents, Options, reweighted
 from gtsp_bench.formats.files import write_atomically
-from gtsp_bench.formats.instances import read_contents, to_instance
-from gtsp_bench.formats.tsplib import Contents
+from gtsp_bench.formats.grouping import AUTO, is_automatic, to_instance, warn_if_grouped
+from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.library.selection import Selected, is_file, select
-from gtsp_bench.model.clustering import default_cluster_count
 from gtsp_bench.model.fingerprint import fingerprint_of
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, weights_of
 
 
 class Loaded(NamedTuple):
@@ -48,8 +49,12 @@ def cache_folder() -> Path:
 
 class Store:
     def __init__(
-        self, folders: Sequence[Path] = (), notify: Callable[[str], None] = lambda message: None
+        self,
+        folders: Sequence[Path] = (),
+        notify: Callable[[str], None] = lambda message: None,
+        options: Options | None = None,
     ) -> None:
+        self._options = options or Options()
         listed = os.environ.get("GTSP_BENCH_INSTANCES", "").split(os.pathsep)
         self._downloads = cache_folder() / "tsplib"
         self._folders = [*folders, *map(Path, filter(None, listed)), Path("instances")]
@@ -57,15 +62,20 @@ class Store:
         self._loaded: dict[Entry, Loaded] = {}
         self._wheel_failure: str | None = None
 
-    def load_one(self, term: str) -> Loaded:
-        selected = (
-            [Selected(Path(term), True)]
-            if is_file(term) and not catalogue.by_name(term)
-            else select([term])
-        )
-        if len(selected) > 1:
-            raise GtspError(f"{term} selects {len(selected)} instances; name one.")
-        return self.load(selected[0].source)
+    def load_one(self, source: Any) -> Loaded:
+        """From a name, a path, an open file or a DataFrame, for a user who wants a tour of it."""
+        if (
+            isinstance(source, str)
+            and source != "-"
+            and (catalogue.by_name(source) or not is_file(source))
+        ):
+            selected = select([source])
+            if len(selected) > 1:
+                raise GtspError(f"{source} selects {len(selected)} instances; name one.")
+            return self.load(selected[0].source)
+        contents = read_contents(source, self._options)
+        warn_if_grouped(contents, self._options.clusters)
+        return _recognised(contents, self._options.clusters)
 
     def load_all(
         self, selection: Sequence[Selected]
@@ -85,11 +95,18 @@ class Store:
 
     def load(self, source: Entry | Path) -> Loaded:
         if isinstance(source, Path):
-            return _recognised(read_contents(source))
+            return _recognised(read_contents(source, self._options), self._options.clusters)
         if source not in self._loaded:
             instance = self._from_disk(source) or self._fetch(source)
             self._loaded[source] = Loaded(instance, source.best_known)
-        return self._loaded[source]
+        if not self._options:
+            return self._loaded[source]
+        instance = self._loaded[source].instance
+        name = source.name if self._options.clusters is None else source.name.lstrip("0123456789")
+        contents = Contents(
+            name, weights_of(instance), list(instance.clusters), display=instance.coordinates
+        )
+        return _recognised(reweighted(contents, self._options), self._options.clusters)
 
     def locate(self, entry: Entry) -> Iterator[Path]:
         """The files that may hold an entry, in order of preference."""
@@ -158,20 +175,28 @@ def _verified(path: Path, entry: Entry) -> Instance:
     )
 
 
-def cluster_file(path: Path, m: int | None) -> Instance:
-    """Any clusters that the file has are set aside."""
-    contents = read_contents(path)
-    m = default_cluster_count(contents.weights.n) if m is None else m
-    return _recognised(contents, m).instance
+def cluster_file(path: Path, options: Options) -> Instance:
+    """Unless the options say where its clusters are, any that the file has are set aside."""
+    is_told = options.clusters is not None or options.cluster_column is not None
+    options = options if is_told else replace(options, clusters=AUTO)
+    return _recognised(read_contents(path, options), options.clusters).instance
 
 
-def _recognised(contents: Contents, m: int | None = None) -> Loaded:
+def _named_by_count(contents: Contents, clusters: Any, single: bool = True) -> Instance:
+    """As in GTSPLIB, where d198 in 40 clusters is 40d198."""
+    instance = to_instance(contents, clusters, single=single)
+    if is_automatic(contents, clusters):
+        instance.name = f"{instance.m}{instance.name}"
+    return instance
+
+
+def _recognised(contents: Contents, clusters: Any) -> Loaded:
     """A user's file gets a best known value only if its content is a catalogue entry's."""
-    instance = to_instance(contents, m)
+    instance = _named_by_count(contents, clusters)
     for entry in catalogue.of_size(instance.m, instance.n):
         variant = instance
-        if entry.source and not entry.single_precision:
-            variant = to_instance(contents, m, single=False)
+        if entry.source and not entry.single_precision and is_automatic(contents, clusters):
+            variant = _named_by_count(contents, clusters, single=False)
         if fingerprint_of(variant) == entry.fingerprint:
             variant.name = entry.name
             return Loaded(variant, entry.best_known)
