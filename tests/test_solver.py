@@ -1,9 +1,5 @@
 """The solver, against brute force and GTSPLIB. Effort is in iterations, never in time."""
 
-import signal
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from brute_force import instances, optimum, random_tour
@@ -15,15 +11,14 @@ from support import (
     ROOT,
     as_json,
     needs_data,
-    random_file,
     random_points,
     refusal,
 )
 
 import gtsp_bench
 from gtsp_bench.library import catalogue
-from gtsp_bench.solver.driver import Options, Solver
-from gtsp_bench.solver.problem import Ends
+from gtsp_bench.model.ends import Ends
+from gtsp_bench.solver.driver import Effort, Solver
 
 
 @pytest.mark.kernels
@@ -80,7 +75,7 @@ def test_a_seed_fixes_the_tour_and_more_threads_are_no_worse():
 def test_a_target_stops_the_search():
     instance = random_points(500)
     target = gtsp_bench.run(instance, "2o_G").cost
-    solver = Solver(instance, Ends(), Options(iterations=10**5, target=target))
+    solver = Solver(instance, Ends(), Effort(iterations=10**5, target=target))
     assert solver.run().cost <= target
     assert solver.iterations < 1000
 
@@ -93,22 +88,6 @@ def test_the_command_counts_from_1_and_its_tour_file_checks():
     again = as_json("solve", warehouse, "--open", "--initial", "t", "--iterations", 1)
     assert again["cost"] <= answer["cost"]
     assert "vertices run from 1 to" in refusal("solve", warehouse, "--start", 0)
-
-
-def test_ctrl_c_returns_the_best_tour_so_far():
-    script = (
-        "import sys; from gtsp_bench.cli import main, tours\n"
-        "sys.stderr.isatty = lambda: True\n"
-        "tours._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True); main()"
-    )
-    path = random_file(1000)
-    command = [sys.executable, "-c", script, "solve", path, "--time-limit", "600", "-o", "t"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        assert any("searching" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
-        assert "Interrupted" in process.communicate(timeout=60)[1]
-    assert process.returncode == 0
-    assert as_json("check", path, "t")["cost"] < gtsp_bench.run(gtsp_bench.read(path), "NN").cost
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,9 @@ def test_the_linked_tour_is_the_same_from_any_start(instance, seed):
 
 
 def test_plot_draws_the_tour():
-    line = clusters_and_tour(gtsp_bench.read("square.csv"), [0, 1, 2]).axes[0].lines[0]
-    assert line.get_xydata().tolist() == [[0, 0], [3, 0], [3, 4], [0, 0]]
+    lines = clusters_and_tour(gtsp_bench.read("square.csv"), [0, 1, 2]).axes[0].lines
+    (travel,) = (line.get_xydata() for line in lines if line.get_label() == "Travel")
+    assert travel[1::3].tolist() == [[3, 0], [3, 4], [0, 0]]
     succeed("plot", "square.csv", "-o", "a.png")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert "no coordinates" in refusal("plot", EXAMPLES / "4oneway9.gtsp")

@@ -1,10 +1,15 @@
 """Options and printing. Commands import what they need when they run, which keeps --help quick."""
 
 import atexit
+import errno
 import gc
 import os
+import signal
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -15,21 +20,39 @@ from gtsp_bench.cli.console import note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
 
 
+@contextmanager
+def _terminating_like_ctrl_c() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 class _Application(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Turn bad input into one message."""
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _terminating_like_ctrl_c():
             warnings.simplefilter("default", GtspWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             try:
                 return super().invoke(ctx)
             except GtspError as error:
                 raise click.ClickException(str(error)) from None
+            except OSError as error:
+                if error.errno != errno.ENOSPC:
+                    raise
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or flushing at exit fails again.
+                raise click.ClickException("There is no space left for the output.") from None
             except MemoryError:
                 raise click.ClickException("There is not enough memory for this.") from None
             except KeyboardInterrupt:
                 note("Interrupted.")
-                sys.stdout.flush()
+                with suppress(OSError, AttributeError):
+                    sys.stdout.flush()
                 os._exit(130)  # A kernel may still be running in a thread; do not wait for it.
 
 

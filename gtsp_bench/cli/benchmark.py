@@ -15,6 +15,7 @@ from gtsp_bench.cli.console import (
     note,
     open_store,
     progress_bar,
+    reading_options,
 )
 from gtsp_bench.errors import GtspError, warn
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from gtsp_bench.bench.records import Record
+    from gtsp_bench.formats.contents import Options
 
 
 CONFIG = click.Path(readable=False, path_type=Path)  # A folder may well be named table_3.
@@ -75,8 +77,10 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
 @click.option("--time-limit", type=float, metavar="S", help="The time that `solve` gets per run.")
 @click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Processes to run in.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@reading_options()
 @instances_dir_option
 def run(
+    reading: "Options",
     style: str,
     config: Path | None,
     out: Path | None,
@@ -99,7 +103,7 @@ def run(
 
     experiment, presentation = configure(config, options)
     layout, executor = layout_from(presentation), choose_executor(jobs, scheduler, note)
-    plan = make_plan(experiment, open_store(folders))
+    plan = make_plan(experiment, open_store(folders, reading))
     if plan.missing:
         warn(str(MissingInstanceError.merged(plan.missing)))
 

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,8 +13,14 @@ from gtsp_bench.cli.console import (
     instances_dir_option,
     note,
     open_store,
+    reading_options,
 )
 from gtsp_bench.errors import warn
+
+if TYPE_CHECKING:
+    from gtsp_bench.formats.contents import Options
+
+_WORDS = {True: "yes", False: "no"}
 
 
 @click.command()
@@ -57,7 +64,7 @@ def list_instances(
     if style == "json":
         click.echo(json.dumps([dict(zip(labels, row, strict=True)) for row in rows], indent=1))
         return
-    worded = [[("no", "yes")[v] if isinstance(v, bool) else v for v in row] for row in rows]
+    worded = [[_WORDS[v] if isinstance(v, bool) else v for v in row] for row in rows]
     click.echo(RENDERERS[style](plain_table("", labels, worded, text=4)), nl=False)
 
 
@@ -79,17 +86,17 @@ def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ..
 @click.option(
     "-o", "--output", type=FILE, help="The .gtsp file to write. [default: standard output]"
 )
-@click.option(
-    "-m", "--clusters", "m", type=int, help="How many clusters. [default: n/5, rounded up]"
-)
-def cluster(file: Path, output: Path | None, m: int | None) -> None:
-    """Cluster a TSP as Fischetti, Salazar and Toth do."""
-    from gtsp_bench.formats.files import write_atomically
+@reading_options("-m")
+def cluster(file: Path, output: Path | None, reading: "Options") -> None:
+    """Cluster a TSP as Fischetti, Salazar and Toth do, by default into n/5 clusters."""
+    from gtsp_bench.formats.files import STANDARD_STREAM, require_writable, write_atomically
     from gtsp_bench.formats.tsplib import render_gtsp
     from gtsp_bench.library.store import cluster_file
 
-    instance = cluster_file(file, m)
     if output:
+        require_writable(output, (file, reading.clusters))
+    instance = cluster_file(file, reading)
+    if output and output != STANDARD_STREAM:
         write_atomically(output, render_gtsp(instance))
         note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")
     else:

@@ -1,17 +1,19 @@
 """Options that several commands share, and what goes to standard error."""
 
 import codecs
+import functools
 import io
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 if TYPE_CHECKING:
+    from gtsp_bench.formats.contents import Options
     from gtsp_bench.library.store import Store
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -30,6 +32,39 @@ instances_dir_option = click.option(
     help="A folder to look in for TSPLIB and GTSPLIB files.",
 )
 
+_READING = {
+    "cluster_column": ("NAME", "The column that groups a table's rows: one of each is visited."),
+    "columns": ("A,B,...", "The columns with the coordinates, by title or by number."),
+    "weight_column": ("NAME", "The column with the weights, in a list of pairs."),
+    "metric": ("NAME", "euclidean, manhattan, chebyshev, haversine or a TSPLIB type."),
+    "missing": ("VALUE", "The weight that means that there is no edge."),
+    "table": ("KIND", "points, strokes, matrix or pairs, where the table does not show it."),
+    "sheet": ("NAME", "The sheet of an .xlsx workbook."),
+}
+
+
+def reading_options(*short: str) -> Callable[[Any], Any]:
+    """The options on how to read an instance, which the command gets as one, `reading`."""
+
+    def decorate(command: Any) -> Any:
+        @functools.wraps(command)
+        def gathered(**arguments: Any) -> Any:
+            from gtsp_bench.formats.contents import Options
+
+            reading = Options(**{name: arguments.pop(name) for name in ("clusters", *_READING)})
+            return command(reading=reading, **arguments)
+
+        for name, (metavar, text) in reversed(_READING.items()):
+            click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)(gathered)
+        return click.option(
+            *short,
+            "--clusters",
+            metavar="each|auto|N|FILE",
+            help="Visit each vertex; or group them into n/5 or N clusters, or by a table of ids.",
+        )(gathered)
+
+    return decorate
+
 
 def format_option(*styles: str) -> Callable[[Command], Command]:
     choices = click.Choice(styles or ("table", "csv", "json", "markdown", "latex"))
@@ -38,15 +73,20 @@ def format_option(*styles: str) -> Callable[[Command], Command]:
     )
 
 
+def on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def note(message: str) -> None:
     """On a terminal, it first wipes any progress line."""
-    click.echo(("\r\033[K" if sys.stderr.isatty() else "") + message, err=True)
+    with suppress(OSError):  # A lost message must not cost the result.
+        click.echo(("\r\033[K" if on_terminal() else "") + message, err=True)
 
 
-def open_store(folders: tuple[Path, ...]) -> "Store":
+def open_store(folders: tuple[Path, ...], reading: "Options | None" = None) -> "Store":
     from gtsp_bench.library.store import Store
 
-    return Store(folders, note)
+    return Store(folders, note, reading)
 
 
 @contextmanager
@@ -60,7 +100,7 @@ def announcing_compilation() -> Iterator[None]:
 @contextmanager
 def progress_bar(total: int) -> Iterator[Callable[[], object]]:
     """On a terminal. Its clock runs on during a long run. Gives the function that counts one."""
-    if not sys.stderr.isatty():
+    if not on_terminal():
         yield lambda: None
         return
     from tqdm import tqdm

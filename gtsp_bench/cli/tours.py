@@ -2,8 +2,8 @@
 
 import json
 import math
-import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,16 +13,15 @@ from gtsp_bench.cli.console import (
     format_option,
     instances_dir_option,
     note,
+    on_terminal,
     open_store,
+    reading_options,
 )
-from gtsp_bench.errors import warn
+from gtsp_bench.errors import GtspError, warn
 
-
-def _cost_line(cost: float, best_known: int | None) -> str:
-    text = f"Cost: {cost if isinstance(cost, int) else format(cost, '.12g')}"
-    if best_known:
-        text += f" (best known {best_known}, error {100 * (cost - best_known) / best_known:.3f}%)"
-    return text
+if TYPE_CHECKING:
+    from gtsp_bench.formats.contents import Options
+    from gtsp_bench.model.tour import Result
 
 
 def _show_progress(seconds: float, cost: float) -> None:
@@ -40,21 +39,28 @@ def _show_progress(seconds: float, cost: float) -> None:
 @click.option("--target", type=float, metavar="COST", help="Stop at a tour this short.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--initial", type=FILE, metavar="TOUR", help="A tour to improve on.")
-@click.option("--start", type=int, metavar="VERTEX", help="Begin at this vertex.")
-@click.option("--end", type=int, metavar="VERTEX", help="Finish at this vertex. Implies --open.")
+@click.option("--start", metavar="PLACE", help="Begin here: a row from 1, an id or a cluster.")
+@click.option("--end", metavar="PLACE", help="Finish here. Implies --open.")
 @click.option("--open", "is_open", is_flag=True, help="A path: do not return to the start.")
 @click.option("--threads", type=int, default=1, show_default=True, help="Independent searches.")
-@click.option("-o", "--output", type=FILE, metavar="TOUR", help="As TSPLIB, or JSON if *.json.")
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    help="By its ending: .csv, .geojson, .png, .svg, .pdf, .json or .tour; - prints the CSV.",
+)
 @format_option("text", "json")
+@reading_options()
 @instances_dir_option
 def solve(
     source: str,
     initial: Path | None,
-    start: int | None,
-    end: int | None,
+    start: str | None,
+    end: str | None,
     is_open: bool,
     output: Path | None,
     style: str,
+    reading: "Options",
     folders: tuple[Path, ...],
     time_limit: float | None,
     iterations: int | None,
@@ -62,44 +68,59 @@ def solve(
     seed: int,
     threads: int,
 ) -> None:
-    """Find a short tour for a file or a GTSPLIB name.
+    """Find a short tour for a file, - for standard input, or a GTSPLIB name.
 
     Vertices count from 1. Ctrl-C gives the best tour so far.
     """
-    from gtsp_bench.formats.tours import describe_tour, read_tour, write_tour
+    from gtsp_bench.cli.output import cost_line, route_lines, tour_writer
+    from gtsp_bench.formats.files import STANDARD_STREAM
+    from gtsp_bench.formats.tours import describe_tour, read_tour
+    from gtsp_bench.model.ends import Ends, find_ends
     from gtsp_bench.model.tour import warn_of_missing_edges
-    from gtsp_bench.solver.driver import Options, Solver
-    from gtsp_bench.solver.problem import Ends
+    from gtsp_bench.solver.driver import Effort, Solver
 
-    options = Options(time_limit, iterations, target, seed, threads)
-    instance, best_known = open_store(folders).load_one(source)
-    first, last = (None if vertex is None else vertex - 1 for vertex in (start, end))
-    ends = Ends(first, last, closed=not is_open and end is None)
-    ends.validate(instance, base=1)
+    effort = Effort(time_limit, iterations, target, seed, threads)
+    instance, best_known = open_store(folders, reading).load_one(source)
+    ends = find_ends(instance, start, end, is_open, by_row=True)
     best_known = best_known if ends == Ends() else None
     given = read_tour(initial, instance).vertices if initial else None
+    if output == STANDARD_STREAM and style == "json":
+        output = None
+    write = output and tour_writer(output, instance, ends.closed, (source, reading.clusters))
     with announcing_compilation():
-        solver = Solver(instance, ends, options)
-    result = solver.run(given, _show_progress if sys.stderr.isatty() else None)
+        solver = Solver(instance, ends, effort)
+        result = solver.run(given, _show_progress if on_terminal() else None)
     if solver.interrupted:
         note("Interrupted; this is the best tour so far.")
-    elif sys.stderr.isatty():
+    elif on_terminal():
         click.echo("\r\033[K", err=True, nl=False)
 
-    warn_of_missing_edges(instance, result.tour, ends.closed)
-    answer = describe_tour(instance, result.tour, ends.closed)
+    lines = [
+        f"Instance: {instance.name} ({instance.m} clusters, {instance.n} vertices)",
+        cost_line(instance, result.cost, best_known),
+        *_verdict(result),
+        f"Time: {result.time_s:.2f} s, {solver.iterations} iterations",
+    ]
     if style == "json":
+        answer = describe_tour(instance, result.tour, ends.closed)
         answer |= {"best_known": best_known, "time_s": result.time_s, "seed": seed}
-        click.echo(json.dumps(answer | {"iterations": solver.iterations}))
-    else:
-        click.echo(f"Instance: {instance.name} ({instance.m} clusters, {instance.n} vertices)")
-        click.echo(_cost_line(result.cost, best_known))
-        click.echo(f"Time: {result.time_s:.2f} s, {solver.iterations} iterations")
-        click.echo(f"{'Tour' if ends.closed else 'Path'}: {' '.join(map(str, answer['tour']))}")
-        if instance.ids:
-            click.echo(f"Ids: {', '.join(answer['ids'])}")
-    if output:  # After printing, so that a failed write does not lose the tour.
-        write_tour(output, instance, result.tour, ends.closed)
+        answer |= {"optimal": result.optimal, "lower_bound": result.lower_bound}
+        lines = [json.dumps(answer | {"iterations": solver.iterations})]
+    elif output != STANDARD_STREAM:
+        lines += route_lines(instance, result.tour, ends.closed)
+    try:  # Whichever of the file and the printing fails, the other has the tour.
+        if write:
+            write(result.tour)
+    finally:
+        warn_of_missing_edges(instance, result.tour, ends.closed)
+        (note if output == STANDARD_STREAM else click.echo)("\n".join(lines))
+
+
+def _verdict(result: "Result") -> list[str]:
+    if not result.feasible:
+        claim = "No tour exists" if result.optimal else "No tour was found"
+        return [f"{claim} on the edges that there are. This one needs a missing edge."]
+    return []
 
 
 @click.command()
@@ -107,26 +128,35 @@ def solve(
 @click.argument("tour", type=FILE)
 @click.option("--open", "is_open", is_flag=True, help="Leave out the edge back to the start.")
 @format_option("text", "json")
+@reading_options()
 @instances_dir_option
-def check(source: str, tour: Path, is_open: bool, style: str, folders: tuple[Path, ...]) -> None:
+def check(
+    source: str,
+    tour: Path,
+    is_open: bool,
+    style: str,
+    reading: "Options",
+    folders: tuple[Path, ...],
+) -> None:
     """Validate a tour and recompute its cost."""
+    from gtsp_bench.cli.output import cost_line
     from gtsp_bench.formats.tours import describe_tour, read_tour
     from gtsp_bench.model.tour import warn_of_missing_edges
 
-    instance, best_known = open_store(folders).load_one(source)
+    instance, best_known = open_store(folders, reading).load_one(source)
     vertices, stated, closed = read_tour(tour, instance)
     closed = closed and not is_open
     cost, best_known = instance.cost(vertices, closed=closed), best_known if closed else None
     warn_of_missing_edges(instance, vertices, closed)
     if stated is not None and not math.isclose(stated, cost, rel_tol=1e-12):
         warn(f"{tour} states a cost of {stated:.12g}, but the tour costs {cost:.12g}.")
+    answer, kind = describe_tour(instance, vertices, closed), "tour" if closed else "path"
     if style == "json":
-        click.echo(
-            json.dumps(describe_tour(instance, vertices, closed) | {"best_known": best_known})
-        )
-    else:
-        click.echo(f"A valid {'tour' if closed else 'path'} of {instance.name}.")
-        click.echo(_cost_line(cost, best_known))
+        click.echo(json.dumps(answer | {"best_known": best_known}))
+    elif answer["feasible"]:
+        click.echo(f"A valid {kind} of {instance.name}.\n{cost_line(instance, cost, best_known)}")
+    if not answer["feasible"]:
+        raise GtspError(f"This is no {kind} of {instance.name}: it needs an edge that is missing.")
 
 
 @click.command()
@@ -135,14 +165,19 @@ def check(source: str, tour: Path, is_open: bool, style: str, folders: tuple[Pat
 @click.option(
     "-o", "--output", type=FILE, default="tour.png", show_default=True, help="PNG, SVG or PDF."
 )
+@reading_options()
 @instances_dir_option
-def plot(source: str, tour: Path | None, output: Path, folders: tuple[Path, ...]) -> None:
+def plot(
+    source: str, tour: Path | None, output: Path, reading: "Options", folders: tuple[Path, ...]
+) -> None:
     """Draw an instance's clusters, and a tour if one is given."""
+    from gtsp_bench.formats.files import require_writable
     from gtsp_bench.formats.tours import read_tour
     from gtsp_bench.report.plots.canvas import save
     from gtsp_bench.report.plots.tour import clusters_and_tour
 
-    instance = open_store(folders).load_one(source).instance
+    require_writable(output, (source, tour, reading.clusters))
+    instance = open_store(folders, reading).load_one(source).instance
     vertices, _, closed = read_tour(tour, instance) if tour else (None, None, True)
     save(clusters_and_tour(instance, vertices, closed), output)
     note(f"Wrote {output}.")

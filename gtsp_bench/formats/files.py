@@ -2,17 +2,24 @@
 
 import codecs
 import gzip
+import io
 import os
+import re
+import shutil
+import sys
 import unicodedata
 import uuid
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.model import limits
+
+STANDARD_STREAM = Path("-")
+IMAGES = (".png", ".svg", ".pdf")
 
 _CHUNK = 16 << 20
 _MEMORY_PER_BYTE = 4  # The bytes, the text, and a section of it being parsed.
@@ -49,7 +56,7 @@ def naming(source: object) -> Iterator[None]:
         raise GtspError(f"{source}: {error.strerror or error}.") from None
 
 
-def read_limited(stream: IO[bytes] | gzip.GzipFile, limit: int) -> bytes:
+def read_limited(stream: IO[Any] | gzip.GzipFile, limit: int) -> bytes:
     chunks: list[bytes] = []
     size = 0
     while chunk := stream.read(_CHUNK):
@@ -57,23 +64,39 @@ def read_limited(stream: IO[bytes] | gzip.GzipFile, limit: int) -> bytes:
         if size > limit:
             raise GtspError(f"The content is past the size limit of {limit / limits.GIB:g} GiB.")
         limits.require_memory(_MEMORY_PER_BYTE * size, "Content of this size")
-        chunks.append(chunk)
+        chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
     return b"".join(chunks)
 
 
-def read_text(path: Path) -> str:
-    """A file's text with plain newlines and spaces, inflated first if it is gzip."""
-    with path.open("rb") as file:
-        if file.peek(2)[:2] != b"\x1f\x8b":
-            if path.stat().st_size > limits.MAX_FILE_BYTES:
-                raise GtspError(
-                    f"The file is past the size limit of {limits.MAX_FILE_BYTES // limits.GIB} GiB."
-                )
-            return decode(read_limited(file, limits.MAX_FILE_BYTES))
+def read_bytes(source: Path | IO[Any]) -> bytes:
+    """Of a file, an open one or standard input; inflated, if it is gzip."""
+    if not isinstance(source, Path):
         try:
-            return decode(read_limited(gzip.GzipFile(fileobj=file), limits.MAX_INFLATED_BYTES))
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise GtspError(f"The gzip data is damaged: {error}.") from None
+            data = read_limited(source, limits.MAX_FILE_BYTES)
+        except GtspError:
+            raise
+        except ValueError as error:  # It is closed, or was opened in the wrong encoding.
+            raise GtspError(f"It cannot be read: {error}.") from None
+    elif source == STANDARD_STREAM:
+        data = read_limited(sys.stdin.buffer, limits.MAX_FILE_BYTES) if sys.stdin else b""
+    else:
+        if source.stat().st_size > limits.MAX_FILE_BYTES:
+            raise GtspError(
+                f"The file is past the size limit of {limits.MAX_FILE_BYTES // limits.GIB} GiB."
+            )
+        with source.open("rb") as file:
+            data = read_limited(file, limits.MAX_FILE_BYTES)
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        return read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), limits.MAX_INFLATED_BYTES)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise GtspError(f"The gzip data is damaged: {error}.") from None
+
+
+def read_text(path: Path) -> str:
+    """A file's text with plain newlines and spaces."""
+    return decode(read_bytes(path))
 
 
 def decode(data: bytes) -> str:
@@ -90,29 +113,78 @@ def decode(data: bytes) -> str:
         if "\0" not in text:
             warn("The file is not UTF-8; names in it are read as Windows-1252.")
     if "\0" in text:
-        raise GtspError("This is not a text file: it has NUL bytes. Save a spreadsheet as CSV.")
+        raise GtspError(
+            "This is not a text file: it has NUL bytes. Save a spreadsheet as CSV or .xlsx."
+        )
     for odd, plain in _LOOKALIKES.items():
-        text = text.replace(odd, plain)
+        if odd[0] in text:  # One character is far quicker to look for.
+            text = text.replace(odd, plain)
     if not text or text.isspace():
         raise GtspError("The file is empty.")
     return unicodedata.normalize("NFC", text)
 
 
+def _own_descriptor(path: Path) -> int | None:
+    """The open descriptor that a path such as /dev/stdout stands for."""
+    named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path.as_posix())
+    for descriptor in (int(named[1]),) if named else (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex}.part")
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Leave either the old file or the whole new one, even after a crash or on a full disk."""
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     with naming(path):
+        if (descriptor := _own_descriptor(path)) is not None:  # It may be a log to append to.
+            with os.fdopen(descriptor, "wb", closefd=False) as stream:
+                stream.write(data)
+            return
         if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
             path.write_bytes(data)
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        draft = _draft_beside(target)
         try:
             with draft.open("xb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def require_writable(path: Path, inputs: Iterable[object]) -> None:
+    """Find out before a long search what would stop its result from being written."""
+    if path == STANDARD_STREAM:
+        return
+    with naming(path):
+        for source in inputs:
+            if path.is_file() and _is_same_file(path, source):
+                raise GtspError("This is an input, which would be lost. Give -o another name.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise GtspError("The file is read-only.")
+        if _own_descriptor(path) is None and (path.is_file() or not path.exists()):
+            first_new = path.resolve()
+            while not first_new.parent.exists():
+                first_new = first_new.parent
+            draft = _draft_beside(first_new)
+            draft.touch()
+            draft.unlink()
+
+
+def _is_same_file(path: Path, source: object) -> bool:
+    with suppress(OSError, ValueError):
+        status = os.fstat(0) if Path(str(source)) == STANDARD_STREAM else Path(str(source)).stat()
+        return os.path.samestat(path.stat(), status)
+    return False

@@ -1,4 +1,4 @@
-"""Tour files: TSPLIB's, GLNS's, Karapetyan's and JSON. They number vertices from 1."""
+"""Tour files: TSPLIB's, GLNS's, Karapetyan's, JSON and route tables. Vertices count from 1."""
 
 import json
 import math
@@ -7,10 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.contents import Options
 from gtsp_bench.formats.files import naming, read_text, write_atomically
 from gtsp_bench.formats.numbers import Passage, real_number, whole_number
+from gtsp_bench.formats.route_table import parse_route
+from gtsp_bench.formats.tables.text import read_delimited
 from gtsp_bench.formats.tsplib import one_line
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance, count_missing_edges, unit_of, validate_tour
+from gtsp_bench.model.stops import VERTEX, cluster_labels
 
 FORMAT_VERSION = 1
 _OPEN_PATH = "Open path"
@@ -27,7 +31,13 @@ class TourFile(NamedTuple):
 def read_tour(path: Path, instance: Instance) -> TourFile:
     """The file's tour, validated, with vertices from 0."""
     with naming(path):
-        found = _parse(read_text(path))
+        text = read_text(path)
+        if VERTEX in text.partition("\n")[0] and text[0] not in "{[":
+            vertices, closed = parse_route(
+                read_delimited(text, Options(columns=[VERTEX])), instance
+            )
+            return TourFile(vertices, closed=closed)
+        found = _parse(text)
         vertices = found.vertices
         if len(vertices) == instance.m + 1 and vertices[0] == vertices[-1]:
             vertices = vertices[:-1]
@@ -54,7 +64,7 @@ def _parse(text: str) -> TourFile:
     if words[0][0] != str(len(words) - 2):
         raise GtspError(
             "The format is not recognised. Expected TSPLIB's TOUR_SECTION, GLNS's 'Tour : [...]', "
-            "JSON, or Karapetyan's m, weight and m vertices."
+            "JSON, a route that -o wrote, or Karapetyan's m, weight and m vertices."
         )
     return TourFile([whole_number(*word) for word in words[2:]], real_number(*words[1]))
 
@@ -84,6 +94,9 @@ def describe_tour(instance: Instance, tour: list[int], closed: bool = True) -> d
         "closed": closed,
         "tour": [vertex + 1 for vertex in tour],
         **({"ids": [instance.ids[vertex] for vertex in tour]} if instance.ids else {}),
+        **({"clusters": cluster_labels(instance, tour)} if instance.cluster_names else {}),
+        **({"unit": unit_of(instance)} if unit_of(instance) else {}),
+        "feasible": not count_missing_edges(instance, tour, closed),
     }
 
 

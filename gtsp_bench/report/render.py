@@ -3,13 +3,12 @@
 Whatever a user named stays text in each of them.
 """
 
-import csv
-import io
 import itertools
 import re
 from collections.abc import Iterable, Sequence
 
 from gtsp_bench.bench.records import Record
+from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.report.table import DASH, Column, Table
 
 _GAP, _GROUP_GAP = 2, 4
@@ -93,24 +92,9 @@ def as_markdown(table: Table) -> str:
     return "\n\n".join(filter(None, (title, body, *map(markdown_text, table.notes)))) + "\n"
 
 
-def _csv_text(text: str) -> str:
-    """A spreadsheet would run text that begins like a formula."""
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r")
-        else text
-    )
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> str:
-    output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows(rows)
-    return output.getvalue()
-
-
 def as_csv(table: Table) -> str:
-    columns = [map(_csv_text, c.cells) if c.is_text else c.cells for c in table.columns]
-    return _csv([map(_csv_text, _flat_labels(table)), *zip(*columns, strict=True)])
+    columns = [map(csv_text, c.cells) if c.is_text else c.cells for c in table.columns]
+    return csv_lines([map(csv_text, _flat_labels(table)), *zip(*columns, strict=True)])
 
 
 def _latex_text(text: str) -> str:
@@ -169,10 +153,12 @@ def records_as_csv(records: Sequence[Record]) -> str:
     def cell(value: object) -> object:
         if isinstance(value, list):
             return " ".join(map(str, value))
-        return _csv_text(_printable(value)) if isinstance(value, str) else value
+        return csv_text(_printable(value)) if isinstance(value, str) else value
 
     names = _RECORD_COLUMNS.split()
-    return _csv([names, *([cell(getattr(record, name)) for name in names] for record in records)])
+    return csv_lines(
+        [names, *([cell(getattr(record, name)) for name in names] for record in records)]
+    )
 
 
 def render(records: Sequence[Record], tables: Sequence[Table], style: str) -> str:

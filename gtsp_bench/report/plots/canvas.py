@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.bench.records import OK, Record
 from gtsp_bench.errors import GtspError, require
-from gtsp_bench.formats.files import write_atomically
+from gtsp_bench.formats.files import IMAGES, write_atomically
 from gtsp_bench.report.table import by_cell, heuristics_of
 
 
@@ -73,7 +73,8 @@ def add_legend(figure: Any, axes: Any) -> None:
 
 def save(figure: Any, path: Path) -> None:
     kind, image = path.suffix.lower().lstrip("."), io.BytesIO()
-    if kind not in ("png", "svg", "pdf"):
+    if path.suffix.lower() not in IMAGES:
         raise GtspError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
-    figure.savefig(image, format=kind, dpi=150)
+    with require("matplotlib", "plot").rc_context({"agg.path.chunksize": 10_000}):
+        figure.savefig(image, format=kind, dpi=150)
     write_atomically(path, image.getvalue())

@@ -1,0 +1,74 @@
+"""What `solve` and `check` print, and where -o sends a tour."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import click
+
+from gtsp_bench.errors import GtspError, require
+from gtsp_bench.formats.files import IMAGES, STANDARD_STREAM, require_writable, write_atomically
+from gtsp_bench.formats.geojson import render_geojson
+from gtsp_bench.formats.route_table import render_route
+from gtsp_bench.formats.tours import write_tour
+from gtsp_bench.model.geometry import positions
+from gtsp_bench.model.instance import Instance, unit_of
+from gtsp_bench.model.stops import cluster_labels
+
+_NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".gpx", ".html")
+
+
+def tour_writer(
+    path: Path, instance: Instance, closed: bool, inputs: Iterable[object]
+) -> Callable[[list[int]], None]:
+    """Raises now what would otherwise be found only after the search."""
+    require_writable(path, inputs)
+    suffix = path.suffix.lower()
+    if suffix in _NOT_WRITTEN:
+        raise GtspError(
+            f"{path}: a tour is written as .csv, .geojson, .png, .svg, .pdf, .json or .tour."
+        )
+    if suffix in (".geojson", *IMAGES):
+        positions(instance)
+    if suffix in IMAGES:
+        require("matplotlib", "plot")
+
+    def write(tour: list[int]) -> None:
+        if path == STANDARD_STREAM:
+            click.echo(
+                render_route(instance, tour, closed).encode(errors="backslashreplace"), nl=False
+            )
+        elif suffix in (".csv", ".tsv"):
+            text = render_route(instance, tour, closed, "\t" if suffix == ".tsv" else None)
+            # Without the mark, Excel reads UTF-8 as a legacy code page.
+            write_atomically(path, text if text.isascii() else f"\N{BYTE ORDER MARK}{text}")
+        elif suffix == ".geojson":
+            write_atomically(path, render_geojson(instance, tour, closed))
+        elif suffix in IMAGES:
+            from gtsp_bench.report.plots.canvas import save
+            from gtsp_bench.report.plots.tour import clusters_and_tour
+
+            save(clusters_and_tour(instance, tour, closed), path)
+        else:
+            write_tour(path, instance, tour, closed)
+
+    return write
+
+
+def figure(value: float) -> str:
+    return str(value) if isinstance(value, int) else format(value, ".12g")
+
+
+def cost_line(instance: Instance, cost: float, best_known: int | None) -> str:
+    text = f"Cost: {figure(cost)} {unit_of(instance)}".rstrip()
+    if best_known:
+        text += f" (best known {best_known}, error {100 * (cost - best_known) / best_known:.3f}%)"
+    return text
+
+
+def route_lines(instance: Instance, tour: list[int], closed: bool) -> list[str]:
+    lines = [f"{'Tour' if closed else 'Path'}: {' '.join(str(vertex + 1) for vertex in tour)}"]
+    if instance.ids:
+        lines.append(f"Ids: {', '.join(instance.ids[vertex] for vertex in tour)}")
+    if instance.cluster_names or instance.m < instance.n:
+        lines.append(f"Clusters: {', '.join(cluster_labels(instance, tour))}")
+    return lines
