@@ -18,7 +18,7 @@ from gtsp_bench.model import limits
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tour import Result, new_result
-from gtsp_bench.solver.island import Budget, Island
+from gtsp_bench.solver.memetic.island import Budget, Island
 from gtsp_bench.solver.problem import Problem
 from gtsp_bench.solver.rng import new_rng
 

@@ -7,8 +7,8 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.solver.cycle import Cycle, at
-from gtsp_bench.solver.edge_assembly import NEXT, PREV, VERTEX, has_edge
+from gtsp_bench.solver.memetic.cycle import Cycle, at
+from gtsp_bench.solver.memetic.edge_assembly import NEXT, PREV, VERTEX, has_edge
 
 CAPACITY = 300
 _ENTROPY_UNIT = 1 << 20

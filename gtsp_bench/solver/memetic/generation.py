@@ -6,11 +6,16 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.solver.construction import random_insertion, start_from
-from gtsp_bench.solver.cycle import Cycle, length, new_cycle, reselect_window
-from gtsp_bench.solver.edge_assembly import Assembly, assemble_child, decompose, new_assembly
-from gtsp_bench.solver.local_search import LocalSearch, descend, new_local_search
-from gtsp_bench.solver.population import (
+from gtsp_bench.solver.memetic.construction import random_insertion, start_from
+from gtsp_bench.solver.memetic.cycle import Cycle, length, new_cycle, reselect_window
+from gtsp_bench.solver.memetic.edge_assembly import (
+    Assembly,
+    assemble_child,
+    decompose,
+    new_assembly,
+)
+from gtsp_bench.solver.memetic.local_search import LocalSearch, descend, new_local_search
+from gtsp_bench.solver.memetic.population import (
     CAPACITY,
     Population,
     admit,

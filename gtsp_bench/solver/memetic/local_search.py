@@ -7,10 +7,9 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, is_symmetric, opposite, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.solver.construction import detour
-from gtsp_bench.solver.cycle import Cycle, pop, reselect_window
-from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_neighbours
-from gtsp_bench.solver.reconnection import (
+from gtsp_bench.solver.memetic.construction import detour
+from gtsp_bench.solver.memetic.cycle import Cycle, pop, reselect_window
+from gtsp_bench.solver.memetic.reconnection import (
     NO_PIECE,
     Reconnection,
     Seam,
@@ -23,6 +22,7 @@ from gtsp_bench.solver.reconnection import (
     try_reconnection,
     vertex_at,
 )
+from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_neighbours
 
 _WINDOW = 5  # The clusters around a change that get CO.
 

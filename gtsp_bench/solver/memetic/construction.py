@@ -6,7 +6,7 @@ from gtsp_bench.kernels.graph import Graph, opposite, size, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.kernels.min_plus import through
-from gtsp_bench.solver.cycle import Cycle, place, touch
+from gtsp_bench.solver.memetic.cycle import Cycle, place, touch
 from gtsp_bench.solver.rng import below, permute
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, cycle_weight
 from gtsp_bench.kernels.jit import bind
-from gtsp_bench.solver.generation import COST, ITERATIONS, advance, new_worker
-from gtsp_bench.solver.population import CAPACITY, new_population
+from gtsp_bench.solver.memetic.generation import COST, ITERATIONS, advance, new_worker
+from gtsp_bench.solver.memetic.population import CAPACITY, new_population
 
 _LEAST_MEMBERS = 6
 _GROWTH = 4

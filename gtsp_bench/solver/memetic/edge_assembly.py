@@ -11,7 +11,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
-from gtsp_bench.solver.cycle import Cycle, place, touch
+from gtsp_bench.solver.memetic.cycle import Cycle, place, touch
 from gtsp_bench.solver.neighbours import Neighbours, near
 from gtsp_bench.solver.rng import below
 

@@ -9,7 +9,7 @@ from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, min_plus
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
-from gtsp_bench.solver.cycle import Cycle, at, place, touch
+from gtsp_bench.solver.memetic.cycle import Cycle, at, place, touch
 
 Piece = tuple[int, int]  # Its first and its last step.
 NO_PIECE = (0, 0)

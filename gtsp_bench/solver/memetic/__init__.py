@@ -1,0 +1,1 @@
+"""A population of tours, bred by edge assembly. It suits compact clusters."""
