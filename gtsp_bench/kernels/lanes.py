@@ -77,6 +77,18 @@ def item(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """array[index] = value, likewise."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        narrowed = context.cast(builder, args[2], types.int64, array.dtype)
+        builder.store(narrowed, _address(context, builder, signature, args, 1))
+        return context.get_dummy_value()
+
+    return types.none(array, index, types.int64), emit
+
+
+@intrinsic
 def part(typing: Any, array: Any, index: Any) -> Any:
     """array[index] for its leading axes, and for an index known not to be negative."""
     axes = len(index) if isinstance(index, types.BaseTuple) else 1

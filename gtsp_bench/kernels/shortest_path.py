@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, distance_rows, integers, smallest_size, weight
+from gtsp_bench.kernels.graph import Graph, distance_rows, integers, opposite, smallest_size, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.kernels.min_plus import close, fan_out, step
+from gtsp_bench.kernels.min_plus import close, fan_out, step, through
 
 
 class Network(NamedTuple):
@@ -18,9 +18,11 @@ class Network(NamedTuple):
     rows: np.ndarray
 
 
-def new_network(graph: Graph) -> Network:
+def new_network(graph: Graph, origins: int | None = None) -> Network:
     layers = graph.m + 1
-    return Network(integers(layers), integers(layers), distance_rows(graph, smallest_size(graph)))
+    return Network(
+        integers(layers), integers(layers), distance_rows(graph, origins or smallest_size(graph))
+    )
 
 
 @kernel
@@ -54,6 +56,19 @@ def best_before(
     """The last vertex before `head` on the shortest of the row's paths into a cluster."""
     arrival = (head, close(graph, side, row, cluster, head))
     return _predecessor(graph, side, row, cluster, favoured, arrival)[0]
+
+
+@inlined
+def best_between(graph: Graph, tail: int, cluster: int, head: int) -> int:
+    """The first vertex of a cluster on a shortest way from one vertex to another."""
+    shortest, vertex, back = (
+        through(graph, tail, cluster, head),
+        item(graph.starts, cluster),
+        opposite(graph, 0),
+    )
+    while weight(graph, 0, tail, vertex) + weight(graph, back, head, vertex) != shortest:
+        vertex += 1
+    return vertex
 
 
 @kernel

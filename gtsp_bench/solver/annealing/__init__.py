@@ -1,0 +1,1 @@
+"""Annealed removal and reinsertion. It suits clusters whose vertices lie far apart."""

@@ -1,0 +1,74 @@
+"""The cheapest large gain: cheapest insertion in random order, and then the best vertices."""
+
+import numpy as np
+
+from gtsp_bench.kernels.graph import Graph, cycle_weight, integers, size, weight, wrap
+from gtsp_bench.kernels.jit import bind, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item, put
+from gtsp_bench.kernels.min_plus import through
+from gtsp_bench.kernels.shortest_path import (
+    Network,
+    best_between,
+    new_network,
+    shortest_path,
+    trace,
+)
+from gtsp_bench.solver.engine import Best
+from gtsp_bench.solver.rng import below, permute
+
+
+@kernel
+def random_insertion(graph: Graph, rng: np.ndarray, path: np.ndarray, stop: np.ndarray) -> None:
+    """Fill the path with a tour's vertices. Until then, its tail holds the clusters to come."""
+    permute(rng, path, graph.m)
+    for count in range(graph.m):
+        cluster = item(path, count)
+        if count == 0 or stop[0]:  # Once time is up, any tour will do.
+            path[count] = graph.starts[cluster] + below(rng, size(graph, cluster))
+            continue
+        best, gap, tail = INFINITY, 0, item(path, count - 1)
+        for index in range(count):
+            head = item(path, index)
+            added = through(graph, tail, cluster, head) - weight(graph, 0, tail, head)
+            if added < best:
+                best, gap = added, index
+            tail = head
+        vertex = best_between(graph, item(path, wrap(gap - 1, count)), cluster, item(path, gap))
+        for index in range(count, gap, -1):
+            put(path, index, item(path, index - 1))
+        path[gap] = vertex
+
+
+def _open(
+    graph: Graph,
+    network: Network,
+    rng: np.ndarray,
+    path: np.ndarray,
+    never: np.ndarray,
+    builds: int,
+) -> None:
+    if builds:
+        random_insertion(graph, rng, path, never)
+    if graph.m > 1:  # CO, but for the first vertex.
+        for layer in range(graph.m):
+            network.chosen[layer] = item(path, layer)
+            network.layers[layer] = item(graph.cluster_of, item(path, layer))
+        shortest_path(graph, 0, network.layers, graph.m - 1, (path[0], path[0]), network.rows[0])
+        trace(graph, 0, network, graph.m - 1, path[0], network.rows[0])
+        for layer in range(graph.m):
+            path[layer] = item(network.chosen, layer)
+
+
+class Opening:
+    def __init__(self, graph: Graph, rng: np.ndarray) -> None:
+        self._graph, self._path = graph, integers(graph.m)
+        self._open = bind(_open, graph, new_network(graph, origins=1), rng, self._path, integers(1))
+
+    def new_tour(self) -> Best:
+        self._open(True)
+        return Best(cycle_weight(self._graph, self._path), self._path.copy())
+
+    def reselected(self, cycle: np.ndarray) -> Best:
+        self._path[:] = cycle
+        self._open(False)
+        return Best(cycle_weight(self._graph, self._path), self._path.copy())
