@@ -2,13 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.space import embedded
 from gtsp_bench.model.weights import Points, Weights
+
+_FEW_POINTS = 5000  # A look at all of them takes less time than importing an index.
 
 
 def default_cluster_count(n: int) -> int:
@@ -28,21 +32,57 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
     if single and isinstance(weights, Points):
         weights = weights.in_single_precision() or weights
 
-    def distances_to(centre: int) -> np.ndarray:
-        return weights.between(vertices, vertices[centre : centre + 1]).astype(np.float64)
+    def distances(tails: np.ndarray, centre: int) -> np.ndarray:
+        return weights.between(tails, vertices[centre : centre + 1]).astype(np.float64)
 
-    from_first = distances_to(0)
+    from_first = distances(vertices, 0)
     from_first[0] = -np.inf
-    centre = int(from_first.argmax())
-    nearest = np.full(weights.n, np.inf)
+    centre, within = int(from_first.argmax()), _ball_finder(weights)
+    # In blocks, each with its greatest, so that finding the farthest vertex needs no look at all.
+    width = math.isqrt(weights.n)
+    blocks = np.full((-(-weights.n // width), width), -np.inf)
+    nearest, greatest = blocks.reshape(-1), np.full(len(blocks), np.inf)
+    nearest[: weights.n] = np.inf
     owner = np.zeros(weights.n, np.int64)
     for index in range(m):
-        distance = distances_to(centre)
-        distance[centre] = -np.inf  # It keeps its own cluster, and is never picked again.
-        owner[distance < nearest] = index
-        np.minimum(nearest, distance, out=nearest)
-        centre = int(nearest.argmax())
+        affected = within(centre, nearest[centre])
+        distance = distances(affected, centre)
+        distance[affected == centre] = -np.inf  # It keeps its cluster, and is never picked again.
+        is_nearer = distance < nearest[affected]
+        won = affected[is_nearer]
+        owner[won], nearest[won] = index, distance[is_nearer]
+        changed = np.unique(won // width)
+        greatest[changed] = blocks[changed].max(axis=1)
+        block = int(greatest.argmax())
+        centre = block * width + int(blocks[block].argmax())
     return group_by(owner)
+
+
+def _ball_finder(weights: Weights) -> Callable[[int, float], np.ndarray]:
+    """A function that lists at least the vertices within a weight of one."""
+    everyone = np.arange(weights.n)
+    if not isinstance(weights, Points) or weights.n <= _FEW_POINTS:
+        return lambda centre, weight: everyone
+    from scipy.spatial import KDTree
+
+    metric, axes = METRICS[weights.metric], weights.coordinates.shape[1]
+    tree = KDTree(embedded(weights, everyone, exits=True), balanced_tree=False)
+    places = embedded(weights, everyone)
+    # How far apart the places of two vertices can be for each unit of their weight, with room.
+    stretch = 3.2 if weights.metric == "ATT" else 1.01 * math.sqrt(axes)
+    if metric.is_geographic:
+        stretch = 1.01 / (6371 if metric.unit == "km" else 6_371_000)
+    rounding = 4 if metric.is_integer else 0
+
+    def within(centre: int, weight: float) -> np.ndarray:
+        if weight == np.inf:
+            return everyone
+        found = tree.query_ball_point(
+            places[centre], (weight + rounding) * stretch, return_sorted=False
+        )
+        return np.array(found if centre in found else [*found, centre])
+
+    return within
 
 
 def group_by(owner: np.ndarray) -> list[np.ndarray]:

@@ -1,0 +1,41 @@
+"""Which of some vertices are near another, without a weight matrix where there is none."""
+
+import numpy as np
+
+from gtsp_bench.model.distances import METRICS, decimal_degrees
+from gtsp_bench.model.weights import Points, Weights
+
+
+def embedded(points: Points, vertices: np.ndarray, exits: bool = False) -> np.ndarray:
+    """Positions whose straight distances grow with the weights: on the globe, on a sphere."""
+    coordinates = (points.exits if exits else points.coordinates)[vertices]
+    if not METRICS[points.metric].is_geographic:
+        return coordinates
+    north, east = np.radians(
+        decimal_degrees(coordinates) if points.metric == "GEO" else coordinates
+    ).T
+    return np.column_stack(
+        (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+    )
+
+
+class Space:
+    def __init__(self, weights: Weights, vertices: np.ndarray) -> None:
+        from scipy.spatial import KDTree
+
+        self._weights, self._vertices, self._tree = weights, vertices, None
+        self.count = len(vertices)
+        if isinstance(weights, Points):
+            self._tree = KDTree(embedded(weights, vertices), balanced_tree=False)
+
+    def nearest(self, centres: np.ndarray, count: int) -> np.ndarray:
+        """For each centre, so many of the vertices, nearest first."""
+        count = min(count, self.count)
+        if isinstance(self._weights, Points) and self._tree is not None:
+            _, found = self._tree.query(embedded(self._weights, centres), count)
+            return self._vertices[found.reshape(len(centres), count)]
+        rows = (self._weights.between(centre[None], self._vertices) for centre in centres)
+        found = [
+            np.argsort(row, kind="stable")[:count] if count > 1 else [row.argmin()] for row in rows
+        ]
+        return self._vertices[np.array(found)]

@@ -1,0 +1,96 @@
+"""Sweep after sweep over the map, each with more effort than the last."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gtsp_bench.kernels.graph import assemble, integers
+from gtsp_bench.kernels.lanes import LANES
+from gtsp_bench.model.ends import Ends
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.space import Space, embedded
+from gtsp_bench.model.weights import Points
+from gtsp_bench.solver.engine import Budget, Found
+from gtsp_bench.solver.memetic.island import Island
+from gtsp_bench.solver.regions.first_tour import first_tour
+from gtsp_bench.solver.regions.region import Cycle
+from gtsp_bench.solver.regions.sweep import Plan, Sweeper
+from gtsp_bench.solver.regions.terrain import NONE, Translation
+from gtsp_bench.solver.rng import new_rng
+
+_SIZE, _LARGEST_SIZE = 200, 600  # Clusters in a region.
+_COARSE_SHARE = 0.15  # Of the budget, for the first tour.
+_TELL_EVERY = 4000  # Clusters of the instance for each improvement that goes untold.
+
+
+class RegionSearch:
+    def __init__(self, instance: Instance, ends: Ends, seed: int, threads: int) -> None:
+        self._instance, self._seed, self._threads = instance, seed, threads
+        self._translation, self._sweeper = Translation(instance, ends), Sweeper(seed, threads)
+        self.stop, self.default_iterations = integers(1), 2000 + 100 * instance.m
+        weights = self._translation.terrain.weights
+        self._vertices = np.flatnonzero(self._translation.terrain.owner[: weights.n] != NONE)
+        self._space = Space(weights, self._vertices)
+        empty = np.zeros((1, 2, 2 + LANES), np.int32)
+        Island(assemble(empty, np.ones(2, np.int64)), new_rng(0, 0), self.stop)  # Compiles.
+
+    @property
+    def iterations(self) -> int:
+        return self._sweeper.iterations
+
+    def run(self, initial: list[int] | None, budget: Budget, found: Found) -> list[int]:
+        if budget.iterations:
+            budget = replace(budget, iterations=budget.iterations * self._threads)
+        translation = self._translation
+        tour = self._first_tour(budget) if initial is None else np.array(initial)
+        cycle, improvements = Cycle(translation.terrain, translation.cycle(tour)), itertools.count()
+
+        def improved() -> None:
+            if next(improvements) % (1 + self._instance.m // _TELL_EVERY) == 0:
+                found(lambda: translation.tour(cycle.vertices))
+
+        improved()
+        for plan in _plans():
+            if self._sweeper.left(budget) <= 0:
+                break
+            self._sweeper.sweep(cycle, self._space, plan, budget, improved)
+        return translation.tour(cycle.vertices)
+
+    def _first_tour(self, budget: Budget) -> np.ndarray:
+        terrain, instance = self._translation.terrain, self._instance
+        _, firsts = np.unique(instance.cluster_of[self._vertices], return_index=True)
+        stops = self._vertices[firsts]
+        if isinstance(terrain.weights, Points):
+            stops = _central(terrain.weights, self._vertices, instance.cluster_of)
+
+        def improve(cycle: Cycle, space: Space) -> None:
+            is_top = cycle.terrain.m <= 5 * _SIZE
+            for iterations in (300, 1500) if is_top else (150,):
+                if self._sweeper.left(budget) > 1 - _COARSE_SHARE and cycle.terrain.m > _SIZE // 10:
+                    self._sweeper.sweep(cycle, space, Plan(_SIZE, iterations), budget, lambda: None)
+
+        return first_tour(terrain.weights, stops, np.random.default_rng(self._seed), improve)
+
+
+def _central(points: Points, vertices: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """The vertex nearest to the middle of each cluster."""
+    places, owners = embedded(points, vertices), owner[vertices]
+    middles = np.column_stack(
+        [np.bincount(owners, axis) / np.bincount(owners) for axis in places.T]
+    )
+    order = np.lexsort((np.square(places - middles[owners]).sum(axis=1), owners))
+    return vertices[order[np.flatnonzero(np.diff(owners[order], prepend=-1))]]
+
+
+def _plans() -> Iterator[Plan]:
+    """The first is a quick one, so that a short budget leaves no part of the map untouched."""
+    yield Plan(_SIZE // 3, 12)
+    size, iterations = _SIZE, 400
+    while True:
+        yield Plan(size, iterations)
+        if iterations < 50 * size:
+            iterations = int(3.3 * iterations)
+        elif size < _LARGEST_SIZE:  # More effort would find little more in regions this small.
+            size, iterations = int(1.3 * size), int(1.5 * iterations)
