@@ -127,7 +127,7 @@ def test_the_manual_s_own_heuristic(base):
 def test_pyvrp_through_its_entry_point_and_the_solver(base):
     start, pyvrp, solve = as_json(*base, "--heuristic", "NN,pyvrp,solve")[:3]
     assert solve["cost"] <= pyvrp["cost"] < start["cost"]
-    assert solve["counts"] == {"iterations": 2000 + 100 * solve["m"]}
+    assert 0 < solve["counts"]["iterations"] <= 2000 + 100 * solve["m"]
 
 
 def test_resuming_runs_only_what_is_new(base):

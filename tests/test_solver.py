@@ -18,13 +18,28 @@ from support import (
 import gtsp_bench
 from gtsp_bench.library import catalogue
 from gtsp_bench.model.ends import Ends
+from gtsp_bench.solver import whole
+from gtsp_bench.solver.annealing.annealer import Annealer
+from gtsp_bench.solver.choice import choose_engine
 from gtsp_bench.solver.driver import Effort, Solver
+from gtsp_bench.solver.memetic.island import Island
+
+
+@pytest.fixture(params=["breeding", "annealing"])
+def each_engine(request, monkeypatch):
+    """Annealing takes four clusters or more."""
+    forced = Annealer if request.param == "annealing" else Island
+    monkeypatch.setattr(whole, "choose_engine", lambda i: forced if i.m >= 4 else Island)
+    return forced
 
 
 @pytest.mark.kernels
 @settings(max_examples=250)
-@given(instances(most_m=6), st.sampled_from(["", "s", "o", "os", "oe", "ose"]), st.integers(0, 99))
-def test_small_instances_reach_their_optimum(instance, kind, seed):
+@given(st.data(), st.sampled_from(["", "s", "o", "os", "oe", "ose"]), st.integers(0, 99))
+def test_small_instances_reach_their_optimum(each_engine, data, kind, seed):
+    # Annealing is never chosen without the triangle inequality, and needs it to be this sure.
+    kinds = ["plane"] if each_engine is Annealer else ["plane", "ties", "wild"]
+    instance = data.draw(instances(most_m=6, kinds=kinds))
     vertices = random_tour(instance, seed)
     start = vertices[0] if "s" in kind else None
     end = vertices[-1] if "e" in kind and (instance.m > 1 or start is None) else None
@@ -37,6 +52,7 @@ def test_small_instances_reach_their_optimum(instance, kind, seed):
 
 
 @pytest.mark.kernels
+@pytest.mark.usefixtures("each_engine")
 @given(instances(least_m=2, most_m=45), st.integers(1, 300), st.integers(0, 99))
 def test_any_budget_keeps_the_ends_and_never_worsens_the_initial_tour(instance, iterations, seed):
     initial = random_tour(instance, seed)
@@ -48,6 +64,7 @@ def test_any_budget_keeps_the_ends_and_never_worsens_the_initial_tour(instance, 
     assert gtsp_bench.solve(instance, iterations=1, initial=path.tour, **ends).cost <= path.cost
 
 
+@pytest.mark.usefixtures("each_engine")
 @given(instances(most_m=6, kinds=["huge"]), st.sampled_from([1, 1e-20]), st.booleans())
 def test_huge_and_real_weights(instance, scale, closed):
     scaled = gtsp_bench.from_matrix(instance.matrix() * scale, instance.clusters)
@@ -55,6 +72,7 @@ def test_huge_and_real_weights(instance, scale, closed):
     assert instance.cost(tour, closed=closed) == optimum(instance, 0, None, closed)
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_fixed_ends_outrank_forbidden_edges():
     weights = np.full((5, 5), np.inf)
     weights[range(4), range(1, 5)] = 1
@@ -63,6 +81,7 @@ def test_fixed_ends_outrank_forbidden_edges():
     assert tour == [4, 1, 2, 3, 0]
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_a_seed_fixes_the_tour_and_more_threads_are_no_worse():
     instance = random_points(1500)
     one, again, other = (gtsp_bench.solve(instance, iterations=60, seed=s) for s in (1, 1, 2))
@@ -72,6 +91,36 @@ def test_a_seed_fixes_the_tour_and_more_threads_are_no_worse():
     assert two[0].cost <= one.cost
 
 
+@pytest.mark.usefixtures("each_engine")
+@given(st.integers(0, 999), st.integers(4, 7))
+def test_missing_edges_are_avoided(seed, m):
+    rng = np.random.default_rng(seed)
+    weights = np.where(
+        rng.random((2 * m, 2 * m)) < 0.5, np.inf, rng.integers(1, 99, (2 * m, 2 * m))
+    )
+    weights[np.arange(m) * 2, np.roll(np.arange(m) * 2, 1)] = 99  # So that there is a tour.
+    instance = gtsp_bench.from_matrix(weights, np.arange(2 * m) // 2)
+    assert gtsp_bench.solve(instance, iterations=2000).cost == optimum(instance)
+
+
+@pytest.mark.usefixtures("each_engine")
+def test_a_time_limit_ends_an_endless_search_and_the_default_effort_settles():
+    assert gtsp_bench.solve(random_points(500), time_limit=0.01, iterations=10**15).feasible
+    solver = Solver(random_points(60), Ends(), Effort())
+    solver.run()
+    assert 0 < solver.iterations < 2000 + 100 * 12
+
+
+def test_the_engine_follows_the_shape_of_the_clusters():
+    rng = np.random.default_rng(0)
+    points, labels = rng.random((500, 2)), np.arange(500) // 5
+    assert choose_engine(gtsp_bench.from_coordinates(points, labels)) is Annealer
+    assert choose_engine(gtsp_bench.from_coordinates(points, "auto")) is Island
+    assert choose_engine(gtsp_bench.from_coordinates(points, "each")) is Island
+    assert choose_engine(gtsp_bench.from_matrix(rng.random((500, 500)), labels)) is Island
+
+
+@pytest.mark.usefixtures("each_engine")
 def test_a_target_stops_the_search():
     instance = random_points(500)
     target = gtsp_bench.run(instance, "2o_G").cost

@@ -1,26 +1,23 @@
-"""Runs the islands, and stops them on a limit, a target or Ctrl-C."""
+"""Chooses a search, runs it, and stops it on a limit, a target or Ctrl-C."""
 
 import math
 import numbers
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.kernels.fixed_point import finer_scale, full_scale, warn_if_coarse
-from gtsp_bench.kernels.graph import integers
-from gtsp_bench.kernels.jit import bind
-from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
-from gtsp_bench.model import limits
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Result, new_result
-from gtsp_bench.solver.memetic.island import Budget, Island
-from gtsp_bench.solver.problem import Problem
-from gtsp_bench.solver.rng import new_rng
+from gtsp_bench.solver.choice import suits_regions
+from gtsp_bench.solver.engine import Budget, Found
+from gtsp_bench.solver.regions.search import RegionSearch
+from gtsp_bench.solver.whole import WholeSearch
 
 _REPORT_EVERY_S = 0.1
 _MAX_THREADS = 1024
@@ -28,8 +25,15 @@ _MAX_THREADS = 1024
 Progress = Callable[[float, float], None]  # Seconds so far, and the best cost.
 
 
-def default_iterations(m: int) -> int:
-    return 2000 + 100 * m
+class Search(Protocol):
+    stop: np.ndarray
+    default_iterations: int
+
+    @property
+    def iterations(self) -> int: ...
+
+    def run(self, initial: list[int] | None, budget: Budget, found: Found) -> list[int]:
+        """Returns a tour however soon it is stopped."""
 
 
 @dataclass(frozen=True)
@@ -56,81 +60,51 @@ class Effort:
 
 
 class Solver:
-    """Builds the weight matrix and compiles on construction, so that `run` can keep to its time."""
+    """Builds any weight matrix and compiles on construction, so that `run` can keep to its time."""
 
-    def __init__(self, instance: Instance, ends: Ends, options: Effort) -> None:
-        self._options, self.interrupted = options, False
-        self._use(Problem(instance, ends, full_scale(instance)))
-
-    def _use(self, problem: Problem) -> None:
-        self._problem, instance, options = problem, problem.instance, self._options
-        graph, iterations = self._problem.graph, options.iterations
-        if iterations is None and options.time_limit is None:
-            iterations = default_iterations(instance.m)
-        limits.require_memory(2 * graph.m**2 * options.threads, "The solver's edge table")
-        self._stop = integers(1)
-        budget = Budget(options.time_limit, iterations)
-        self._islands = [
-            Island(graph, budget, new_rng(options.seed, stream), self._stop)
-            for stream in range(options.threads)
-        ]
-        self._greedy = integers(graph.m)
-        self._nearest_neighbour = bind(nearest_neighbour, graph, self._greedy, integers(graph.m))
+    def __init__(self, instance: Instance, ends: Ends, effort: Effort) -> None:
+        self._instance, self._ends, self._effort = instance, ends, effort
+        new_search = RegionSearch if suits_regions(instance) else WholeSearch
+        self._search: Search = new_search(instance, ends, effort.seed, effort.threads)
+        self._latest: Callable[[], list[int]] | None = None
+        self.interrupted = False
 
     @property
     def iterations(self) -> int:
-        return sum(island.iterations for island in self._islands)
+        return self._search.iterations
 
     def run(self, initial: Iterable[int] | None = None, progress: Progress | None = None) -> Result:
-        began = time.perf_counter()
-        tour = self._improve(initial, began, progress)
-        instance, ends = self._problem.instance, self._problem.ends
-        while finer := finer_scale(instance, self._problem.scale, tour, ends.closed):
-            self._use(Problem(instance, ends, finer))
-            tour = self._improve(tour, began, progress)
-        warn_if_coarse(instance, self._problem.scale, tour, ends.closed)
-        return new_result(instance, tour, ends.closed, time.perf_counter() - began)
+        """The search has a thread of its own, which leaves this one free to stop it."""
+        effort, search = self._effort, self._search
+        settles = effort.iterations is None and effort.time_limit is None
+        iterations = search.default_iterations if settles else effort.iterations
+        budget = Budget(effort.time_limit, iterations, settles, search.stop)
+        given = None if initial is None else validate_tour(self._instance, initial).tolist()
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(search.run, given, budget, self._found)
+            while not running.done():
+                try:
+                    self._watch(running, budget, progress)
+                except KeyboardInterrupt:
+                    self.interrupted = True
+                except OSError:  # The terminal has gone, but the tour is still wanted.
+                    progress = None
+        seconds = time.perf_counter() - budget.began
+        return new_result(self._instance, running.result(), self._ends.closed, seconds)
 
-    def _improve(
-        self, initial: Iterable[int] | None, began: float, progress: Progress | None
-    ) -> list[int]:
-        if initial is None:
-            self._nearest_neighbour(0)
-            initial = self._problem.vertices_in(self._greedy)
-        cycle = self._problem.encode(initial)
-        for island in self._islands:
-            island.start_at(cycle)
-        self._check_target(cycle)
-        if self._problem.graph.m > 1:
-            self._search(began, progress)
-        return self._problem.decode(self._best())
-
-    def _search(self, began: float, progress: Progress | None) -> None:
-        """The islands run in threads without the GIL, which leaves this one free to stop them."""
-        deadline = began + (self._options.time_limit or math.inf)
-        with ThreadPoolExecutor(len(self._islands)) as pool:
-            try:
-                runs = [pool.submit(i.run, began, self._check_target) for i in self._islands]
-                while (left := deadline - time.perf_counter()) > 0:
-                    if not wait(runs, min(left, _REPORT_EVERY_S)).not_done:
-                        break
-                    if progress:
-                        tour = self._problem.decode(self._best())
-                        progress(time.perf_counter() - began, self._cost(tour))
-            except KeyboardInterrupt:
-                self.interrupted, runs = True, []
-            finally:
-                self._stop[0] = True
-        for run in runs:
-            run.result()
-
-    def _best(self) -> np.ndarray:
-        return min((island.best for island in self._islands), key=lambda best: best[0])[1]
+    def _watch(
+        self, running: "Future[list[int]]", budget: Budget, progress: Progress | None
+    ) -> None:
+        left = budget.deadline - time.perf_counter()
+        if left <= 0 or self.interrupted:
+            budget.stop[0], left, progress = True, _REPORT_EVERY_S / 10, None
+        if wait([running], min(left, _REPORT_EVERY_S)).not_done and progress and self._latest:
+            progress(time.perf_counter() - budget.began, self._cost(self._latest()))
 
     def _cost(self, tour: list[int]) -> float:
-        return self._problem.instance.cost(tour, closed=self._problem.ends.closed)
+        return self._instance.cost(tour, closed=self._ends.closed)
 
-    def _check_target(self, cycle: np.ndarray) -> None:
-        target = self._options.target
-        if target is not None and self._cost(self._problem.decode(cycle)) <= target:
-            self._stop[0] = True
+    def _found(self, tour: Callable[[], list[int]]) -> None:
+        self._latest, target = tour, self._effort.target
+        if target is not None and self._cost(tour()) <= target:
+            self._search.stop[0] = True

@@ -54,7 +54,13 @@ def new_cycle(graph: Graph) -> Cycle:
     m = graph.m
     active, stale = (Queue(integers(m), integers(m), integers(2)) for _ in range(2))
     return Cycle(
-        integers(m), integers(m), integers(m), active, stale, new_network(graph), integers(m)
+        integers(m),
+        integers(m),
+        integers(m),
+        active,
+        stale,
+        new_network(graph, origins=1),
+        integers(m),
     )
 
 
@@ -72,6 +78,15 @@ def touch(cycle: Cycle, cluster: int) -> None:
 @inlined
 def place(cycle: Cycle, position: int, cluster: int) -> None:
     cycle.order[position], cycle.position[cluster] = cluster, position
+
+
+@inlined
+def start_from(graph: Graph, cycle: Cycle, vertices: np.ndarray) -> None:
+    for position in range(graph.m):
+        cluster = graph.cluster_of[vertices[position]]
+        place(cycle, position, cluster)
+        cycle.vertex[cluster] = vertices[position]
+        touch(cycle, cluster)
 
 
 @kernel

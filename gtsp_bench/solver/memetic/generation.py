@@ -6,8 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.solver.memetic.construction import random_insertion, start_from
-from gtsp_bench.solver.memetic.cycle import Cycle, length, new_cycle, reselect_window
+from gtsp_bench.solver.memetic.cycle import Cycle, length, new_cycle, reselect_window, start_from
 from gtsp_bench.solver.memetic.edge_assembly import (
     Assembly,
     assemble_child,
@@ -24,6 +23,7 @@ from gtsp_bench.solver.memetic.population import (
     hold,
     replace,
 )
+from gtsp_bench.solver.opening import random_insertion
 from gtsp_bench.solver.rng import below, permute
 
 COST, ITERATIONS, MAX_ITERATIONS = range(3)
@@ -41,14 +41,14 @@ class Worker(NamedTuple):
     mates: np.ndarray
 
 
-def new_worker(graph: Graph, rng: np.ndarray, stop: np.ndarray, iterations: int) -> Worker:
+def new_worker(graph: Graph, rng: np.ndarray, stop: np.ndarray) -> Worker:
     return Worker(
         new_cycle(graph),
         new_local_search(graph, stop),
         new_assembly(graph),
         rng,
         best=integers(graph.m),
-        status=np.array([0, 0, iterations], np.int64),
+        status=integers(3),
         picks=integers(graph.m),
         mates=integers(CAPACITY),
     )
@@ -109,11 +109,10 @@ def advance(graph: Graph, worker: Worker, population: Population, members: int, 
     while population.size[0] > members - elite:
         drop_worst(graph, population)
     while population.size[0] < members and not _is_done(worker):
-        if elite:
-            start_from(graph, worker.cycle, worker.best)
-            elite = 0
-        else:
-            random_insertion(graph, worker.cycle, worker.rng, worker.picks, worker.search.stop)
+        if not elite:
+            random_insertion(graph, worker.rng, worker.picks, worker.search.stop)
+        start_from(graph, worker.cycle, worker.best if elite else worker.picks)
+        elite = 0
         hold(population, worker.cycle, _polish(graph, worker, True))
         admit(graph, population)
     mates, improved = worker.mates, 0

@@ -1,15 +1,20 @@
 """One thread's search: populations one after another, each as large as the budget allows."""
 
 import math
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, cycle_weight
+from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.kernels.jit import bind
-from gtsp_bench.solver.memetic.generation import COST, ITERATIONS, advance, new_worker
+from gtsp_bench.model import limits
+from gtsp_bench.solver.engine import Engine
+from gtsp_bench.solver.memetic.generation import (
+    COST,
+    ITERATIONS,
+    MAX_ITERATIONS,
+    advance,
+    new_worker,
+)
 from gtsp_bench.solver.memetic.population import CAPACITY, new_population
 
 _LEAST_MEMBERS = 6
@@ -21,50 +26,30 @@ _PATIENCE = 2  # Generations without an improvement.
 _UNLIMITED = 2**62
 
 
-@dataclass(frozen=True)
-class Budget:
-    seconds: float | None
-    iterations: int | None
-
-
-class Island:
-    def __init__(self, graph: Graph, budget: Budget, rng: np.ndarray, stop: np.ndarray) -> None:
-        self._graph, self._budget = graph, budget
-        self._worker = new_worker(
-            graph, rng, stop, min(budget.iterations or _UNLIMITED, _UNLIMITED)
-        )
-        self._advance = bind(advance, graph, self._worker, new_population(graph))
-        self._began = 0.0
-        self.best = (0, self._worker.best)  # Replaced whole, so that another thread may read it.
+class Island(Engine):
+    def __init__(self, graph: Graph, rng: np.ndarray, stop: np.ndarray) -> None:
+        super().__init__(graph)
+        limits.require_memory(2 * graph.m**2, "The solver's edge table")
+        self._worker, self._population = new_worker(graph, rng, stop), new_population(graph)
+        self._advance = bind(advance, graph, self._worker, self._population)
 
     @property
     def iterations(self) -> int:
         return int(self._worker.status[ITERATIONS])
 
-    def start_at(self, cycle: np.ndarray) -> None:
-        cost = cycle_weight(self._graph, cycle)
-        self._worker.best[:], self._worker.status[COST] = cycle, cost
-        self.best = (cost, cycle)
-
-    def run(self, began: float, on_improvement: Callable[[np.ndarray], None]) -> None:
-        self._began = began
-        members = _LEAST_MEMBERS
+    def _search(self) -> None:
+        worker, members = self._worker, _LEAST_MEMBERS
+        worker.status[COST], worker.best[:] = self.best
+        worker.status[MAX_ITERATIONS] = min(self._budget.iterations or _UNLIMITED, _UNLIMITED)
         while (before := self._left()) > 0:
-            self._evolve(members, on_improvement)
-            members = _next_size(members, before - self._left(), self._left())
+            self._evolve(members)
+            fitting = _next_size(members, before - self._left(), self._left())
+            is_confirming = self._budget.settles and (
+                self._confirmations or members == _LEAST_MEMBERS
+            )
+            members = min(fitting, members * 3 // 2) if is_confirming else fitting
 
-    def _left(self) -> float:
-        """The share of the budget that remains."""
-        if self._worker.search.stop[0]:
-            return 0.0
-        budget, spent = self._budget, 0.0
-        if budget.iterations is not None:
-            spent = self.iterations / budget.iterations
-        if budget.seconds is not None:
-            spent = max(spent, (time.perf_counter() - self._began) / budget.seconds)
-        return max(0.0, 1 - spent)
-
-    def _evolve(self, members: int, on_improvement: Callable[[np.ndarray], None]) -> None:
+    def _evolve(self, members: int) -> None:
         """Breed a new population until it stalls, then again with the best tour so far in it.
 
         Added sooner, that tour would take over. The first population does start with it, since
@@ -72,15 +57,18 @@ class Island:
         """
         self._advance(0, 0)
         endgame = _ENDGAME * self._left()
-        has_elite, idle = False, 0
+        has_elite, idle, known = False, 0, self.best.cost
         while (left := self._left()) > 0 and not (has_elite and idle >= _PATIENCE):
             size = max(_LEAST_MEMBERS, math.ceil(members * min(1, left / endgame)))
             elite = not has_elite and (self.iterations == 0 or idle >= _PATIENCE or size < members)
+            if elite and self.iterations and self._least_cost() == known == self.best.cost:
+                self._confirmations += 1
             improved = self._advance(size, elite)
             has_elite, idle = has_elite or elite, 0 if improved or elite else idle + 1
-            if self._worker.status[COST] < self.best[0]:
-                self.best = (int(self._worker.status[COST]), self._worker.best.copy())
-                on_improvement(self.best[1])
+            self._offer(int(self._worker.status[COST]), self._worker.best)
+
+    def _least_cost(self) -> int:
+        return int(self._population.costs[: self._population.size[0]].min(initial=_UNLIMITED))
 
 
 def _next_size(members: int, spent: float, left: float) -> int:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, is_symmetric, opposite, wrap
+from gtsp_bench.kernels.graph import Graph, is_symmetric, opposite, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.solver.memetic.construction import detour
+from gtsp_bench.kernels.min_plus import through
 from gtsp_bench.solver.memetic.cycle import Cycle, pop, reselect_window
 from gtsp_bench.solver.memetic.reconnection import (
     NO_PIECE,
@@ -79,7 +79,7 @@ def _insert_elsewhere(graph: Graph, cycle: Cycle, search: LocalSearch, position:
             steps = steps_to(cycle, view, neighbour) - index % 2
         if 2 <= steps < graph.m:
             tail, head = vertex_at(cycle, view, steps), vertex_at(cycle, view, steps + 1)
-            added = detour(graph, tail, cluster, head)
+            added = through(graph, tail, cluster, head) - weight(graph, 0, tail, head)
             if added < best:
                 best, place = added, steps
     move = Reconnection(3, ((2, place), (1, 1), (place + 1, graph.m)))
