@@ -100,7 +100,7 @@ def read_or(name: str, substitute: Instance) -> Instance:
 
 def generated(n: int) -> Instance:
     points = np.random.default_rng(n).uniform(0, 10**6, (n, 2))
-    return gtsp_bench.from_coordinates(points, metric="EUC_2D", name=f"{n // 5}random{n}")
+    return gtsp_bench.from_coordinates(points, "auto", metric="EUC_2D", name=f"{n // 5}random{n}")
 
 
 @click.command(help=__doc__)

@@ -1,14 +1,18 @@
-"""The solver's gaps to best known values, and its standing against PyVRP, on one thread.
+"""The solver's gaps to best known values, its costs on users' shapes, and PyVRP's; one thread.
 
 python scripts/bench_solver.py [SUITE ...]
 """
 
+import csv
+import math
+import os
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import click
 import numpy as np
+from shapes import SHAPES, baf
 
 import gtsp_bench
 from gtsp_bench.bench import machine
@@ -21,6 +25,7 @@ from gtsp_bench.report.table import Table, plain_table
 
 SEEDS = (1, 2, 3)
 PEERS = "40d198 89pcb442 89rbg443 107att532 157rat783 200dsj1000 217vm1084"
+BAF = "89pcb442 157rat783 217vm1084"
 TOURS = Path("results", "tours")
 OVERRUNS: list[float] = []
 
@@ -69,7 +74,6 @@ def keep(instance: Instance, result: gtsp_bench.Result) -> None:
 def gaps(
     instances: Iterator[Loaded],
     seconds: Callable[[int], float],
-    seeds: tuple[int, ...] = SEEDS,
     shuffled: bool = False,
 ) -> Table:
     """Lists only the instances on which some run did not give exactly the best known value."""
@@ -77,7 +81,7 @@ def gaps(
     for instance, best in instances:
         assert best
         found = []
-        for seed in seeds:
+        for seed in SEEDS:
             result = solve(
                 shuffle(instance, seed) if shuffled else instance, seconds(instance.m), seed
             )
@@ -89,11 +93,11 @@ def gaps(
         if any(found):
             rows.append((instance.name, *(f"{gap:.3f}" for gap in found)))
     title = (
-        f"{len(every_gap) // len(seeds)} instances in {total:.0f} s a seed: mean gap "
+        f"{len(every_gap) // len(SEEDS)} instances in {total:.0f} s a seed: mean gap "
         f"{statistics.fmean(every_gap):.4f}%, best known value reached in "
         f"{sum(gap <= 0 for gap in every_gap)} of {len(every_gap)} runs"
     )
-    return plain_table(title, ("Instance", *(f"Seed {seed}" for seed in seeds)), rows)
+    return plain_table(title, ("Instance", *(f"Seed {seed}" for seed in SEEDS)), rows)
 
 
 def derived(low: int, high: int) -> Iterator[Loaded]:
@@ -114,28 +118,91 @@ def against_pyvrp() -> Table:
     return plain_table("Mean gap, %", labels, rows)
 
 
-def unusual_clusters(seconds: float = 3) -> Table:
-    rng, rows = np.random.default_rng(1), []
-    for m, size, is_local in ((50, 100, True), (50, 100, False), (200, 5, False)):
-        points = rng.uniform(0, 10_000, (m, size, 2))
-        if is_local:
-            points = points[:, :1] + rng.normal(0, 500, points.shape)
-        labels = np.repeat(np.arange(m), size)
-        instance = gtsp_bench.from_coordinates(points.reshape(-1, 2), labels, metric="EUC_2D")
-        ours = statistics.fmean(solve(instance, seconds, seed).cost for seed in SEEDS)
-        theirs = statistics.fmean(pyvrp_cost(instance, seconds, seed) for seed in SEEDS)
-        kind = "local" if is_local else "assigned at random"
-        rows.append((f"{m} clusters of {size}, {kind}", f"{ours:.0f}", f"{theirs:.0f}"))
-    return plain_table(f"Mean cost in {seconds} s", ("Instance", "solve", "PyVRP"), rows)
+def mean_costs(instances: Iterable[tuple[str, Instance]], seconds: float = 3) -> Table:
+    rows = [
+        (name, f"{statistics.fmean(solve(instance, seconds, seed).cost for seed in SEEDS):,.0f}")
+        for name, instance in instances
+    ]
+    return plain_table(f"Mean cost in {seconds} s", ("Instance", "solve"), rows)
+
+
+def users_shapes() -> Table:
+    """From the folder in GTSP_BENCH_SHAPES, if it has them, and otherwise generated."""
+    folder = Path(os.environ.get("GTSP_BENCH_SHAPES", "shapes"))
+    files = {path.stem: path for path in folder.glob("*.gtsp")}
+    return mean_costs(
+        (name, gtsp_bench.read(files[name]) if name in files else make(np.random.default_rng(1)))
+        for name, make in SHAPES.items()
+    )
+
+
+def baf_clusters() -> Table:
+    sources = load(lambda entry: entry.name in BAF.split())
+    return mean_costs((f"baf{instance.name}", baf(instance)) for instance, _ in sources)
+
+
+def mom(seconds: float = 2) -> Table:
+    """The folder in GTSP_BENCH_MOM has the library, and best_known.csv with name and best_known."""
+    listing = Path(os.environ.get("GTSP_BENCH_MOM", "mom"), "best_known.csv")
+    if not listing.exists():
+        return plain_table(f"MOM was not run: there is no {listing}", ("Instance",), [])
+    values = {
+        row["name"]: int(row["best_known"])
+        for row in csv.DictReader(listing.read_text().splitlines())
+    }
+    rows = []
+    for name, value in values.items():
+        instance = gtsp_bench.read(listing.with_name(f"{name}.gtsp"))
+        costs = [
+            gtsp_bench.solve(instance, time_limit=seconds, target=value, seed=s).cost for s in SEEDS
+        ]
+        if max(costs) > value:
+            rows.append((name, value, *costs))
+    title = f"{len(values) - len(rows)} of {len(values)} always reach their value in {seconds} s"
+    return plain_table(title, ("Missed", "Value", *(f"Seed {seed}" for seed in SEEDS)), rows)
+
+
+def short_budgets() -> Table:
+    rows = []
+    for instance, best in load(lambda entry: entry.name in ("89pcb442", "200dsj1000")):
+        for seconds in (0.001, 0.01, 0.1):
+            results = [solve(instance, seconds, seed) for seed in range(20)]
+            gap = 100 * (statistics.fmean(result.cost for result in results) / (best or 1) - 1)
+            taken = 1000 * statistics.median(result.time_s for result in results)
+            rows.append((instance.name, 1000 * seconds, f"{taken:.1f}", f"{gap:.2f}"))
+    return plain_table("Means of 20 seeds", ("Instance", "Limit, ms", "Taken", "Gap, %"), rows)
+
+
+def each_gap(low: int, high: float, seconds: Callable[[int], float]) -> Table:
+    rows = []
+    for instance, best in load(lambda entry: low <= entry.m <= high):
+        assert best
+        result = solve(instance, seconds(instance.m), SEEDS[0])
+        rows.append(
+            (instance.name, f"{seconds(instance.m):.0f}", 100 * (result.cost - best) / best)
+        )
+        click.echo(rows[-1], err=True)
+        if result.cost < best:
+            keep(instance, result)
+    title = f"Mean gap {statistics.fmean(gap for *_, gap in rows):.3f}%"
+    return plain_table(
+        title, ("Instance", "Seconds", "Gap, %"), [(*row, f"{gap:.3f}") for *row, gap in rows]
+    )
 
 
 SUITES: dict[str, Callable[[], Table]] = {
     "small": lambda: gaps(load(lambda entry: entry.m <= 30), lambda m: 0.2),
     "medium": lambda: gaps(derived(31, 217), standard_time),
     "shuffled": lambda: gaps(derived(31, 217), standard_time, shuffled=True),
-    "large": lambda: gaps(derived(235, 1187), lambda m: m / 20, SEEDS[:1]),
+    "hurried": lambda: gaps(derived(31, 217), lambda m: m**2 / 45_000),
+    "short": short_budgets,
     "pyvrp": against_pyvrp,
-    "unusual": unusual_clusters,
+    "shapes": users_shapes,
+    "baf": baf_clusters,
+    "mom": mom,
+    "large": lambda: each_gap(218, 1479, lambda m: m / 20),
+    "largest-hurried": lambda: each_gap(1480, math.inf, lambda m: m / 1000),
+    "largest": lambda: each_gap(1480, math.inf, lambda m: m / 50),
 }
 
 
@@ -145,7 +212,7 @@ def main(suites: tuple[str, ...]) -> None:
     click.echo(f"{machine.cpu()}\n")
     for suite in suites or SUITES:
         click.echo(f"## {suite}\n\n{as_markdown(SUITES[suite]())}")
-    click.echo(f"The worst overrun of a time limit was {1000 * max(OVERRUNS):.0f} ms.")
+    click.echo(f"The worst overrun of a time limit was {1000 * max(OVERRUNS, default=0):.0f} ms.")
 
 
 if __name__ == "__main__":
