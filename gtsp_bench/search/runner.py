@@ -10,11 +10,11 @@ import numpy as np
 from gtsp_bench.kernels.fixed_point import Scale, finer_scale, full_scale, warn_if_coarse
 from gtsp_bench.kernels.graph import Graph, cycle_weight, graph_of, original_vertices
 from gtsp_bench.kernels.jit import bind
+from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Tour
 from gtsp_bench.search.assembly import Algorithm, assemble
 from gtsp_bench.search.heuristics import Stage
-from gtsp_bench.search.nearest_neighbour import nearest_neighbour
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 
 # A start is m + 1 vertices, as in a route. With this as its last, only its first is given.

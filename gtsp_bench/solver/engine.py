@@ -12,6 +12,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers
 
 _CONFIRMATIONS = 3
+INSERTION, NEAREST_NEIGHBOUR = range(2)  # Ways to construct a tour.
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -59,7 +60,7 @@ class Engine:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._budget = graph, Budget()
         self._on_improvement: Callable[[], None] = lambda: None
-        self._confirmations = 0
+        self._confirmations, self.construction = 0, INSERTION
         self.best = Best(0, integers(0))  # Replaced whole, so that another thread may read it.
 
     @property

@@ -1,11 +1,12 @@
-"""The cheapest large gain: cheapest insertion in random order, and then the best vertices."""
+"""The cheapest large gain: a constructed tour, and then its best vertices."""
 
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, cycle_weight, integers, size, weight, wrap
-from gtsp_bench.kernels.jit import bind, kernel
+from gtsp_bench.kernels.jit import bind, inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.min_plus import through
+from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.kernels.shortest_path import (
     Network,
     best_between,
@@ -13,12 +14,15 @@ from gtsp_bench.kernels.shortest_path import (
     shortest_path,
     trace,
 )
-from gtsp_bench.solver.engine import Best
+from gtsp_bench.solver.engine import INSERTION, NEAREST_NEIGHBOUR, Best
 from gtsp_bench.solver.rng import below, permute
 
+_AS_IT_IS = -1
+_CLEAR_LEAD = 0.1  # Insertion gives more varied tours, so it has the benefit of the doubt.
 
-@kernel
-def random_insertion(graph: Graph, rng: np.ndarray, path: np.ndarray, stop: np.ndarray) -> None:
+
+@inlined
+def _random_insertion(graph: Graph, rng: np.ndarray, path: np.ndarray, stop: np.ndarray) -> None:
     """Fill the path with a tour's vertices. Until then, its tail holds the clusters to come."""
     permute(rng, path, graph.m)
     for count in range(graph.m):
@@ -39,16 +43,20 @@ def random_insertion(graph: Graph, rng: np.ndarray, path: np.ndarray, stop: np.n
         path[gap] = vertex
 
 
-def _open(
-    graph: Graph,
-    network: Network,
-    rng: np.ndarray,
-    path: np.ndarray,
-    never: np.ndarray,
-    builds: int,
+@kernel
+def construct(
+    graph: Graph, how: int, rng: np.ndarray, path: np.ndarray, spare: np.ndarray, stop: np.ndarray
 ) -> None:
-    if builds:
-        random_insertion(graph, rng, path, never)
+    if how == INSERTION:
+        _random_insertion(graph, rng, path, stop)
+    elif how == NEAREST_NEIGHBOUR:
+        nearest_neighbour(graph, path, spare, below(rng, len(graph.cluster_of)))
+
+
+def _open(
+    graph: Graph, network: Network, rng: np.ndarray, path: np.ndarray, never: np.ndarray, how: int
+) -> None:
+    construct(graph, how, rng, path, network.layers, never)
     if graph.m > 1:  # CO, but for the first vertex.
         for layer in range(graph.m):
             network.chosen[layer] = item(path, layer)
@@ -64,11 +72,20 @@ class Opening:
         self._graph, self._path = graph, integers(graph.m)
         self._open = bind(_open, graph, new_network(graph, origins=1), rng, self._path, integers(1))
 
-    def new_tour(self) -> Best:
-        self._open(True)
+    def _tour(self, how: int) -> Best:
+        self._open(how)
         return Best(cycle_weight(self._graph, self._path), self._path.copy())
+
+    def new_tour(self) -> Best:
+        return self._tour(INSERTION)
 
     def reselected(self, cycle: np.ndarray) -> Best:
         self._path[:] = cycle
-        self._open(False)
-        return Best(cycle_weight(self._graph, self._path), self._path.copy())
+        return self._tour(_AS_IT_IS)
+
+    def better_construction(self) -> tuple[int, Best]:
+        """And its tour. Without the triangle inequality, nearest neighbour is far the better."""
+        inserted, nearest = self._tour(INSERTION), self._tour(NEAREST_NEIGHBOUR)
+        if inserted.cost - nearest.cost > _CLEAR_LEAD * abs(inserted.cost):
+            return NEAREST_NEIGHBOUR, nearest
+        return INSERTION, min(inserted, nearest, key=lambda best: best.cost)

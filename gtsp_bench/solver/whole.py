@@ -43,7 +43,8 @@ class WholeSearch:
 
     def _improve(self, initial: list[int] | None, budget: Budget, found: Found) -> list[int]:
         problem = self._problem
-        cycle = self._opening.new_tour().cycle if initial is None else problem.encode(initial)
+        construction, constructed = self._opening.better_construction()
+        cycle = constructed.cycle if initial is None else problem.encode(initial)
         if not self._ends.closed:  # The opening may not have put the ends in place.
             cycle = problem.encode(problem.decode(cycle))
         start = Best(cycle_weight(problem.graph, cycle), cycle)
@@ -60,7 +61,7 @@ class WholeSearch:
                 self.stop[0] = True
 
         for engine in self._engines:
-            engine.best = start
+            engine.best, engine.construction = start, construction
         found(best)
         if problem.graph.m > 1:
             in_parallel(lambda engine: engine.run(budget, on_improvement), self._engines)

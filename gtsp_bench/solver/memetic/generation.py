@@ -23,10 +23,10 @@ from gtsp_bench.solver.memetic.population import (
     hold,
     replace,
 )
-from gtsp_bench.solver.opening import random_insertion
+from gtsp_bench.solver.opening import construct
 from gtsp_bench.solver.rng import below, permute
 
-COST, ITERATIONS, MAX_ITERATIONS = range(3)
+COST, ITERATIONS, MAX_ITERATIONS, CONSTRUCTION = range(4)
 _CHILDREN = 15
 
 
@@ -48,7 +48,7 @@ def new_worker(graph: Graph, rng: np.ndarray, stop: np.ndarray) -> Worker:
         new_assembly(graph),
         rng,
         best=integers(graph.m),
-        status=integers(3),
+        status=integers(4),
         picks=integers(graph.m),
         mates=integers(CAPACITY),
     )
@@ -110,7 +110,8 @@ def advance(graph: Graph, worker: Worker, population: Population, members: int, 
         drop_worst(graph, population)
     while population.size[0] < members and not _is_done(worker):
         if not elite:
-            random_insertion(graph, worker.rng, worker.picks, worker.search.stop)
+            how, stop = worker.status[CONSTRUCTION], worker.search.stop
+            construct(graph, how, worker.rng, worker.picks, worker.cycle.spare, stop)
         start_from(graph, worker.cycle, worker.best if elite else worker.picks)
         elite = 0
         hold(population, worker.cycle, _polish(graph, worker, True))

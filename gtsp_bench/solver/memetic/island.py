@@ -9,6 +9,7 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model import limits
 from gtsp_bench.solver.engine import Engine
 from gtsp_bench.solver.memetic.generation import (
+    CONSTRUCTION,
     COST,
     ITERATIONS,
     MAX_ITERATIONS,
@@ -40,6 +41,7 @@ class Island(Engine):
     def _search(self) -> None:
         worker, members = self._worker, _LEAST_MEMBERS
         worker.status[COST], worker.best[:] = self.best
+        worker.status[CONSTRUCTION] = self.construction
         worker.status[MAX_ITERATIONS] = min(self._budget.iterations or _UNLIMITED, _UNLIMITED)
         while (before := self._left()) > 0:
             self._evolve(members)
