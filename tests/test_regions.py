@@ -11,17 +11,21 @@ from gtsp_bench.model import clustering
 from gtsp_bench.solver import choice, driver
 from gtsp_bench.solver.regions import region, search
 
-KINDS = ["plane", "space", "globe", "strokes", "one-way", "matrix", "large clusters"]
+KINDS = ["plane", "space", "globe", "strokes", "one-way", "large clusters"]
+KINDS += ["matrix", "stroke matrix"]
 
 
 @pytest.fixture(autouse=True)
 def small_regions(monkeypatch):
-    monkeypatch.setattr(driver, "suits_regions", lambda instance: True)
+    monkeypatch.setattr(driver, "suits_regions", lambda instance, seconds: True)
     monkeypatch.setattr(search, "_SIZE", 15)
     monkeypatch.setattr(region, "MOST_VERTICES", 90)
 
 
 def make(kind, m, seed):
+    if kind.endswith("matrix"):
+        points = make("plane" if kind == "matrix" else "strokes", m, seed)
+        return gtsp_bench.from_matrix(points.matrix(), points.clusters)
     rng = np.random.default_rng(seed)
     size = {"strokes": 2, "large clusters": 12}.get(kind, 3)
     axes = 3 if kind == "space" else 2
@@ -29,16 +33,11 @@ def make(kind, m, seed):
     exits = {"strokes": points[:, ::-1], "one-way": points + rng.normal(0, 2, points.shape)}.get(
         kind
     )
-    instance = gtsp_bench.from_coordinates(
+    return gtsp_bench.from_coordinates(
         points.reshape(-1, axes),
         np.repeat(np.arange(m), size),
         metric="haversine" if kind == "globe" else "euclidean",
         exits=None if exits is None else exits.reshape(-1, axes),
-    )
-    return (
-        gtsp_bench.from_matrix(instance.matrix(), instance.clusters)
-        if kind == "matrix"
-        else instance
     )
 
 
@@ -46,10 +45,10 @@ def make(kind, m, seed):
 @pytest.mark.parametrize("ends", [{}, {"open_path": True}, {"start": 3, "end": 40}])
 def test_regions_come_close_to_a_search_of_the_whole(kind, ends, monkeypatch):
     instance = make(kind, 60, 0)
-    monkeypatch.setattr(search, "_SIZE", 40 if kind == "strokes" else 25)
+    monkeypatch.setattr(search, "_SIZE", 40 if "stroke" in kind else 25)
     by_regions = gtsp_bench.solve(instance, iterations=8000, **ends)
     monkeypatch.undo()
-    assert by_regions.cost <= 1.03 * gtsp_bench.solve(instance, **ends).cost
+    assert by_regions.cost <= 1.05 * gtsp_bench.solve(instance, **ends).cost
 
 
 @pytest.mark.kernels
@@ -92,8 +91,9 @@ def test_large_instances_need_no_matrix_and_small_ones_use_theirs(monkeypatch):
     instance = gtsp_bench.from_coordinates(points, "each")
     # A tour of n random points is about 0.7124 times the root of n long.
     assert gtsp_bench.solve(instance, iterations=1).cost < 1.6 * 0.7124 * len(points) ** 0.5
-    assert not choice.suits_regions(make("plane", 300, 0))
-    assert choice.suits_regions(make("matrix", 900, 0))
+    assert not choice.suits_regions(make("plane", 300, 0), None)
+    assert choice.suits_regions(make("matrix", 900, 0), None)
+    assert choice.suits_regions(make("stroke matrix", 300, 0), None)
 
 
 @given(

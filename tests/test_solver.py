@@ -154,3 +154,9 @@ def test_the_kept_tours_beat_their_best_known_values():
         name, cost = path.stem.rsplit(".", 1)
         checked = as_json("check", DATA / "gtsplib" / f"{name}.gtsp", path)
         assert checked["cost"] == int(cost) < checked["best_known"]
+
+
+def test_weights_without_structure_start_from_nearest_neighbours():
+    weights = np.random.default_rng(0).integers(1, 10_000, (400, 400))
+    instance = gtsp_bench.from_matrix(weights, np.arange(400) // 8)
+    assert gtsp_bench.solve(instance, iterations=50).cost < gtsp_bench.run(instance, "NN").cost

@@ -9,6 +9,7 @@ from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import Points
 from gtsp_bench.solver.engine import Engine
+from gtsp_bench.solver.regions.terrain import as_strokes
 
 _SAMPLES = 48
 _NEIGHBOURS = 8
@@ -18,6 +19,8 @@ _DETOURED = 0.5
 _MOST_CLUSTERS = 700  # Past this, regions do better than one population.
 _MOST_VERTICES = 8000  # Past this, a matrix takes longer to fill than regions take to do as well.
 _MOST_SCATTERED_VERTICES = 20_000
+_MOST_STROKES = 200  # Past this, it pays that regions see them as a symmetric problem.
+_SECONDS_PER_STROKE = 3e-4  # What regions need to catch up.
 
 
 class Structure(NamedTuple):
@@ -43,16 +46,19 @@ def choose_engine(instance: Instance) -> Callable[[Graph, np.ndarray, np.ndarray
     return Island
 
 
-def suits_regions(instance: Instance) -> bool:
+def suits_regions(instance: Instance, seconds: float | None) -> bool:
     weights = weights_of(instance)
+    if weights.span.missing is not None or weights.span.low < 0:
+        return False
+    has_time = seconds is None or seconds > _SECONDS_PER_STROKE * instance.m
+    if instance.m > _MOST_STROKES and has_time and as_strokes(instance):
+        return True
     has_no_matrix = isinstance(weights, Points) and instance.n > _MOST_VERTICES
     if instance.m <= _MOST_CLUSTERS and not has_no_matrix:
         return False
     if isinstance(weights, Points):
         is_huge = instance.n > _MOST_SCATTERED_VERTICES or instance.m < _LEAST_CLUSTERS
         return is_huge or not structure_of(instance).suits_annealing
-    if weights.span.missing is not None or weights.span.low < 0:
-        return False
     kinship, detoured = structure_of(instance)  # Only then does a row of weights show a region.
     return kinship >= _SCATTERED and detoured < _DETOURED
 

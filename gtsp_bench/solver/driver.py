@@ -64,7 +64,7 @@ class Solver:
 
     def __init__(self, instance: Instance, ends: Ends, effort: Effort) -> None:
         self._instance, self._ends, self._effort = instance, ends, effort
-        new_search = RegionSearch if suits_regions(instance) else WholeSearch
+        new_search = RegionSearch if suits_regions(instance, effort.time_limit) else WholeSearch
         self._search: Search = new_search(instance, ends, effort.seed, effort.threads)
         self._latest: Callable[[], list[int]] | None = None
         self.interrupted = False

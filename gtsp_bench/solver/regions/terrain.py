@@ -5,12 +5,13 @@ drawn either way becomes its two ends and an edge to keep, which makes the weigh
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance, weights_of
-from gtsp_bench.model.weights import Points, Weights
+from gtsp_bench.model.weights import Matrix, Points, Weights
 
 NONE = -1
 
@@ -58,44 +59,50 @@ class Terrain:
         return tails, heads
 
 
-def mirror_images(instance: Instance) -> np.ndarray | None:
-    """If every cluster is one stroke in its two directions: each vertex's other direction."""
-    weights = weights_of(instance)
-    if not isinstance(weights, Points) or weights.is_symmetric or instance.n != 2 * instance.m:
+class Strokes(NamedTuple):
+    partner: np.ndarray  # By vertex: the same stroke in the other direction.
+    between_ends: Weights
+
+
+def as_strokes(instance: Instance) -> Strokes | None:
+    """If every cluster is one stroke in its two directions, be it in a matrix."""
+    weights, owner = weights_of(instance), instance.cluster_of
+    if np.any(np.bincount(owner) != 2) or weights.is_symmetric:
         return None
-    order = np.argsort(instance.cluster_of, kind="stable")
+    order = np.argsort(owner, kind="stable")
     partner = np.empty(instance.n, np.int64)
     partner[order] = order.reshape(-1, 2)[:, ::-1].ravel()
-    is_paired = np.array_equal(instance.cluster_of[partner], instance.cluster_of)
-    return (
-        partner
-        if is_paired and np.array_equal(weights.coordinates[partner], weights.exits)
-        else None
-    )
+    between_ends = _between_ends(weights, partner)
+    return None if between_ends is None else Strokes(partner, between_ends)
+
+
+def _between_ends(weights: Weights, partner: np.ndarray) -> Weights | None:
+    """Symmetric weights between the places where the vertices begin, if there are such."""
+    if isinstance(weights, Points):
+        is_mirrored = np.array_equal(weights.coordinates[partner], weights.exits)
+        return Points(weights.coordinates, weights.metric) if is_mirrored else None
+    values = weights.values[partner]
+    return Matrix(values, copy=False) if np.array_equal(values, values.T) else None
 
 
 class Translation:
     """Between an instance's tours and a terrain's cycles."""
 
     def __init__(self, instance: Instance, ends: Ends) -> None:
-        self._instance, self._partner = instance, mirror_images(instance)
+        strokes = as_strokes(instance)
+        self._instance, self._partner = instance, strokes.partner if strokes else None
         weights, owner = weights_of(instance), instance.cluster_of.copy()
-        if self._partner is None:
+        if strokes is None:
             self.ends = ends
             for choice in filter(None, (ends.start, ends.end)):
                 owner[np.setdiff1d(instance.clusters[owner[choice[0]]], choice)] = NONE
             self.terrain, last = Terrain(weights, owner), ends.end
         else:
-            assert isinstance(weights, Points)
             # The link cannot be bound to either end of one stroke, so an end's direction is fixed.
             self.ends = ends if ends.closed else Ends(ends.start[:1], ends.end[:1], False)
-            self.terrain = Terrain(
-                Points(weights.coordinates, weights.metric), np.arange(instance.n)
-            )
-            self.terrain.partner, last = (
-                self._partner,
-                tuple(self._partner[list(self.ends.end)].tolist()),
-            )
+            self.terrain = Terrain(strokes.between_ends, np.arange(instance.n))
+            self.terrain.partner = strokes.partner
+            last = tuple(strokes.partner[list(self.ends.end)].tolist())
         if not ends.closed:
             self.terrain.close_path(self.ends.start, last)
 
