@@ -6,11 +6,13 @@ from typing import Any, Literal
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.contents import Options
 from gtsp_bench.library.store import Store
+from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import find_ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.tour import Result, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics import STRATEGIES, parse_chain
+from gtsp_bench.solving import Solving
 
 
 def read(
@@ -75,19 +77,21 @@ def solve(
     end: int | str | None = None,
     open_path: bool = False,
     threads: int = 1,
+    prove: bool = False,
 ) -> Result:
     """Search for a short tour until a limit, the target cost or Ctrl-C, and return the best.
 
     With no limit, the effort follows the instance's size. With no time limit, a seed always gives
     the same tour. `start` and `end` must come first and last; each is a vertex, an id or a
     cluster's name. An `end`, or `open_path`, leaves out the edge back to the start.
-    """
-    from gtsp_bench.solver.driver import Effort, Solver
 
+    Small instances are solved exactly. With `prove`, others get a lower bound, which rises until
+    the tour is proved optimal.
+    """
     _require_instance(instance)
     ends = find_ends(instance, start, end, open_path)
     effort = Effort(time_limit, iterations, target, seed, threads)
-    result = Solver(instance, ends, effort).run(initial)
+    result = Solving(instance, ends, effort).run(initial, prove)
     warn_of_missing_edges(instance, result.tour, ends.closed)
     return result
 

@@ -33,5 +33,6 @@ def require(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         package = module.partition(".")[0]
         raise GtspError(
-            f"This needs {package}: install it, or gtsp-bench with its [{extra}] extra."
+            f"This needs {package}. Run `pip install {package}`, "
+            f'or in a clone of gtsp-bench, `pip install ".[{extra}]"`.'
         ) from error

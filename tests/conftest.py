@@ -11,6 +11,7 @@ from support import COMMAND, DATA
 import gtsp_bench
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.store import Store
+from gtsp_bench.proof import subsets
 
 settings.register_profile(
     "seeded",
@@ -71,3 +72,9 @@ def offline(tmp_path, monkeypatch):
     monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path / "wheels"))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def never_exact(monkeypatch):
+    """So that small instances are searched too."""
+    monkeypatch.setattr(subsets, "is_quick", lambda instance, ends, seconds: instance.m == 1)

@@ -14,9 +14,10 @@ MAY_IMPORT = {
     "kernels": set(),
     "search": {"kernels"},
     "solver": {"kernels"},
-    "bench": {"formats", "library", "kernels", "search", "solver"},
+    "proof": set(),
+    "bench": {"formats", "library", "kernels", "search", "solver", "solving"},
     "report": {"formats", "library", "bench"},
-    "cli": {"formats", "library", "kernels", "search", "solver", "api", "bench", "report"},
+    "cli": {"formats", "library", "kernels", "search", "solving", "api", "bench", "report"},
 }
 
 

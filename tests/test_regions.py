@@ -16,7 +16,7 @@ KINDS += ["matrix", "stroke matrix"]
 
 
 @pytest.fixture(autouse=True)
-def small_regions(monkeypatch):
+def small_regions(monkeypatch, never_exact):
     monkeypatch.setattr(driver, "suits_regions", lambda instance, seconds: True)
     monkeypatch.setattr(search, "_SIZE", 15)
     monkeypatch.setattr(region, "MOST_VERTICES", 90)

@@ -15,8 +15,8 @@ import pytest
 from support import COMMAND, as_json, invoke, random_file, refusal, succeed
 
 import gtsp_bench
+from gtsp_bench import solving
 from gtsp_bench.report.plots.tour import clusters_and_tour
-from gtsp_bench.solver import driver
 
 BINS = """id;x (m);y (m);cluster;note
 2;0;0;dock;=1+1
@@ -142,7 +142,7 @@ def test_a_tour_that_needs_a_missing_edge_is_not_called_valid():
 )
 def test_a_bad_output_is_found_before_searching(output, message, monkeypatch):
     os.link("bins.csv", "link.csv")
-    monkeypatch.setattr(driver, "Solver", None)
+    monkeypatch.setattr(solving, "Solving", None)
     assert message in refusal("solve", "bins.csv", "-o", output)
     assert "is an input" in refusal("cluster", "bins.csv", "-o", "link.csv")
     assert Path("bins.csv").read_text(encoding="utf-8") == BINS

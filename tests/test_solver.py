@@ -17,12 +17,15 @@ from support import (
 
 import gtsp_bench
 from gtsp_bench.library import catalogue
+from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver import whole
 from gtsp_bench.solver.annealing.annealer import Annealer
 from gtsp_bench.solver.choice import choose_engine
-from gtsp_bench.solver.driver import Effort, Solver
+from gtsp_bench.solver.driver import Solver
 from gtsp_bench.solver.memetic.island import Island
+
+pytestmark = pytest.mark.usefixtures("never_exact")
 
 
 @pytest.fixture(params=["breeding", "annealing"])

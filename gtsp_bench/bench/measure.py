@@ -81,8 +81,9 @@ class _Slow:
 
 class _Solve(_Slow):
     def __init__(self, instance: Instance, task: Task, start: list[int]) -> None:
+        from gtsp_bench.model.effort import Effort
         from gtsp_bench.model.ends import Ends
-        from gtsp_bench.solver.driver import Effort, Solver
+        from gtsp_bench.solver.driver import Solver
 
         super().__init__()
         options = Effort(task.experiment.time_limit, seed=task.seed)

@@ -13,6 +13,7 @@ from gtsp_bench.formats.tours import write_tour
 from gtsp_bench.model.geometry import positions
 from gtsp_bench.model.instance import Instance, unit_of
 from gtsp_bench.model.stops import cluster_labels
+from gtsp_bench.model.tour import Result
 
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".gpx", ".html")
 
@@ -63,6 +64,18 @@ def cost_line(instance: Instance, cost: float, best_known: int | None) -> str:
     if best_known:
         text += f" (best known {best_known}, error {100 * (cost - best_known) / best_known:.3f}%)"
     return text
+
+
+def verdict_lines(result: Result) -> list[str]:
+    if not result.feasible:
+        claim = "No tour exists" if result.optimal else "No tour was found"
+        return [f"{claim} on the edges that there are. This one needs a missing edge."]
+    if result.optimal:
+        return ["Status: optimal"]
+    if result.lower_bound is None:
+        return []
+    gap = 100 * (result.cost - result.lower_bound) / (abs(result.cost) or 1)
+    return [f"Lower bound: {figure(result.lower_bound)}, a gap of {gap:.3g}%"]
 
 
 def route_lines(instance: Instance, tour: list[int], closed: bool) -> list[str]:

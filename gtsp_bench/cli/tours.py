@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,11 +22,14 @@ from gtsp_bench.errors import GtspError, warn
 
 if TYPE_CHECKING:
     from gtsp_bench.formats.contents import Options
-    from gtsp_bench.model.tour import Result
 
 
-def _show_progress(seconds: float, cost: float) -> None:
-    click.echo(f"\r\033[K{seconds:.1f} s, best cost {cost:.12g} (Ctrl-C stops)", err=True, nl=False)
+def _show_progress(seconds: float, cost: float, bound: float | None) -> None:
+    text = f"{seconds:.1f} s, best cost {cost:.12g}"
+    if bound is not None:
+        text += f", bound {bound:.12g}"
+    with suppress(OSError):
+        click.echo(f"\r\033[K{text} (Ctrl-C stops)", err=True, nl=False)
 
 
 @click.command()
@@ -34,7 +38,7 @@ def _show_progress(seconds: float, cost: float) -> None:
 @click.option(
     "--iterations",
     type=int,
-    help="Local searches per thread; a seed then fixes the tour. [default: 2000 + 100 m]",
+    help="The effort per thread; a seed then fixes the tour. [default: until settled]",
 )
 @click.option("--target", type=float, metavar="COST", help="Stop at a tour this short.")
 @click.option("--seed", type=int, default=0, show_default=True)
@@ -42,7 +46,10 @@ def _show_progress(seconds: float, cost: float) -> None:
 @click.option("--start", metavar="PLACE", help="Begin here: a row from 1, an id or a cluster.")
 @click.option("--end", metavar="PLACE", help="Finish here. Implies --open.")
 @click.option("--open", "is_open", is_flag=True, help="A path: do not return to the start.")
-@click.option("--threads", type=int, default=1, show_default=True, help="Independent searches.")
+@click.option(
+    "--threads", type=int, default=1, show_default=True, help="Searches, or regions, at once."
+)
+@click.option("--prove", is_flag=True, help="Go on to prove the tour optimal, or bound its gap.")
 @click.option(
     "-o",
     "--output",
@@ -67,17 +74,19 @@ def solve(
     target: float | None,
     seed: int,
     threads: int,
+    prove: bool,
 ) -> None:
     """Find a short tour for a file, - for standard input, or a GTSPLIB name.
 
     Vertices count from 1. Ctrl-C gives the best tour so far.
     """
-    from gtsp_bench.cli.output import cost_line, route_lines, tour_writer
+    from gtsp_bench.cli.output import cost_line, route_lines, tour_writer, verdict_lines
     from gtsp_bench.formats.files import STANDARD_STREAM
     from gtsp_bench.formats.tours import describe_tour, read_tour
+    from gtsp_bench.model.effort import Effort
     from gtsp_bench.model.ends import Ends, find_ends
     from gtsp_bench.model.tour import warn_of_missing_edges
-    from gtsp_bench.solver.driver import Effort, Solver
+    from gtsp_bench.solving import Solving
 
     effort = Effort(time_limit, iterations, target, seed, threads)
     instance, best_known = open_store(folders, reading).load_one(source)
@@ -87,9 +96,9 @@ def solve(
     if output == STANDARD_STREAM and style == "json":
         output = None
     write = output and tour_writer(output, instance, ends.closed, (source, reading.clusters))
-    with announcing_compilation():
-        solver = Solver(instance, ends, effort)
-        result = solver.run(given, _show_progress if on_terminal() else None)
+    progress = _show_progress if on_terminal() else None
+    solver = Solving(instance, ends, effort, progress, announcing_compilation)
+    result = solver.run(given, prove)
     if solver.interrupted:
         note("Interrupted; this is the best tour so far.")
     elif on_terminal():
@@ -98,13 +107,14 @@ def solve(
     lines = [
         f"Instance: {instance.name} ({instance.m} clusters, {instance.n} vertices)",
         cost_line(instance, result.cost, best_known),
-        *_verdict(result),
+        *verdict_lines(result),
         f"Time: {result.time_s:.2f} s, {solver.iterations} iterations",
     ]
     if style == "json":
         answer = describe_tour(instance, result.tour, ends.closed)
         answer |= {"best_known": best_known, "time_s": result.time_s, "seed": seed}
-        answer |= {"optimal": result.optimal, "lower_bound": result.lower_bound}
+        bound = result.lower_bound  # JSON has no infinity.
+        answer |= {"optimal": result.optimal, "lower_bound": bound if bound != math.inf else None}
         lines = [json.dumps(answer | {"iterations": solver.iterations})]
     elif output != STANDARD_STREAM:
         lines += route_lines(instance, result.tour, ends.closed)
@@ -114,13 +124,6 @@ def solve(
     finally:
         warn_of_missing_edges(instance, result.tour, ends.closed)
         (note if output == STANDARD_STREAM else click.echo)("\n".join(lines))
-
-
-def _verdict(result: "Result") -> list[str]:
-    if not result.feasible:
-        claim = "No tour exists" if result.optimal else "No tour was found"
-        return [f"{claim} on the edges that there are. This one needs a missing edge."]
-    return []
 
 
 @click.command()

@@ -1,16 +1,13 @@
 """Chooses a search, runs it, and stops it on a limit, a target or Ctrl-C."""
 
-import math
-import numbers
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.model.tour import Result, new_result
@@ -20,7 +17,6 @@ from gtsp_bench.solver.regions.search import RegionSearch
 from gtsp_bench.solver.whole import WholeSearch
 
 _REPORT_EVERY_S = 0.1
-_MAX_THREADS = 1024
 
 Progress = Callable[[float, float], None]  # Seconds so far, and the best cost.
 
@@ -34,29 +30,6 @@ class Search(Protocol):
 
     def run(self, initial: list[int] | None, budget: Budget, found: Found) -> list[int]:
         """Returns a tour however soon it is stopped."""
-
-
-@dataclass(frozen=True)
-class Effort:
-    time_limit: float | None = None
-    iterations: int | None = None
-    target: float | None = None
-    seed: int = 0
-    threads: int = 1
-
-    def __post_init__(self) -> None:
-        limit, target = self.time_limit, self.target
-        if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit < math.inf):
-            raise GtspError(f"The time limit must be a positive number of seconds, not {limit!r}.")
-        if target is not None and (not isinstance(target, numbers.Real) or math.isnan(target)):
-            raise GtspError(f"The target must be a number, not {target!r}.")
-        for name, least in (("iterations", 1), ("seed", 0), ("threads", 1)):
-            value = getattr(self, name)
-            is_valid = isinstance(value, numbers.Integral) and int(value) >= least
-            if not is_valid and (name, value) != ("iterations", None):
-                raise GtspError(f"{name} must be a whole number from {least} up, not {value!r}.")
-        if self.threads > _MAX_THREADS:
-            raise GtspError(f"{self.threads} threads are past the limit of {_MAX_THREADS}.")
 
 
 class Solver:
@@ -73,10 +46,19 @@ class Solver:
     def iterations(self) -> int:
         return self._search.iterations
 
-    def run(self, initial: Iterable[int] | None = None, progress: Progress | None = None) -> Result:
-        """The search has a thread of its own, which leaves this one free to stop it."""
+    def run(
+        self,
+        initial: Iterable[int] | None = None,
+        progress: Progress | None = None,
+        *,
+        settles: bool = False,
+    ) -> Result:
+        """With `settles`, or with no limit, it ends once it has settled.
+
+        The search has a thread of its own, which leaves this one free to stop it.
+        """
         effort, search = self._effort, self._search
-        settles = effort.iterations is None and effort.time_limit is None
+        settles = effort.iterations is None and (settles or effort.time_limit is None)
         iterations = search.default_iterations if settles else effort.iterations
         budget = Budget(effort.time_limit, iterations, settles, search.stop)
         given = None if initial is None else validate_tour(self._instance, initial).tolist()
@@ -87,8 +69,6 @@ class Solver:
                     self._watch(running, budget, progress)
                 except KeyboardInterrupt:
                     self.interrupted = True
-                except OSError:  # The terminal has gone, but the tour is still wanted.
-                    progress = None
         seconds = time.perf_counter() - budget.began
         return new_result(self._instance, running.result(), self._ends.closed, seconds)
 

@@ -1,0 +1,1 @@
+"""Exact solutions and lower bounds. Nothing here is compiled."""

@@ -1,0 +1,201 @@
+"""Proving a tour optimal, or finding a better one, with a valid lower bound at every moment."""
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.model.ends import Ends
+from gtsp_bench.model.instance import Instance, count_missing_edges
+from gtsp_bench.proof.branching import FRACTIONAL, Branch, splits
+from gtsp_bench.proof.closed import Closed
+from gtsp_bench.proof.cuts import Point, fans, subtours
+from gtsp_bench.proof.relaxation import Edges, OutOfTimeError, Prices, Relaxation
+
+TOLERANCE = 1e-9  # With real weights, a tour shorter by less than this share does not count.
+
+_FIRST_EDGES = 5  # For each vertex.
+_TRIAL_ITERATIONS = 150
+
+
+class Node(NamedTuple):
+    bound: float
+    number: int
+    branch: Branch
+
+
+class BranchAndCut:
+    """Costs are counted in mean edges above the lightest, which suits the LP's tolerances."""
+
+    def __init__(self, instance: Instance, ends: Ends, tour: list[int]) -> None:
+        self._problem = problem = Closed(instance, ends)
+        self.tour, self._numbers = tour, itertools.count()
+        weights = problem.weights
+        cheapest = np.minimum.reduceat(weights.min(axis=1), problem.starts[:-1])  # By cluster.
+        self._lightest = min(0.0, cheapest.min())
+        # Every tour is shorter than this, so it stands in for the cost until one is found.
+        self._ceiling = 2 * problem.m * np.abs(weights[weights < np.inf]).max(initial=0) + 1
+        self._unit = (self._cost - problem.m * self._lightest) / problem.m or 1.0
+        self._open: list[Node] = []
+        self._settled = math.inf  # The least bound of a node that could not be split.
+        self._current = self._scaled(math.fsum(cheapest)) * (1 - 1e-14) - 1e-14
+
+    @property
+    def _is_feasible(self) -> bool:
+        return not count_missing_edges(self._problem.instance, self.tour, self._problem.ends.closed)
+
+    @property
+    def _cost(self) -> float:
+        if not self._is_feasible:
+            return self._ceiling
+        return self._problem.instance.cost(self.tour, closed=self._problem.ends.closed)
+
+    def _scaled(self, cost: float) -> float:
+        return (cost - self._problem.m * self._lightest) / self._unit
+
+    @property
+    def _worthwhile(self) -> float:
+        """No tour that counts as shorter costs more."""
+        if self._problem.is_integer:
+            return self._cost - 1
+        return self._cost - TOLERANCE * self._unit * self._problem.m
+
+    @property
+    def _least_open(self) -> float:
+        return min(self._current, self._settled, *(node.bound for node in self._open[:1]))
+
+    @property
+    def is_proved(self) -> bool:
+        return self._least_open > self._scaled(self._worthwhile)
+
+    @property
+    def lower_bound(self) -> float:
+        if self.is_proved and not self._is_feasible:
+            return math.inf
+        if self.is_proved:
+            return self._cost if self._problem.is_integer else self._worthwhile
+        bound = self._least_open * self._unit + self._problem.m * self._lightest
+        bound -= 1e-14 * (abs(bound) - self._problem.m * self._lightest)
+        return math.ceil(bound) if self._problem.is_integer else bound
+
+    def run(self, deadline: float, report: Callable[[], None]) -> None:
+        self._report, self._cutoff = report, self._scaled(self._worthwhile)
+        if self._problem.m == 2:  # The relaxation cannot use an edge twice.
+            round_trips = self._problem.weights + self._problem.weights.T
+            self._adopt(np.array(np.unravel_index(round_trips.argmin(), round_trips.shape)))
+            self._current = math.inf
+        if self.is_proved:
+            return
+        self._lp = Relaxation(self._problem, self._usable_edges(), deadline)
+        self._lp.add_edges(self._first_edges())
+        with suppress(OutOfTimeError):
+            self._explore(Branch(self._lp.allowed, frozenset()), is_root=True)
+            while self._open and self._open[0].bound <= self._cutoff:
+                self._current = self._open[0].bound
+                self._explore(heapq.heappop(self._open).branch, is_root=False)
+
+    def _usable_edges(self) -> Edges:
+        costs = (self._problem.weights - self._lightest) / self._unit
+        is_usable = costs <= self._scaled(self._cost) * (1 + 1e-12)
+        tails, heads = np.nonzero(np.triu(is_usable) if self._problem.is_symmetric else is_usable)
+        return Edges(tails, heads, costs[tails, heads])
+
+    def _first_edges(self) -> np.ndarray:
+        problem, (tails, heads, _) = self._problem, self._lp.edges
+        is_first, cycle = np.zeros(problem.weights.shape, bool), problem.cycle(self.tour)
+        nearest = np.argsort(problem.weights, axis=1)[:, :_FIRST_EDGES]
+        is_first[np.arange(problem.n)[:, None], nearest] = True
+        is_first[cycle, np.roll(cycle, -1)] = True
+        return np.flatnonzero(is_first[tails, heads] | is_first[heads, tails])
+
+    def _explore(self, branch: Branch, is_root: bool) -> None:
+        """Close a node, or split it. Until then, `_current` holds its bound."""
+        self._lp.restrict(*branch)
+        point = self._tighten(branch.joins, is_root)
+        if self._current <= self._cutoff:
+            narrowed = branch._replace(allowed=self._lp.allowed)
+            candidates = splits(self._problem, self._lp.edges, point, narrowed)
+            if children := max(candidates, key=self._promise, default=None):
+                for child in children:
+                    heapq.heappush(self._open, Node(self._current, next(self._numbers), child))
+            else:
+                self._settled = min(self._settled, self._current)
+        self._current = math.inf
+
+    def _tighten(self, joins: frozenset[tuple[int, int]], is_root: bool) -> Point:
+        """Add edges and cuts until there are none, or until they gain too little."""
+        lp, bounds = self._lp, []
+        while True:
+            point, prices = lp.solve()
+            self._current = max(self._current, prices.bound)
+            is_whole = np.all(np.abs(point.x - 1) < FRACTIONAL) and len(point.x) == self._problem.m
+            if is_whole:
+                self._consider(point)
+            self._report()
+            if self._current > self._cutoff:
+                return point
+            is_wanted = self._is_wanted(prices)
+            is_cheap = prices.reduced < -1e-9
+            cheap = np.flatnonzero(is_wanted & is_cheap)
+            added = lp.add_edges(cheap[np.argsort(prices.reduced[cheap])[: self._problem.n]])
+            is_priced = not added and not np.any(is_cheap & ~is_wanted)
+            lp.restrict(is_wanted, joins)
+            if is_root and is_wanted.mean() < 0.8:
+                lp.keep_only(is_wanted)
+            if is_priced:
+                bounds.append(self._current)
+                if self._has_stalled(bounds, is_root) and not is_whole:
+                    return point
+            cuts = [*fans(self._problem, point), *subtours(self._problem, point, lp.seconds_left)]
+            if is_priced and not cuts:
+                return point
+            if is_priced or is_root:
+                lp.drop_idle_cuts()
+            if cuts:
+                lp.add_cuts(cuts)
+
+    def _has_stalled(self, bounds: list[float], is_root: bool) -> bool:
+        rounds, share_of_gap = (8, 0.02) if is_root else (2, 0.1)
+        gain = bounds[-1] - bounds[-1 - rounds] if len(bounds) > rounds else math.inf
+        return gain < share_of_gap * (self._cutoff - self._current)
+
+    def _is_wanted(self, prices: Prices) -> np.ndarray:
+        """Without the edges whose reduced cost, with that of their vertices, passes the gap."""
+        tails, heads, _ = self._lp.edges
+        rise = np.maximum(prices.reduced, 0) + prices.of_vertices[tails] + prices.of_vertices[heads]
+        return prices.bound + rise <= self._cutoff + 1e-9
+
+    def _promise(self, children: tuple[Branch, Branch]) -> float:
+        """The product of what a few steps of the LP gain in each."""
+        gains = []
+        for child in children:
+            self._lp.restrict(*child)
+            value = min(self._lp.objective(_TRIAL_ITERATIONS), self._cutoff)
+            gains.append(max(value - self._current, 1e-6))
+        return math.prod(gains)
+
+    def _consider(self, point: Point) -> None:
+        """Take a solution of whole edges as the tour, if it is one cycle and shorter."""
+        neighbours = defaultdict(list)
+        for tail, head in zip(point.tails.tolist(), point.heads.tolist(), strict=True):
+            neighbours[tail].append(head)
+            if self._problem.is_symmetric:
+                neighbours[head].append(tail)
+        cycle = [int(point.tails[0])]
+        while onward := [vertex for vertex in neighbours[cycle[-1]] if vertex not in cycle]:
+            cycle.append(onward[0])
+        if len(set(self._problem.owner[cycle])) == self._problem.m == len(cycle):
+            self._adopt(np.array(cycle))
+
+    def _adopt(self, cycle: np.ndarray) -> None:
+        problem = self._problem
+        if np.isfinite(problem.weights[cycle, np.roll(cycle, -1)]).all():
+            tour = problem.tour(cycle)
+            if problem.instance.cost(tour, closed=problem.ends.closed) < self._cost:
+                self.tour = tour
+                self._cutoff = self._scaled(self._worthwhile)

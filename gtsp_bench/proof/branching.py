@@ -1,0 +1,56 @@
+"""Ways to split a set of tours in two, so that a fractional solution lies in neither."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.proof.closed import Closed
+from gtsp_bench.proof.cuts import Point
+from gtsp_bench.proof.relaxation import Edges
+
+FRACTIONAL = 1e-6
+_CANDIDATES = 4  # Of each kind.
+
+
+class Branch(NamedTuple):
+    allowed: np.ndarray  # By edge.
+    joins: frozenset[tuple[int, int]]  # Pairs of clusters that must be neighbours.
+
+
+def splits(
+    problem: Closed, edges: Edges, point: Point, parent: Branch
+) -> Iterator[tuple[Branch, Branch]]:
+    """The most even ones: by the half of a cluster that is visited, or by two being neighbours."""
+
+    def without(ruled_out: np.ndarray) -> Branch:
+        return parent._replace(allowed=parent.allowed & ~ruled_out)
+
+    greatest = np.maximum.reduceat(point.y, problem.starts[:-1])
+    used = np.add.reduceat((point.y > FRACTIONAL).astype(int), problem.starts[:-1])
+    divided = np.flatnonzero(used > 1)
+    for cluster in divided[np.argsort(greatest[divided])][:_CANDIDATES]:
+        halves = _halves(problem, point, cluster)
+        first, second = (half[edges.tails] | half[edges.heads] for half in halves)
+        yield without(first), without(second)
+
+    shares = np.zeros((problem.m, problem.m))
+    np.add.at(shares, (problem.owner[point.tails], problem.owner[point.heads]), point.x)
+    leaves, enters = problem.owner[edges.tails], problem.owner[edges.heads]
+    for pair in np.argsort(np.abs(shares - 0.5), axis=None)[:_CANDIDATES]:
+        a, b = divmod(int(pair), problem.m)
+        if FRACTIONAL < shares[a, b] < 1 - FRACTIONAL and (a, b) not in parent.joins:
+            joined = parent._replace(joins=parent.joins | {(a, b)})
+            if not problem.is_symmetric:
+                joined = without((leaves == a) != (enters == b))
+            yield without((leaves == a) & (enters == b)), joined
+
+
+def _halves(problem: Closed, point: Point, cluster: int) -> tuple[np.ndarray, np.ndarray]:
+    """Around its two most used vertices; each of the others goes with the nearer."""
+    members = np.flatnonzero(problem.owner == cluster)
+    second, first = members[np.argsort(point.y[members])[-2:]]
+    half = np.zeros(problem.n, bool)
+    half[members] = problem.apart[members, first] <= problem.apart[members, second]
+    half[first], half[second] = True, False
+    return half, (problem.owner == cluster) & ~half

@@ -1,0 +1,197 @@
+"""The linear relaxation in HiGHS, on only the edges that have proved useful, and its valid bound.
+
+x says how much of an edge is used and y how much of a vertex. A vertex has edges in proportion to
+its y, and a cluster's y add up to 1.
+"""
+
+import itertools
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
+
+from gtsp_bench.errors import require
+from gtsp_bench.proof.closed import Closed
+from gtsp_bench.proof.cuts import Cut, Point
+
+_NO_EDGE = -1
+_ZERO = 1e-7
+_ROUNDING = 1e-13  # Of the sizes of a sum's terms: far above what floats can lose in it.
+_SLICE_S = 0.5  # Ctrl-C is heard only between calls of HiGHS.
+_MOST_IDLE = 6  # Solves in a row in which a cut may be slack.
+_SHORTFALL_COST = 1e4  # In mean edges.
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Edges(NamedTuple):
+    tails: np.ndarray
+    heads: np.ndarray
+    costs: np.ndarray
+
+
+class Prices(NamedTuple):
+    bound: float  # On every tour of allowed edges, whether or not they are in the LP.
+    reduced: np.ndarray  # By edge: what using it adds to the bound, where that is positive.
+    of_vertices: np.ndarray
+
+
+class Relaxation:
+    """Columns: the vertices, a shortfall for each cluster, then edges and more shortfalls.
+
+    A shortfall, at a high cost, keeps the LP feasible on too few edges, so that it has duals.
+    Rows: the degrees, the clusters, then cuts and joins. A join puts two clusters side by side.
+    """
+
+    def __init__(self, problem: Closed, edges: Edges, deadline: float) -> None:
+        self._highspy = require("highspy", "prove")
+        self._problem, self.edges, self._deadline = problem, edges, deadline
+        self._lp = lp = self._highspy.Highs()
+        for option, value in (
+            ("output_flag", False),
+            ("presolve", "off"),
+            ("threads", 1),
+            ("dual_feasibility_tolerance", 1e-9),
+        ):
+            lp.setOptionValue(option, value)
+        n, m = problem.n, problem.m
+        self._degrees = n if problem.is_symmetric else 2 * n
+        self._fixed_rows = self._degrees + m
+        sides = np.append(np.zeros(self._degrees), np.ones(m))
+        lp.addRows(len(sides), sides, sides, 0, [], [], [])
+        self._within, self._of_vertices = np.zeros((0, n), bool), np.zeros((0, n), np.int8)
+        self._idle = np.zeros(0, np.int64)
+        self._joins: list[tuple[int, int] | None] = []  # By later row; None for a cut.
+        self._active: frozenset[tuple[int, int]] = frozenset()
+        self._edge_of = np.zeros(0, np.int64)  # By column.
+        self.allowed = np.ones(len(edges.costs), bool)
+
+        degrees = [-2 * eye_array(n)] if problem.is_symmetric else [-eye_array(n)] * 2
+        members = csc_array((np.ones(n), (problem.owner, np.arange(n))))
+        self._vertex_rows = csc_array(vstack((*degrees, members)))
+        self._add_columns(np.zeros(n), self._vertex_rows, np.full(n, _NO_EDGE))
+        self._add_shortfalls(self._degrees + np.arange(m))
+
+    def _add_columns(self, costs: np.ndarray, entries: csc_array, edges: np.ndarray) -> None:
+        count = len(costs)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._lp.addCols(
+            count, costs, *bounds, entries.nnz, entries.indptr[:-1], entries.indices, entries.data
+        )
+        self._edge_of = np.append(self._edge_of, edges)
+
+    def _add_shortfalls(self, rows: np.ndarray) -> None:
+        entries = csc_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+        costs = np.full(len(rows), _SHORTFALL_COST)
+        self._add_columns(costs, entries, np.full(len(rows), _NO_EDGE))
+
+    def add_edges(self, chosen: np.ndarray) -> int:
+        """Returns how many were new."""
+        new = np.setdiff1d(chosen, self._edge_of)
+        tails, heads, columns = self.edges.tails[new], self.edges.heads[new], np.arange(len(new))
+        rows = np.append(tails, heads + self._degrees - self._problem.n)
+        degrees = csc_array(
+            (np.ones(len(rows)), (rows, np.tile(columns, 2))), (self._fixed_rows, len(new))
+        )
+        inside = csc_array(self._within[:, tails] & self._within[:, heads])
+        self._add_columns(self.edges.costs[new], csc_array(vstack((degrees, inside))), new)
+        return len(new)
+
+    def add_cuts(self, cuts: Sequence[Cut], join: tuple[int, int] | None = None) -> None:
+        within, of_vertices = (np.array(part) for part in zip(*cuts, strict=True))
+        count, edges = len(cuts), self._edge_of[self._problem.n :]
+        tails, heads = (np.append(ends, 0)[edges] for ends in (self.edges.tails, self.edges.heads))
+        inside = within[:, tails] & within[:, heads] & (edges != _NO_EDGE)
+        entries = csr_array(hstack((csr_array(of_vertices), csr_array(inside))), dtype=float)
+        bounds = np.full(count, -np.inf), np.full(count, np.inf if join else 0.0)
+        self._lp.addRows(
+            count, *bounds, entries.nnz, entries.indptr[:-1], entries.indices, entries.data
+        )
+        self._within = np.vstack((self._within, within))
+        self._of_vertices = np.vstack((self._of_vertices, of_vertices))
+        self._idle = np.append(self._idle, np.zeros(count, int))
+        self._joins += [join] * count
+
+    def restrict(self, allowed: np.ndarray, joins: frozenset[tuple[int, int]]) -> None:
+        """To some edges, and to tours on which some pairs of clusters are neighbours."""
+        columns = np.flatnonzero((self._edge_of >= 0) & (allowed != self.allowed)[self._edge_of])
+        uppers = np.where(allowed[self._edge_of[columns]], np.inf, 0)
+        self._lp.changeColsBounds(len(columns), columns, np.zeros(len(columns)), uppers)
+        for join in joins ^ self._active:
+            if join not in self._joins:
+                within = np.isin(self._problem.owner, join)
+                self.add_cuts([Cut(within, np.zeros(len(within), np.int8))], join)
+                self._add_shortfalls(np.array([self._fixed_rows + len(self._joins) - 1]))
+            row = self._fixed_rows + self._joins.index(join)
+            self._lp.changeRowBounds(row, 1 if join in joins else -np.inf, np.inf)
+        self.allowed, self._active = allowed, joins
+
+    def keep_only(self, kept: np.ndarray) -> None:
+        """Forget the other edges for good."""
+        columns = np.flatnonzero((self._edge_of >= 0) & ~kept[self._edge_of])
+        self._lp.deleteCols(len(columns), columns)
+        old = np.delete(self._edge_of, columns)
+        self._edge_of = np.where(old == _NO_EDGE, _NO_EDGE, (np.cumsum(kept) - 1)[old])
+        self.edges, self.allowed = Edges(*(part[kept] for part in self.edges)), self.allowed[kept]
+
+    def drop_idle_cuts(self) -> None:
+        is_idle = (self._idle > _MOST_IDLE) & np.array([join is None for join in self._joins], bool)
+        if is_idle.sum() > len(is_idle) // 8:
+            self._lp.deleteRows(int(is_idle.sum()), self._fixed_rows + np.flatnonzero(is_idle))
+            self._within, self._of_vertices = self._within[~is_idle], self._of_vertices[~is_idle]
+            self._idle = self._idle[~is_idle]
+            self._joins = list(itertools.compress(self._joins, ~is_idle))
+
+    def seconds_left(self) -> float:
+        if (left := self._deadline - time.perf_counter()) <= 0:
+            raise OutOfTimeError
+        return left
+
+    def objective(self, most_iterations: int = 2**31 - 1) -> float:
+        """Solve the LP. Its value is no bound: it knows only some of the edges."""
+        lp, status = self._lp, self._highspy.HighsModelStatus
+        lp.setOptionValue("simplex_iteration_limit", most_iterations)
+        while True:
+            lp.setOptionValue("time_limit", lp.getRunTime() + min(self.seconds_left(), _SLICE_S))
+            lp.run()
+            if lp.getModelStatus() != status.kTimeLimit:
+                return lp.getObjectiveValue()
+
+    def solve(self) -> tuple[Point, Prices]:
+        self.objective()
+        solution, n = self._lp.getSolution(), self._problem.n
+        values, duals = np.array(solution.col_value), np.nan_to_num(solution.row_dual)
+        slack = -np.array(solution.row_value)[self._fixed_rows :]
+        self._idle = np.where(slack > 1e-4, self._idle + 1, 0)
+        used = np.flatnonzero((values > _ZERO) & (self._edge_of >= 0))
+        tails, heads = self.edges.tails[self._edge_of[used]], self.edges.heads[self._edge_of[used]]
+        y = np.where(values[:n] > _ZERO, values[:n], 0)
+        is_real = (y[tails] > 0) & (y[heads] > 0)
+        return Point(tails[is_real], heads[is_real], values[used][is_real], y), self._prices(duals)
+
+    def _prices(self, duals: np.ndarray) -> Prices:
+        """Lagrange's bound, which holds for any duals of the right signs, however inexact."""
+        problem, (tails, heads, costs) = self._problem, self.edges
+        fixed, others = duals[: self._fixed_rows], duals[self._fixed_rows :]
+        is_cut = np.array([join is None for join in self._joins], bool)
+        is_join = np.array([join in self._active for join in self._joins], bool)
+        others = np.select([is_cut, is_join], [np.minimum(others, 0), np.maximum(others, 0)])
+        rows = np.flatnonzero(others)
+        within = self._within[rows]
+        if 16 * len(costs) < problem.n**2:  # Few edges are left.
+            inside = others[rows] @ (within[:, tails] & within[:, heads])
+        else:
+            inside = ((within.T * others[rows]) @ within.astype(float))[tails, heads]
+        reduced = costs - fixed[tails] - fixed[heads + self._degrees - problem.n] - inside
+        reduced[~self.allowed] = np.inf
+        of_vertices = -(fixed @ self._vertex_rows) - others[rows] @ self._of_vertices[rows]
+        # A tour has one vertex of each cluster, and no edge twice.
+        least = np.minimum.reduceat(of_vertices, problem.starts[:-1])
+        terms = (fixed[self._degrees :], others[is_join], least, reduced[reduced < 0])
+        margin = _ROUNDING * problem.m * (np.abs(fixed).max() + np.abs(others).sum() + 1)
+        bound = sum(term.sum() for term in terms) - margin
+        return Prices(float(bound), reduced, of_vertices - least[problem.owner])

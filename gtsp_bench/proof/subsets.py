@@ -1,0 +1,83 @@
+"""The exact optimum of a small instance, by Held and Karp's programme over subsets of clusters."""
+
+import math
+
+import numpy as np
+
+from gtsp_bench.model.ends import Ends
+from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.proof.closed import Closed
+
+_MOST_SECONDS = 0.3  # About what loading the compiled search and running it would take.
+_SECONDS_PER_STEP = 2.5e-9
+_SECONDS_PER_CALL = 1e-5
+_MOST_ENTRIES = 6_000_000
+_MOST_CLUSTERS = 30
+_EXACT_IN_FLOAT = 2**53
+
+
+def is_quick(instance: Instance, ends: Ends, time_limit: float | None) -> bool:
+    weights, m = weights_of(instance), instance.m
+    if m == 1:
+        return True
+    largest_sum = m * max(weights.span.high, -weights.span.low)
+    if m > _MOST_CLUSTERS or (weights.is_integer and largest_sum > _EXACT_IN_FLOAT):
+        return False
+    sizes = [len(members) for members in ends.restrict(instance)]
+    n, origins = sum(sizes), min(sizes) if ends.closed else 1
+    subsets = 2 ** (m - 1 if ends.closed else m)
+    per_origin = max(subsets / 2, 4) * n * n * _SECONDS_PER_STEP + m * n * _SECONDS_PER_CALL
+    affordable = min(_MOST_SECONDS, time_limit or math.inf)
+    return subsets * n <= _MOST_ENTRIES and origins * per_origin <= affordable
+
+
+def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
+    """If every tour needs a missing edge, one that needs the fewest."""
+    if instance.m == 1:
+        return [int(ends.restrict(instance)[0][0])]
+    problem = Closed(instance, ends)
+    cost, cycle = _shortest_cycle(problem, problem.weights)
+    if cost == np.inf:
+        weights, real = problem.weights.copy(), len(problem.original)
+        among = weights[:real, :real]
+        finite = np.abs(among[among < np.inf])
+        among[among == np.inf] = 2 * problem.m * (finite.max(initial=0) or 1)
+        _, cycle = _shortest_cycle(problem, weights)
+    return problem.tour(cycle)
+
+
+def _shortest_cycle(problem: Closed, weights: np.ndarray) -> tuple[float, np.ndarray]:
+    if problem.links:  # Out of the last link and into the first; nothing lies between them.
+        clusters = list(range(problem.m - problem.links))
+        ends = [(problem.n - 1, len(problem.original))]
+    else:
+        home = int(np.diff(problem.starts).argmin())
+        clusters = [cluster for cluster in range(problem.m) if cluster != home]
+        ends = [(vertex, vertex) for vertex in range(problem.n)[problem.members(home)]]
+    paths = (_shortest_path(problem, weights, clusters, *pair) for pair in ends)
+    cost, path = min(paths, key=lambda found: found[0])
+    return cost, np.array(path)
+
+
+def _shortest_path(
+    problem: Closed, weights: np.ndarray, clusters: list[int], origin: int, end: int
+) -> tuple[float, list[int]]:
+    """Through some clusters. The path has the origin, and the end too if that is another vertex."""
+    subsets = np.arange(1 << len(clusters))
+    counts = np.bitwise_count(subsets)
+    ending = np.full((problem.n, len(subsets)), np.inf)  # [v, subset]: through it, ending at v.
+    ending[origin, 0] = 0
+    for count in range(len(clusters)):
+        layer = subsets[counts == count]
+        reached = ending[:, layer]
+        for bit, cluster in enumerate(clusters):
+            lacking = np.flatnonzero((layer & (1 << bit)) == 0)
+            tails, grown = reached[:, lacking], layer[lacking] | (1 << bit)
+            for head in range(problem.n)[problem.members(cluster)]:
+                ending[head, grown] = (tails + weights[:, head, None]).min(axis=0)
+    subset, path = len(subsets) - 1, [end]
+    cost = (ending[:, subset] + weights[:, end]).min()
+    while subset and cost < np.inf:
+        path.append(int((ending[:, subset] + weights[:, path[-1]]).argmin()))
+        subset ^= 1 << clusters.index(problem.owner[path[-1]])
+    return cost, path[::-1] if origin == end else [origin, *path[::-1]]

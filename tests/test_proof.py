@@ -1,0 +1,162 @@
+"""Exact solutions and lower bounds, against brute force and best known values."""
+
+import math
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from brute_force import instances, optimum, random_tour
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import COMMAND, EXAMPLES, as_json, random_file, random_points, refusal, succeed
+
+import gtsp_bench
+from gtsp_bench import solving
+from gtsp_bench.model.ends import Ends, find_ends
+from gtsp_bench.proof import branch_and_cut, subsets
+from gtsp_bench.proof.branch_and_cut import BranchAndCut
+
+ENDS = st.sampled_from(["", "s", "o", "os", "oe", "ose"])
+WEIGHTS = st.sampled_from(["whole", "real", "sparse"])
+
+
+def reweighted(instance, how, seed):
+    weights = instance.matrix().astype(float)
+    if how == "real":
+        weights *= math.pi * 10.0 ** (seed % 41 - 20)
+    elif how == "sparse":
+        is_missing = np.random.default_rng(seed).random(weights.shape) < 0.4 + seed % 5 / 10
+        if instance.is_symmetric:
+            is_missing = np.triu(is_missing) | np.triu(is_missing).T
+        weights[is_missing] = np.inf
+    return gtsp_bench.from_matrix(weights, instance.clusters)
+
+
+def some_ends(instance, kind, tour):
+    start = tour[0] if "s" in kind else None
+    end = tour[-1] if "e" in kind and (instance.m > 1 or start is None) else None
+    return start, end, "o" not in kind
+
+
+def prove(instance, ends, tour):
+    """The finished proof, and every bound that it gave on the way."""
+    proof = BranchAndCut(instance, ends, tour)
+    bounds = [proof.lower_bound]
+    proof.run(math.inf, lambda: bounds.append(proof.lower_bound))
+    return proof, [*bounds, proof.lower_bound]
+
+
+@pytest.mark.filterwarnings("ignore:The tour of")
+@settings(max_examples=200)
+@given(instances(most_m=6), WEIGHTS, ENDS, st.integers(0, 999))
+def test_the_subset_programme_gives_the_optimum(instance, how, kind, seed):
+    instance = reweighted(instance, how, seed)
+    start, end, closed = some_ends(instance, kind, random_tour(instance, seed))
+    result = gtsp_bench.solve(instance, start=start, end=end, open_path=not closed)
+    assert result.optimal
+    assert result.cost == result.lower_bound
+    assert result.cost == pytest.approx(optimum(instance, start, end, closed), rel=1e-12, abs=0)
+    assert result.feasible == math.isfinite(result.cost)
+    assert start in (None, result.tour[0])
+    assert end in (None, result.tour[-1])
+
+
+@pytest.mark.filterwarnings("ignore:The only negative")
+@settings(max_examples=200)
+@given(instances(least_m=2, most_m=6), WEIGHTS, ENDS, st.integers(0, 999))
+def test_branch_and_cut_gets_from_any_tour_to_the_optimum(instance, how, kind, seed):
+    instance = reweighted(instance, how, seed)
+    tour = random_tour(instance, seed)
+    start, end, closed = some_ends(instance, kind, tour)
+    proof, bounds = prove(instance, find_ends(instance, start, end, not closed), tour)
+    best = optimum(instance, start, end, closed)
+    assert proof.is_proved
+    assert instance.cost(proof.tour, closed=closed) == pytest.approx(best, rel=1e-12, abs=0)
+    assert max(bounds) <= best
+    assert start in (None, proof.tour[0])
+    assert end in (None, proof.tour[-1])
+
+
+@pytest.mark.parametrize("is_symmetric", [True, False])
+def test_branching_agrees_with_the_subset_programme(is_symmetric, monkeypatch):
+    splits, calls = branch_and_cut.splits, []
+    monkeypatch.setattr(branch_and_cut, "splits", lambda *a: calls.append(a) or splits(*a))
+    for seed in range(8):
+        weights = np.random.default_rng(seed).integers(1, 1000, (36, 36))
+        instance = gtsp_bench.from_matrix(
+            weights + weights.T if is_symmetric else weights, np.arange(36) // 3
+        )
+        best = instance.cost(subsets.optimal_tour(instance, Ends()))
+        proof, bounds = prove(instance, Ends(), random_tour(instance, seed))
+        assert instance.cost(proof.tour) == max(bounds) == best
+    assert calls
+
+
+@given(instances(least_m=3, most_m=5, kinds=["huge"]), st.integers(0, 99))
+def test_weights_beyond_exact_floats_never_get_a_false_bound(instance, seed):
+    weights = instance.matrix() // 2**50 + 2**55
+    instance = gtsp_bench.from_matrix(weights, instance.clusters)
+    proof, bounds = prove(instance, Ends(), random_tour(instance, seed))
+    assert max(bounds) <= optimum(instance)
+    assert not proof.is_proved or instance.cost(proof.tour) == optimum(instance)
+
+
+@pytest.mark.parametrize(
+    ("name", "best"), [("20kroA100", 9711), ("25pr124", 36605), ("35ftv170", 1205)]
+)
+def test_best_known_values_are_proved(name, best, named):
+    result = gtsp_bench.solve(named(name), prove=True)
+    assert (result.optimal, result.cost, result.lower_bound) == (True, best, best)
+
+
+def test_a_search_alone_claims_nothing_and_a_cut_off_proof_only_a_bound():
+    instance = random_points(1000)
+    searched = gtsp_bench.solve(instance, iterations=300)
+    assert (searched.optimal, searched.lower_bound) == (False, None)
+    bounded = gtsp_bench.solve(instance, time_limit=0.3, prove=True)
+    assert not bounded.optimal
+    assert 0 < bounded.lower_bound < searched.cost
+
+
+def test_the_first_example_is_exact_without_numba():
+    code = "import sys; sys.modules['numba'] = None; from gtsp_bench.cli import main; main()"
+    command = [sys.executable, "-c", code, "solve", EXAMPLES / "warehouse.csv", "--start", "dock"]
+    assert "optimal" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_command_reports_a_proof_and_a_gap():
+    answer = as_json("solve", random_file(120), "--prove")
+    assert (answer["optimal"], answer["lower_bound"]) == (True, answer["cost"])
+    assert "a gap of" in succeed("solve", random_file(1000), "--prove", "--time-limit", 0.3).stdout
+
+
+def test_ctrl_c_during_a_proof_gives_the_tour_and_the_bound():
+    code = (
+        "import sys; from gtsp_bench.cli import main, tours; tours.on_terminal = lambda: True; "
+        "tours._show_progress = lambda *now: now[2] and print(file=sys.stderr, flush=True); main()"
+    )
+    arguments = ["solve", random_file(1500), "--prove", "--iterations", "50"]
+    with subprocess.Popen(
+        [COMMAND[0], "-c", code, *arguments], stdout=-1, stderr=-1, text=True
+    ) as process:
+        while process.stderr.readline().strip():
+            pass
+        process.send_signal(signal.SIGINT)
+        output, _ = process.communicate()
+    assert "Lower bound" in output
+    assert "Tour:" in output
+
+
+def test_past_its_size_a_proof_is_declined(monkeypatch):
+    monkeypatch.setattr(solving, "MOST_PROVABLE_VERTICES", 100)
+    with pytest.warns(gtsp_bench.GtspWarning, match="at most 100 vertices"):
+        result = gtsp_bench.solve(random_points(150), iterations=5, prove=True)
+    assert (result.optimal, result.lower_bound) == (False, None)
+
+
+def test_without_the_extra_only_small_instances_are_proved(monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    assert 'pip install ".[prove]"' in refusal("solve", random_file(500), "--prove")
+    assert as_json("solve", EXAMPLES / "warehouse.csv", "--prove")["optimal"]
