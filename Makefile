@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
 
-.PHONY: run test lint tables regress bench bench-solver clean
+.PHONY: run test lint tables regress bench bench-solver bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
@@ -28,6 +28,9 @@ bench: $(VENV)/.installed
 
 bench-solver: $(VENV)/.installed-dev
 	$(BIN)/python scripts/bench_solver.py $(ARGS)
+
+bounds: $(VENV)/.installed-dev
+	$(BIN)/python scripts/prove_bounds.py $(ARGS)
 
 # Compiled kernels are cached beside the source, and older ones are never read again.
 clean:

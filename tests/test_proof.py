@@ -160,3 +160,22 @@ def test_without_the_extra_only_small_instances_are_proved(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     assert 'pip install ".[prove]"' in refusal("solve", random_file(500), "--prove")
     assert as_json("solve", EXAMPLES / "warehouse.csv", "--prove")["optimal"]
+
+
+def test_a_table_without_best_known_values_says_what_its_errors_are_against():
+    path = random_file(100)
+    instance = gtsp_bench.read(path)
+    start, local = (gtsp_bench.run(instance, name).cost for name in ("NN", "2o_B"))
+    command = ("run", "--heuristic", "NN,2o_B", "--instances", path, "--out", "study")
+
+    def row(*arguments):
+        lines = succeed(*arguments, "--format", "markdown").stdout.splitlines()
+        return [cell.strip() for cell in next(k for k in lines if "points100" in k).split("|")[2:5]]
+
+    def errors(reference):
+        return [f"{100 * (cost / reference - 1):.1f}" for cost in (start, local)]
+
+    assert row(*command) == ["best here", *errors(local)]
+    best = gtsp_bench.solve(instance).cost
+    assert row(*command, "--prove") == row("report", "study") == ["lower bound", *errors(best)]
+    assert "Bounding" not in succeed(*command, "--prove").stderr

@@ -35,6 +35,7 @@ class Record:
     cost: float | None = None
     best_known: int | None
     error_pct: float | None = None
+    lower_bound: float | None = None
     time_ms: float | None = None
     time_iqr_ms: float | None = None
     samples_ms: list[float] = field(default_factory=list)

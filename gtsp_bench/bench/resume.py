@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
+from dataclasses import replace
 
 from gtsp_bench.bench.executors import Executor, serially
 from gtsp_bench.bench.records import FAILED, OK, Folder, Key, Record
@@ -22,7 +23,10 @@ def carry_out(
     pending = []
     for run in plan.runs:
         if run.blank.key in done:
-            yield run.placed(done[run.blank.key])
+            record = run.placed(done[run.blank.key])
+            if record.lower_bound is None and run.blank.lower_bound is not None:
+                record = _saved(replace(record, lower_bound=run.blank.lower_bound), folder)
+            yield record
         elif run.blank.status == OK:
             pending.append(run)
         else:

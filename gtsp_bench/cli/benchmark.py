@@ -75,6 +75,19 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
 @click.option("--repeats", type=int, help="Timing samples per run. [default: 5; 1 if it is long]")
 @click.option("--timeout", type=float, metavar="S", help="Fail any run that takes longer.")
 @click.option("--time-limit", type=float, metavar="S", help="The time that `solve` gets per run.")
+@click.option(
+    "--prove",
+    is_flag=True,
+    help="Where no best known value exists, give errors against a lower bound.",
+)
+@click.option(
+    "--prove-time",
+    type=float,
+    default=60,
+    show_default=True,
+    metavar="S",
+    help="For each such bound.",
+)
 @click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Processes to run in.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @reading_options()
@@ -84,13 +97,15 @@ def run(
     style: str,
     config: Path | None,
     out: Path | None,
+    prove: bool,
+    prove_time: float,
     jobs: int,
     scheduler: str | None,
     folders: tuple[Path, ...],
     **options: Any,
 ) -> None:
     """Run heuristics on instances; print their errors and times."""
-
+    from gtsp_bench.bench.bounds import with_bounds
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import configure
     from gtsp_bench.bench.records import FAILED, Folder, in_order
@@ -111,6 +126,8 @@ def run(
     records: list[Record] = []
     try:
         with folder.locked(note) if folder else ExitStack():
+            if prove:
+                plan = with_bounds(plan, prove_time, folder.read() if folder else [], note)
             _collect(carry_out(plan, executor, folder, note), len(plan.runs), records)
     finally:
         if records:

@@ -58,7 +58,7 @@ class Layout:
             )
             return [*self.blocks, *added]
         blocks = []
-        if any(record.best_known for record in records):
+        if any(record.best_known or record.error_pct is not None for record in records):
             blocks.append(Block("error_pct"))
         if not all(record.best_known for record in records):
             is_whole = all(not isinstance(record.cost, float) for record in records)

@@ -14,7 +14,7 @@ from gtsp_bench.report.table import DASH, Column, Table
 _GAP, _GROUP_GAP = 2, 4
 _RECORD_COLUMNS = (
     "instance heuristic start status cost best_known error_pct time_ms time_iqr_ms m n seed "
-    "parallel message tour precision"
+    "parallel message tour precision lower_bound"
 )
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

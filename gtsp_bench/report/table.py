@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, OK, Record, name_since_version_2
 from gtsp_bench.report.layout import MEASURES, Block, Layout
+from gtsp_bench.report.references import EXPLANATIONS, references_of, with_errors
 from gtsp_bench.report.statistics import (
     CONFIDENCE,
     by_starting_tour,
@@ -66,6 +67,8 @@ def build_tables(
 ) -> list[Table]:
     """The table of results, then, given several starts, that of the paired tests."""
     instances = instances or list(dict.fromkeys(record.instance for record in records))
+    references = references_of(records)
+    records = with_errors(records, references)
     heuristics, cells = heuristics_of(records), by_cell(records)
     starts = len({record.start for record in records})
 
@@ -73,7 +76,12 @@ def build_tables(
     notes = _notes(records, instances)
     if layout.cluster_sizes:
         columns += _size_columns(records, instances)
-    for block in layout.blocks_for(records, heuristics):
+    blocks = layout.blocks_for(records, heuristics)
+    kinds = [references[name].kind if name in references else DASH for name in instances]
+    if set(kinds) & set(EXPLANATIONS) and any(block.measure == "error_pct" for block in blocks):
+        columns.append(Column("", "Error against", [*kinds, ""], is_text=True))
+        notes += [f"{kind}: {text}" for kind, text in EXPLANATIONS.items() if kind in kinds]
+    for block in blocks:
         names = block.heuristics or heuristics
         decimals = _decimals(block, [record for record in records if record.heuristic in names])
         samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}

@@ -1,0 +1,34 @@
+"""Lower bounds for a plan's instances that have no best known value."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.runs import Plan
+from gtsp_bench.model.effort import Effort
+from gtsp_bench.model.ends import Ends
+from gtsp_bench.solving import Solving
+
+
+def with_bounds(
+    plan: Plan, seconds: float, stored: Sequence[Record], notify: Callable[[str], None]
+) -> Plan:
+    """A bound that the stored records have is not sought again."""
+    bounds: dict[tuple[str, str], float | None] = {
+        (record.fingerprint, record.precision): record.lower_bound
+        for record in stored
+        if record.lower_bound is not None
+    }
+    runs = []
+    for run in plan.runs:
+        blank = run.blank
+        key = blank.fingerprint, blank.precision
+        if blank.best_known is None and key not in bounds:
+            notify(f"Bounding {blank.instance}, for up to {seconds:g} s...")
+            solving = Solving(run.job.instance, Ends(), Effort(seconds))
+            result = solving.run(None, prove=True)
+            if solving.interrupted:
+                raise KeyboardInterrupt
+            bounds[key] = result.lower_bound if result.feasible else None
+        runs.append(run._replace(blank=replace(blank, lower_bound=bounds.get(key))))
+    return replace(plan, runs=runs)

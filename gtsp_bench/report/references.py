@@ -1,0 +1,48 @@
+"""What each instance's errors are measured against."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from gtsp_bench.bench.records import Record
+
+BEST_KNOWN, LOWER_BOUND, BEST_HERE = "best known", "lower bound", "best here"
+EXPLANATIONS = {
+    LOWER_BOUND: "a proved bound, so the true error is no larger.",
+    BEST_HERE: "the shortest tour of this experiment, so the true error is no smaller.",
+}
+
+
+class Reference(NamedTuple):
+    kind: str
+    cost: float
+
+
+def references_of(records: Sequence[Record]) -> dict[str, Reference]:
+    """By instance. Only a positive cost can be one, and a lone run is not its own."""
+    by_instance = defaultdict(list)
+    for record in records:
+        by_instance[record.instance].append(record)
+    references = {}
+    for instance, runs in by_instance.items():
+        costs = [run.cost for run in runs if run.cost is not None]
+        choices = (
+            Reference(BEST_KNOWN, runs[0].best_known or 0),
+            Reference(LOWER_BOUND, max(run.lower_bound or 0 for run in runs)),
+            Reference(BEST_HERE, min(costs) if len(costs) > 1 else 0),
+        )
+        if usable := [choice for choice in choices if 0 < choice.cost < math.inf]:
+            references[instance] = usable[0]
+    return references
+
+
+def with_errors(records: Sequence[Record], references: dict[str, Reference]) -> list[Record]:
+    def completed(record: Record) -> Record:
+        if record.instance not in references or record.cost is None or record.cost == math.inf:
+            return record
+        reference = references[record.instance].cost
+        return replace(record, error_pct=100 * (record.cost - reference) / reference)
+
+    return [record if record.best_known else completed(record) for record in records]
