@@ -10,7 +10,7 @@ from gtsp_bench.proof.cuts import Point
 from gtsp_bench.proof.relaxation import Edges
 
 FRACTIONAL = 1e-6
-_CANDIDATES = 4  # Of each kind.
+_CANDIDATES = 2  # Of each kind. Trying more costs more time than it saves.
 
 
 class Branch(NamedTuple):
