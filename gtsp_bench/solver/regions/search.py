@@ -22,6 +22,8 @@ from gtsp_bench.solver.rng import new_rng
 
 _SIZE, _LARGEST_SIZE = 200, 600  # Clusters in a region.
 _COARSE_SHARE = 0.15  # Of the budget, for the first tour.
+_LARGEST_LEVEL = 2400  # Stops of a coarse level that is searched whole.
+_DEARER = 8  # Than the level before.
 _TELL_EVERY = 4000  # Clusters of the instance for each improvement that goes untold.
 
 
@@ -58,6 +60,9 @@ class RegionSearch:
             self._sweeper.sweep(cycle, self._space, plan, budget, improved)
         return translation.tour(cycle.vertices)
 
+    def _coarse_left(self, budget: Budget) -> float:
+        return self._sweeper.left(budget) - (1 - _COARSE_SHARE)
+
     def _first_tour(self, budget: Budget) -> np.ndarray:
         terrain, instance = self._translation.terrain, self._instance
         _, firsts = np.unique(instance.cluster_of[self._vertices], return_index=True)
@@ -65,11 +70,18 @@ class RegionSearch:
         if isinstance(terrain.weights, Points):
             stops = _central(terrain.weights, self._vertices, instance.cluster_of)
 
+        latest = 0.0  # The share of the budget that the latest search of a whole level took.
+
         def improve(cycle: Cycle, space: Space) -> None:
-            is_top = cycle.terrain.m <= 5 * _SIZE
-            for iterations in (300, 1500) if is_top else (150,):
-                if self._sweeper.left(budget) > 1 - _COARSE_SHARE and cycle.terrain.m > _SIZE // 10:
-                    self._sweeper.sweep(cycle, space, Plan(_SIZE, iterations), budget, lambda: None)
+            """A ring of clumps may have to change at once, and no region holds a whole one."""
+            nonlocal latest
+            count = cycle.terrain.m
+            is_top = _SIZE // 10 < count <= _LARGEST_LEVEL
+            if count > _SIZE // 10 and self._coarse_left(budget) > 0:
+                self._sweeper.sweep(cycle, space, Plan(_SIZE, 300 if is_top else 150), budget)
+            if is_top and (before := self._coarse_left(budget)) > _DEARER * latest:
+                self._sweeper.sweep(cycle, space, Plan(count, 15 * count), budget)
+                latest = before - self._coarse_left(budget)
 
         return first_tour(terrain.weights, stops, np.random.default_rng(self._seed), improve)
 
@@ -85,12 +97,16 @@ def _central(points: Points, vertices: np.ndarray, owner: np.ndarray) -> np.ndar
 
 
 def _plans() -> Iterator[Plan]:
-    """The first is a quick one, so that a short budget leaves no part of the map untouched."""
+    """The first are quick, so that a short budget leaves no part of the map untouched.
+
+    Then effort grows slowly: regions in new places find more than longer searches of the same.
+    """
     yield Plan(_SIZE // 3, 12)
-    size, iterations = _SIZE, 400
+    yield Plan(_SIZE, 400)
+    size, iterations = _SIZE, 1300
     while True:
         yield Plan(size, iterations)
         if iterations < 50 * size:
-            iterations = int(3.3 * iterations)
+            iterations = int(1.4 * iterations)
         elif size < _LARGEST_SIZE:  # More effort would find little more in regions this small.
             size, iterations = int(1.3 * size), int(1.5 * iterations)

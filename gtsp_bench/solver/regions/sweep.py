@@ -45,7 +45,12 @@ class Sweeper:
         return budget.left(self.iterations)
 
     def sweep(
-        self, cycle: Cycle, space: Space, plan: Plan, budget: Budget, improved: Callable[[], None]
+        self,
+        cycle: Cycle,
+        space: Space,
+        plan: Plan,
+        budget: Budget,
+        improved: Callable[[], None] = lambda: None,
     ) -> None:
         patches = self._cover(cycle, space, plan)
         waiting: list[Patch] = []
