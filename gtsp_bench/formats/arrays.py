@@ -42,14 +42,11 @@ def from_matrix(
         ):
             contents = read_table(FrameTable(frame, True), Options(table="matrix", missing=missing))
             return _finished(_ungrouped(contents), _by_index(clusters, frame), name, ids)
-        titles = (
-            rows
-            if has_own_index(frame)
-            else columns
-            if frame.columns.dtype.kind not in "iu"
-            else None
-        )
-        ids, clusters = titles if ids is None else ids, _by_index(clusters, frame)
+        if ids is None and has_own_index(frame):
+            ids = rows
+        elif ids is None and frame.columns.dtype.kind not in "iu":
+            ids = columns
+        clusters = _by_index(clusters, frame)
     values = numeric(weights, "weights")
     if np.isnan(marker or 0):
         values = np.where(np.isnan(values), np.inf, values)

@@ -61,11 +61,8 @@ def best_before(
 @inlined
 def best_between(graph: Graph, tail: int, cluster: int, head: int) -> int:
     """The first vertex of a cluster on a shortest way from one vertex to another."""
-    shortest, vertex, back = (
-        through(graph, tail, cluster, head),
-        item(graph.starts, cluster),
-        opposite(graph, 0),
-    )
+    shortest = through(graph, tail, cluster, head)
+    vertex, back = item(graph.starts, cluster), opposite(graph, 0)
     while weight(graph, 0, tail, vertex) + weight(graph, back, head, vertex) != shortest:
         vertex += 1
     return vertex

@@ -11,7 +11,7 @@ from gtsp_bench.report.plots.canvas import literal, new_figure
 _MOST_NAMES = 40
 _MOST_ARROWS = 60
 _MOST_SPOKES = 20_000
-_TRAVEL, _START, _END = "#222222", "#1a9850", "#d73027"
+_STROKE, _START, _END = "C0", "#1a9850", "#d73027"
 
 
 def clusters_and_tour(
@@ -80,6 +80,10 @@ def _draw_clusters(
             axes.plot(*_segments(entries[shown], centres[owner[shown]]), lw=0.6, alpha=0.4, **style)
 
 
+def _travel_colour(has_strokes: bool) -> str:
+    return "#737373" if has_strokes else "#222222"
+
+
 def _draw_route(axes: Any, line: np.ndarray, has_strokes: bool, wraps: bool) -> None:
     width = float(np.clip(3000 / len(line), 0.3, 1.3))
     tails, heads = line[1:-1:2], line[2::2]
@@ -88,7 +92,7 @@ def _draw_route(axes: Any, line: np.ndarray, has_strokes: bool, wraps: bool) -> 
         is_main = shift == [0, 0]
         style = {"scalex": is_main and not is_round_the_world, "zorder": 2}
         travel = {"linestyle": "--" if has_strokes else "-", "linewidth": width, **style}
-        colour = "0.45" if has_strokes else _TRAVEL
+        colour = _travel_colour(has_strokes)
         axes.plot(
             *_segments(tails + shift, heads + shift),
             color=colour,
@@ -98,7 +102,7 @@ def _draw_route(axes: Any, line: np.ndarray, has_strokes: bool, wraps: bool) -> 
         if has_strokes:
             strokes = _segments(line[:-1:2] + shift, line[1::2] + shift)
             axes.plot(
-                *strokes, color="C0", lw=2 * width, label="Stroke" if is_main else None, **style
+                *strokes, color=_STROKE, lw=2 * width, label="Stroke" if is_main else None, **style
             )
         _draw_arrows(axes, line + shift, has_strokes)
 
@@ -110,7 +114,7 @@ def _draw_arrows(axes: Any, line: np.ndarray, has_strokes: bool) -> None:
     for index in np.argsort(-lengths)[:_MOST_ARROWS]:
         if lengths[index] > np.ptp(line, axis=0).max() / 100:
             is_stroke = has_strokes and index % 2 == 0
-            colour = "C0" if is_stroke else "0.45" if has_strokes else _TRAVEL
+            colour = _STROKE if is_stroke else _travel_colour(has_strokes)
             tip = line[index] + 0.55 * steps[index]
             arrow = {
                 "arrowstyle": "-|>",

@@ -127,9 +127,8 @@ def _infer(
     to, fro = (side, FORWARD, origin), (side, BACKWARD, origin)
     lead = least_lead(graph, order, potentials, to, before)
     lead += least_lead(graph, order, potentials, fro, after)
-    return lead, has_merged(graph, potentials, to, before) and has_merged(
-        graph, potentials, fro, after
-    )
+    is_merged = has_merged(graph, potentials, to, before)
+    return lead, is_merged and has_merged(graph, potentials, fro, after)
 
 
 @inlined
@@ -152,10 +151,8 @@ def _seam(
     first, slot, count = item(graph.starts, there), item(graph.slots, there), size(graph, there)
     best = 2 * INFINITY
     for lane in range(0, count, LANES):
-        arrived, other = (
-            arrivals(graph, side, source, here, first + lane),
-            load(target, slot + lane),
-        )
+        arrived = arrivals(graph, side, source, here, first + lane)
+        other = load(target, slot + lane)
         total = add(arrived, other) if is_homeward else subtract(arrived, other)
         best = min(best, least(total, count - lane))
     return best

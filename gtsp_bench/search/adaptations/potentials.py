@@ -159,11 +159,8 @@ def _update_until_merged(
     side, stride, position, last = heading(graph, track, changed)
     if _steps_to(graph, track, position) > old_depth:
         return
-    offsets, layers, first = (
-        part(paths.offsets, track),
-        part(paths.layers, track),
-        _of_origin_0(track),
-    )
+    offsets, layers = part(paths.offsets, track), part(paths.layers, track)
+    first = _of_origin_0(track)
     potentials.depths[track], is_stale = graph.m + 1, False
     while 0 < position < graph.m:
         via, cluster = item(order, position - stride), item(order, position)

@@ -40,9 +40,7 @@ class SiftedInsertion(NamedTuple):
     cleared: np.ndarray  # By cluster: the count of moves when it last had no better place.
     to_earlier: np.ndarray  # By cluster: its removal bounds then.
     to_later: np.ndarray
-    retry: (
-        np.ndarray
-    )  # By cluster: the one after which it had a place that only its price excluded.
+    retry: np.ndarray  # By cluster: the one after which only the price excluded its place.
 
     def group_count(self, graph: Graph) -> int:
         return self.plain.group_count(graph)

@@ -157,13 +157,8 @@ def splice(cycle: Cycle, region: Region, stops: np.ndarray) -> bool:
 def _other_ports(region: Region) -> dict[int, int]:
     """Each port's other end of its stretch, when the region was cut out."""
     is_first = ~region.is_free & ~np.roll(region.is_free, -1)
-    pairs = list(
-        zip(
-            region.stops[is_first].tolist(),
-            np.roll(region.stops, -1)[is_first].tolist(),
-            strict=True,
-        )
-    )
+    firsts, lasts = region.stops[is_first], np.roll(region.stops, -1)[is_first]
+    pairs = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
     return dict(pairs) | {last: first for first, last in pairs}
 
 
@@ -181,8 +176,6 @@ def _paths_between_ports(region: Region, stops: np.ndarray) -> dict[int, list[in
 
 
 def _inner_cost(terrain: Terrain, region: Region, stops: np.ndarray) -> float:
-    others, edges = (
-        _other_ports(region),
-        zip(stops.tolist(), np.roll(stops, -1).tolist(), strict=True),
-    )
+    others = _other_ports(region)
+    edges = zip(stops.tolist(), np.roll(stops, -1).tolist(), strict=True)
     return math.fsum(terrain.legs(stops)[[others.get(tail) != head for tail, head in edges]])

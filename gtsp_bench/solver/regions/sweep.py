@@ -73,10 +73,8 @@ class Sweeper:
         terrain, wanted = cycle.terrain, plan.size
         is_covered = np.zeros(terrain.m, bool)
         for cluster in self._rng.permutation(terrain.m).tolist():
-            if (
-                is_covered[cluster]
-                or (centre := cycle.vertices[cycle.position[cluster]]) == terrain.link
-            ):
+            centre = cycle.vertices[cycle.position[cluster]]
+            if is_covered[cluster] or centre == terrain.link:
                 continue
             clusters, vertices = _around(terrain, space, centre, wanted)
             is_whole = len(clusters) >= terrain.m - 1
@@ -108,10 +106,7 @@ class Sweeper:
 
     def _free(self, cycle: Cycle, clusters: np.ndarray) -> np.ndarray:
         terrain = cycle.terrain
-        if (
-            terrain.link != NONE
-            and not (terrain.starts and terrain.ends)
-            and self._rng.random() < 0.5
-        ):
+        has_free_end = terrain.link != NONE and not (terrain.starts and terrain.ends)
+        if has_free_end and self._rng.random() < 0.5:
             clusters = np.append(clusters, terrain.m - 1)  # A free end can then move here.
         return clusters

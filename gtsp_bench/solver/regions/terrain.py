@@ -47,9 +47,8 @@ class Terrain:
     def kept_edges(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The tails and the heads of those among some vertices, as indices into them."""
         index = {vertex: number for number, vertex in enumerate(vertices.tolist())}
-        pairs = [(self.link, start) for start in self.starts] + [
-            (end, self.link) for end in self.ends
-        ]
+        pairs = [(self.link, start) for start in self.starts]
+        pairs += [(end, self.link) for end in self.ends]
         if self.partner is not None:
             pairs += zip(vertices.tolist(), self.partner[vertices].tolist(), strict=True)
         found = [
