@@ -100,12 +100,13 @@ def _plans() -> Iterator[Plan]:
     """The first are quick, so that a short budget leaves no part of the map untouched.
 
     Then effort grows slowly: regions in new places find more than longer searches of the same.
+    Round regions do best on even ground, but cut long rows in pieces, so some follow the tour.
     """
     yield Plan(_SIZE // 3, 12)
     yield Plan(_SIZE, 400)
     size, iterations = _SIZE, 1300
-    while True:
-        yield Plan(size, iterations)
+    for follows_tour in itertools.cycle((False, True, False)):
+        yield Plan(size, iterations, size // 3 if follows_tour else 0)
         if iterations < 50 * size:
             iterations = int(1.4 * iterations)
         elif size < _LARGEST_SIZE:  # More effort would find little more in regions this small.

@@ -18,6 +18,7 @@ _LOOKAHEAD = 8  # Regions to try for one that is apart from those already chosen
 class Plan(NamedTuple):
     size: int  # Clusters in a region.
     iterations: int  # For each region.
+    reach: int = 0  # A region lies around its centre and so many stops on either side.
 
 
 class Patch(NamedTuple):
@@ -25,10 +26,10 @@ class Patch(NamedTuple):
     vertices: np.ndarray
 
 
-def _around(terrain: Terrain, space: Space, centre: int, wanted: int) -> Patch:
-    count = math.ceil(1.1 * wanted * space.count / terrain.m)
+def _around(terrain: Terrain, space: Space, spine: np.ndarray, wanted: int) -> Patch:
+    count = math.ceil(1.1 * wanted * space.count / terrain.m / math.sqrt(len(spine)))
     while True:
-        (vertices,) = space.nearest(np.array([centre]), count)
+        vertices = space.nearest(spine, count).T.ravel()
         owners = terrain.owner[vertices]
         _, firsts = np.unique(owners, return_index=True)
         if len(firsts) >= wanted or count >= space.count:
@@ -71,12 +72,14 @@ class Sweeper:
 
     def _cover(self, cycle: Cycle, space: Space, plan: Plan) -> Iterator[Patch]:
         terrain, wanted = cycle.terrain, plan.size
+        steps = np.array(sorted(range(-plan.reach, plan.reach + 1), key=abs))
         is_covered = np.zeros(terrain.m, bool)
         for cluster in self._rng.permutation(terrain.m).tolist():
             centre = cycle.vertices[cycle.position[cluster]]
             if is_covered[cluster] or centre == terrain.link:
                 continue
-            clusters, vertices = _around(terrain, space, centre, wanted)
+            spine = cycle.vertices.take(cycle.position[cluster] + steps, mode="wrap")
+            clusters, vertices = _around(terrain, space, spine[spine != terrain.link], wanted)
             is_whole = len(clusters) >= terrain.m - 1
             is_covered[cluster] = True
             is_covered[clusters if is_whole else clusters[: int(_CORE * wanted)]] = True
