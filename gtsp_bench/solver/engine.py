@@ -19,11 +19,11 @@ R = TypeVar("R")
 Found = Callable[[Callable[[], list[int]]], None]  # Told of each better tour, and how to get it.
 
 
-def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """A thread for each. Kernels run without the GIL."""
+def in_parallel(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
+    """Kernels run without the GIL."""
     if len(items) < 2:
         return list(map(work, items))
-    with ThreadPoolExecutor(len(items)) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))
 
 

@@ -64,5 +64,6 @@ class WholeSearch:
             engine.best, engine.construction = start, construction
         found(best)
         if problem.graph.m > 1:
-            in_parallel(lambda engine: engine.run(budget, on_improvement), self._engines)
+            engines = self._engines
+            in_parallel(lambda engine: engine.run(budget, on_improvement), engines, len(engines))
         return best()

@@ -12,6 +12,7 @@ from gtsp_bench.solver.regions.region import Cycle, Region, cut_out, solve_regio
 from gtsp_bench.solver.regions.terrain import NONE, Terrain
 
 _CORE = 0.9  # The nearest part of a region, in which no other one of the sweep has its centre.
+_PER_THREAD = 4  # Regions in a batch, so that few threads wait for its last one.
 _LOOKAHEAD = 8  # Regions to try for one that is apart from those already chosen.
 
 
@@ -40,6 +41,7 @@ def _around(terrain: Terrain, space: Space, spine: np.ndarray, wanted: int) -> P
 class Sweeper:
     def __init__(self, seed: int, threads: int) -> None:
         self._rng, self._threads = np.random.default_rng(seed), threads
+        self._batch = 1 if threads == 1 else _PER_THREAD * threads
         self.iterations = 0
 
     def left(self, budget: Budget) -> float:
@@ -63,7 +65,7 @@ class Sweeper:
                 )
             jobs = [(region, iterations, int(self._rng.integers(2**63))) for region in regions]
             solutions = in_parallel(
-                lambda job: solve_region(cycle.terrain, *job, budget.stop), jobs
+                lambda job: solve_region(cycle.terrain, *job, budget.stop), jobs, self._threads
             )
             for region, (stops, spent) in zip(regions, solutions, strict=True):
                 self.iterations += spent
@@ -86,11 +88,11 @@ class Sweeper:
             yield Patch(clusters, vertices)
 
     def _apart(self, cycle: Cycle, patches: Iterator[Patch], waiting: list[Patch]) -> list[Region]:
-        """Regions that share no cluster, one for each thread if there are such."""
+        """Regions that share no cluster, a batch of them if there are such."""
         regions: list[Region] = []
         taken: set[int] = set()
         index = 0
-        while len(regions) < self._threads and index < _LOOKAHEAD * self._threads:
+        while len(regions) < self._batch and index < _LOOKAHEAD * self._threads:
             if index == len(waiting):
                 if (patch := next(patches, None)) is None:
                     break
