@@ -24,6 +24,7 @@ _SIZE, _LARGEST_SIZE = 200, 600  # Clusters in a region.
 _COARSE_SHARE = 0.15  # Of the budget, for the first tour.
 _LARGEST_LEVEL = 2400  # Stops of a coarse level that is searched whole.
 _DEARER = 8  # Than the level before.
+_JUMP, _JUMPS_SHARE = 4, 0.03  # In median edges, and of the tour's length.
 _TELL_EVERY = 4000  # Clusters of the instance for each improvement that goes untold.
 
 
@@ -79,11 +80,18 @@ class RegionSearch:
             is_top = _SIZE // 10 < count <= _LARGEST_LEVEL
             if count > _SIZE // 10 and self._coarse_left(budget) > 0:
                 self._sweeper.sweep(cycle, space, Plan(_SIZE, 300 if is_top else 150), budget)
-            if is_top and (before := self._coarse_left(budget)) > _DEARER * latest:
+            before = self._coarse_left(budget)
+            if is_top and before > _DEARER * latest and (count < 5 * _SIZE or _has_clumps(cycle)):
                 self._sweeper.sweep(cycle, space, Plan(count, 15 * count), budget)
                 latest = before - self._coarse_left(budget)
 
         return first_tour(terrain.weights, stops, np.random.default_rng(self._seed), improve)
+
+
+def _has_clumps(cycle: Cycle) -> bool:
+    """Whether a good part of the tour is jumps."""
+    legs = cycle.terrain.legs(cycle.vertices).astype(float)
+    return legs[legs > _JUMP * np.median(legs)].sum() > _JUMPS_SHARE * legs.sum()
 
 
 def _central(points: Points, vertices: np.ndarray, owner: np.ndarray) -> np.ndarray:
