@@ -38,6 +38,7 @@ HEURISTICS = [
     "Ins_L",
     "FO_4",
     "FO_10",
+    "FO_10_fast",
 ]
 ROUNDS = 9
 

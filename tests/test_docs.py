@@ -1,0 +1,66 @@
+"""Every example of the README and the manual, run as written in a copy of what they refer to."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from support import ROOT, as_json
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def run_in_shell(script, instances):
+    """This environment stands for `pip install`, and `make` only says what it would do."""
+    prelude = 'pip() { :; }\nmake() { command make -n -C "$ROOT" "$@"; }\n'
+    variables = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "GTSP_BENCH_INSTANCES": str(instances),
+        "ROOT": str(ROOT),
+    }
+    with subprocess.Popen(
+        ["bash", "-ec", prelude + script], env=variables, start_new_session=True
+    ) as shell:
+        try:
+            assert shell.wait(timeout=600) == 0, script
+        finally:
+            with suppress(ProcessLookupError):  # What it left in the background.
+                os.killpg(shell.pid, signal.SIGKILL)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="The examples are for a POSIX shell")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda p: p.stem
+)
+def test_the_examples_run(page, tsplib):
+    for folder in ("instances/examples", "scripts"):
+        shutil.copytree(ROOT / folder, folder)
+    for language, text in BLOCK.findall(page.read_text("utf-8")):
+        if language == "sh":
+            run_in_shell(text, tsplib)
+        elif language == "python":
+            exec(text, {})
+        elif language == "toml":  # Its first line names it, for a later command.
+            Path(text.splitlines()[0].removeprefix("# ")).write_text(text)
+        elif language == "csv":
+            Path("table.csv").write_text(text)
+            assert as_json("solve", "table.csv")["feasible"]
+        else:
+            assert language == "text", "An example needs a language, or it would go untested."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)]+)\)", BLOCK.sub("", page.read_text("utf-8"))):
+        file, _, anchor = target.partition("#")
+        linked = page.parent / file if file else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], target
