@@ -7,7 +7,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model import limits
-from gtsp_bench.solver.engine import Engine
+from gtsp_bench.solver.engine import INSERTION, Engine
 from gtsp_bench.solver.memetic.generation import (
     CONSTRUCTION,
     COST,
@@ -41,9 +41,10 @@ class Island(Engine):
     def _search(self) -> None:
         worker, members = self._worker, _LEAST_MEMBERS
         worker.status[COST], worker.best[:] = self.best
-        worker.status[CONSTRUCTION] = self.construction
         worker.status[MAX_ITERATIONS] = min(self._budget.iterations or _UNLIMITED, _UNLIMITED)
         while (before := self._left()) > 0:
+            # There are only n nearest-neighbour tours, so their agreeing twice proves little.
+            worker.status[CONSTRUCTION] = INSERTION if self._confirmations else self.construction
             self._evolve(members)
             fitting = _next_size(members, before - self._left(), self._left())
             is_confirming = self._budget.settles and (
