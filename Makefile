@@ -9,7 +9,7 @@ run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not kernels" $(ARGS)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist worksteal -m kernels
 
 lint: $(VENV)/.installed-dev
