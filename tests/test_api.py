@@ -1,5 +1,7 @@
 """The public names, and what they refuse."""
 
+import re
+
 import numpy as np
 import pytest
 from support import ROOT, random_points
@@ -15,6 +17,15 @@ def test_every_public_name_exists_and_is_documented():
     for name in gtsp_bench.__all__:
         assert getattr(gtsp_bench, name).__name__ == name
         assert f"`{name}" in manual
+
+
+def test_the_manual_s_example_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
+    assert names["path"].tour[0] == 0
+    assert names["best"].cost <= names["quick"].cost
 
 
 @pytest.mark.parametrize(

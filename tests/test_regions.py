@@ -48,7 +48,8 @@ def test_regions_come_close_to_a_search_of_the_whole(kind, ends, monkeypatch):
     monkeypatch.setattr(search, "_SIZE", 40 if "stroke" in kind else 25)
     by_regions = gtsp_bench.solve(instance, iterations=8000, **ends)
     monkeypatch.undo()
-    assert by_regions.cost <= 1.05 * gtsp_bench.solve(instance, **ends).cost
+    allowance = 1.05 if ends.get("open_path") else 1.03
+    assert by_regions.cost <= allowance * gtsp_bench.solve(instance, **ends).cost
 
 
 @pytest.mark.kernels
