@@ -22,7 +22,12 @@ from gtsp_bench.resources import source_digest
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": HELPER_PIPELINE}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # Unused, and a third of the code that Numba would write.
+    "pipeline_class": HELPER_PIPELINE,
+}
 _METHODS: set[str] = set()
 _ENTRIES: dict[object, Callable[..., Any]] = {}
 
