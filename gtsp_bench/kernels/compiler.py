@@ -53,8 +53,9 @@ def _pipeline(library: type) -> type:
     return Pipeline if _IS_CHECKED else Compiler
 
 
-ENTRY_PIPELINE = _pipeline(_CompactLibrary)
-HELPER_PIPELINE = _pipeline(_HelperLibrary)
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+ENTRY_OPTIONS = {**_OPTIONS, "pipeline_class": _pipeline(_CompactLibrary), "nogil": True}
+HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _pipeline(_HelperLibrary)}
 
 
 def machine_code(dispatcher: Any, signature: tuple[Any, ...]) -> Any:

@@ -13,6 +13,7 @@ import numpy as np
 from gtsp_bench.kernels.fixed_point import Scale, full_scale
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, item, padded
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import row_blocks
@@ -20,6 +21,7 @@ from gtsp_bench.model.weights import row_blocks
 _INT32_MAX = 2**31 - 1
 
 
+@struct
 class Graph(NamedTuple):
     """Side 0 holds the weights, and side 1 their transpose. A symmetric graph has side 0 alone."""
 

@@ -8,8 +8,10 @@ from gtsp_bench.kernels.graph import Graph, distance_rows, integers, opposite, s
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, fan_out, step, through
+from gtsp_bench.kernels.structs import struct
 
 
+@struct
 class Network(NamedTuple):
     """A layered network, and the distances through it from each vertex of its first layer."""
 

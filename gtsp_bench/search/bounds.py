@@ -12,11 +12,13 @@ from gtsp_bench.kernels.graph import Graph, integers, opposite, side_count
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, LANES, item, load, splat, store, subtract
 from gtsp_bench.kernels.min_plus import add_arrays
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import Move, Route
 
 UNBOUNDED = -INFINITY
 
 
+@struct
 class Bounds(NamedTuple):
     """Indexed by side and position. A piece travelled backwards is read from the other side."""
 

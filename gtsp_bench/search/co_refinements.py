@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, largest_size, size, smallest_size, weight
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, padded
 from gtsp_bench.kernels.min_plus import close, fan_out, min_plus, step
 from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.cluster_optimization import lay_out, read_off
 from gtsp_bench.search.route import CANDIDATES, Route
 
 _MAX_BRIDGED_SIZE = 256  # Keeps the work array small when one cluster is huge.
 
 
-@with_methods
+@struct
 class RefinedCO(NamedTuple):
     reduces: bool
     reorders: bool

@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple, Protocol
 
 from gtsp_bench.kernels.graph import Graph
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds
 from gtsp_bench.search.route import MOVES, PRICED, Move, Route, no_move
 
@@ -63,7 +64,7 @@ def consider(graph: Graph, route: Route, by: Adaptation, move: Move, best: Choic
     return Choice(cost, move) if cost < best.cost else best
 
 
-@with_methods
+@struct
 class Descent(NamedTuple):
     neighbourhood: Neighbourhood
     adaptation: Adaptation

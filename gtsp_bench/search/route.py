@@ -6,12 +6,14 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.structs import struct
 
 # Work counts: moves considered, moves priced in full (no bound excluded them), moves made.
 CANDIDATES, PRICED, MOVES = range(3)
 COUNT_NAMES = ("candidates", "priced", "moves")
 
 
+@struct
 class Route(NamedTuple):
     """Position m repeats position 0, so the edge from p always ends at p + 1."""
 

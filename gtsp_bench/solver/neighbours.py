@@ -8,12 +8,14 @@ from gtsp_bench.kernels.graph import Graph, integers, side_count, size
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.kernels.min_plus import extremes
+from gtsp_bench.kernels.structs import struct
 
 _WIDTH = 12
 _SCATTERED = 4  # Times the width: see is_scattered.
 _UNKNOWN = 0
 
 
+@struct
 class Neighbours(NamedTuple):
     """By side and vertex."""
 

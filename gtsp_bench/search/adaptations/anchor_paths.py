@@ -20,6 +20,7 @@ from gtsp_bench.kernels.graph import (
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import LANES, item, part
 from gtsp_bench.kernels.min_plus import add_constant, difference, extremes, meet, pin, shift, step
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import Move, Piece
 
 FORWARD, BACKWARD = range(2)
@@ -31,6 +32,7 @@ Track = tuple[int, int, int]  # A side, a direction, and a vertex of the anchor:
 Distances = tuple[np.ndarray, int]  # A row, and the offset to add to its entries at one position.
 
 
+@struct
 class AnchorPaths(NamedTuple):
     """Indexed by track. A distance is its entry in `rows` plus its position's offset.
 

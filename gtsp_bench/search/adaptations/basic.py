@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph, side_count, weight
-from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.jit import kernel
 from gtsp_bench.kernels.shortest_path import Network, new_network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import (
     Bounds,
     close_cycle,
@@ -18,7 +19,7 @@ from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Route, apply
 
 
-@with_methods
+@struct
 class Basic(NamedTuple):
     with_co: bool
     bounds: Bounds  # Exact.

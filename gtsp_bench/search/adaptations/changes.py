@@ -12,12 +12,14 @@ from gtsp_bench.kernels.graph import Graph, integers, size, smallest_size, wrap
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import meet
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.anchor_paths import BACKWARD, FORWARD
 from gtsp_bench.search.adaptations.global_fast import FIRST_TOUCHED, LAST_TOUCHED, Fast
 from gtsp_bench.search.adaptations.potentials import Potentials, distances_at
 from gtsp_bench.search.route import MOVES, Route
 
 
+@struct
 class Changes(NamedTuple):
     stamps: np.ndarray  # By cluster: the count of moves when it or a neighbour last changed.
     successors: np.ndarray

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, distance_rows, integers, largest_size, opposite, size
-from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.jit import kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
 from gtsp_bench.kernels.min_plus import close, pin, step
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new_path_bound
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, new_bounds
 from gtsp_bench.search.cluster_optimization import optimize_clusters
@@ -18,7 +19,7 @@ from gtsp_bench.search.route import Move, Route, apply, rearranged, rotate_to_sm
 _X, _SIDE, _REACH = range(3)
 
 
-@with_methods
+@struct
 class Naive(NamedTuple):
     """CO on every candidate."""
 
@@ -52,7 +53,7 @@ def new_naive(graph: Graph, route: Route) -> Naive:
     return Naive(new_bounds(graph, route), new_refined_co(graph))
 
 
-@with_methods
+@struct
 class Simple(NamedTuple):
     """Algorithm 11, for 2-opt alone: the candidates with one first edge share their paths."""
 

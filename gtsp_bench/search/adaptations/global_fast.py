@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, opposite, side_count, size
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, LANES, add, item, least, load, part, subtract
 from gtsp_bench.kernels.min_plus import add_arrays, add_constant, arrivals, step
 from gtsp_bench.kernels.shortest_path import Network, new_network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
@@ -40,7 +41,7 @@ from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smalles
 COST, FIRST_TOUCHED, LAST_TOUCHED = range(3)
 
 
-@with_methods
+@struct
 class Fast(NamedTuple):
     bounds: Bounds
     potentials: Potentials

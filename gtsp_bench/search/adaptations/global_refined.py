@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, between_clusters, size
-from gtsp_bench.kernels.jit import kernel, with_methods
+from gtsp_bench.kernels.jit import kernel
 from gtsp_bench.kernels.lanes import INFINITY
 from gtsp_bench.kernels.min_plus import meet, step
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
@@ -25,7 +26,7 @@ from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
 
-@with_methods
+@struct
 class Refined(NamedTuple):
     bounds: Bounds
     path_bound: PathBound

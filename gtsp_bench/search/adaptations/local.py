@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, side_count, weight
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.basic import Basic, new_basic, settle
 from gtsp_bench.search.bounds import (
     Bounds,
@@ -25,7 +26,7 @@ from gtsp_bench.search.route import Move, Route, apply, new_position, old_positi
 _FIXED, _FREE, _DONE = range(3)
 
 
-@with_methods
+@struct
 class Local(NamedTuple):
     basic: Basic
     bounds: Bounds

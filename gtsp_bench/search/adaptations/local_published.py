@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, distance_rows, opposite, weight, wrap
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, fan_out, step, through
 from gtsp_bench.kernels.shortest_path import Network, best_before, new_network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.basic import Basic, new_basic
 from gtsp_bench.search.adaptations.local import settle_with_slack
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, lower_bound, new_bounds
@@ -26,7 +27,7 @@ INSERTION_MARGIN = 2
 Window = tuple[int, int, int, int]  # The positions of a path whose middle two are reselected.
 
 
-@with_methods
+@struct
 class LocalTwoOpt(NamedTuple):
     basic: Basic
     bounds: Bounds
@@ -54,7 +55,7 @@ class LocalTwoOpt(NamedTuple):
         pass
 
 
-@with_methods
+@struct
 class LocalInsertion(NamedTuple):
     """The removal does not depend on the place, so its part of the bound is exact."""
 

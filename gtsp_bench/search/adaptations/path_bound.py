@@ -15,11 +15,13 @@ from gtsp_bench.kernels.graph import (
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.shortest_path import Network, new_network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, close_cycle, link, prepare_scans, record_edge
 from gtsp_bench.search.cluster_optimization import best_vertices
 from gtsp_bench.search.route import Route
 
 
+@struct
 class PathBound(NamedTuple):
     enabled: bool
     network: Network

@@ -16,9 +16,10 @@ from gtsp_bench.kernels.graph import (
     size,
     smallest_size,
 )
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, LANES, item, load, part, store
 from gtsp_bench.kernels.min_plus import difference, shift, step
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.anchor_paths import (
     BACKWARD,
     FORWARD,
@@ -41,7 +42,7 @@ from gtsp_bench.search.route import Piece
 _ANY_LEAD = -INFINITY // 4
 
 
-@with_methods
+@struct
 class Potentials(NamedTuple):
     """Indexed by track."""
 

@@ -18,9 +18,10 @@ from gtsp_bench.kernels.graph import (
     side_count,
     size,
 )
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import meet, min_plus, pin, step
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import Piece
 
 # Columns of a node. It serves the positions from LOW to HIGH; its paths on side 0 are valid from
@@ -31,7 +32,7 @@ _NONE = 0  # Position 0 is never a node: its row holds the root as RIGHT, the la
 _MAX_SUPPORT_SIZE = 128  # Keeps the table small when one cluster is huge.
 
 
-@with_methods
+@struct
 class SupportTree(NamedTuple):
     nodes: np.ndarray  # By the supporting cluster's position.
     rows: np.ndarray  # [side, depth, vertex of the support]. Nodes of one depth never overlap.

@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, distance_rows, integers, size
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, extremes, fan_out, step
 from gtsp_bench.kernels.shortest_path import Network, shortest_path, trace
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.fragments.optimization import Fragment
 
 
-@with_methods
+@struct
 class BranchAndBound(NamedTuple):
     row: np.ndarray
     tried: np.ndarray  # The index of the cluster placed at each depth.

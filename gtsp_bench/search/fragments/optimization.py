@@ -5,9 +5,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, weight, wrap
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY
 from gtsp_bench.kernels.shortest_path import Network, new_network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import CANDIDATES, MOVES, PRICED, Route
 
 
@@ -22,7 +23,7 @@ class FragmentSolver(Protocol):
         """The shortest path's weight if below the limit, with the path in best's layers from 1."""
 
 
-@with_methods
+@struct
 class FragmentOptimization(NamedTuple):
     solver: FragmentSolver
     steepest: bool

@@ -6,10 +6,11 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtsp_bench.kernels.graph import Graph, integers, size
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import INFINITY, LANES, add, item, load, minimum, padded, splat, store
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.shortest_path import Network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.fragments.optimization import Fragment
 from gtsp_bench.search.fragments.subsets import (
     SubsetProgram,
@@ -21,7 +22,7 @@ from gtsp_bench.search.fragments.subsets import (
 )
 
 
-@with_methods
+@struct
 class PrunedProgram(NamedTuple):
     program: SubsetProgram
     links: np.ndarray  # [j, i]: the lightest edge from the fragment's cluster i into its cluster j.

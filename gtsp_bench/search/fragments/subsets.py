@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, size, weight
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, LANES, counting_from, item, load, padded, store
 from gtsp_bench.kernels.min_plus import min_plus_rows
 from gtsp_bench.kernels.shortest_path import Network
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.fragments.optimization import Fragment
 
 
-@with_methods
+@struct
 class SubsetProgram(NamedTuple):
     weights: np.ndarray  # Those among the fragment's vertices, which are renumbered by `slots`.
     slots: np.ndarray

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph, opposite
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item, part
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_position, position_of
@@ -29,7 +30,7 @@ def places(graph: Graph, bounds: Bounds, p: int, removal: int) -> Scan:
     return Scan(removal, into, out_of, bounds.splice)
 
 
-@with_methods
+@struct
 class Insertion(NamedTuple):
     """A group per removed position."""
 

@@ -13,6 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from gtsp_bench.kernels.graph import Graph, integers, wrap
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import WORD, item, items_above, padded, part, sums_below
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.weights import row_blocks
 from gtsp_bench.search.adaptations.global_fast import COST, FIRST_TOUCHED, LAST_TOUCHED, Fast
 from gtsp_bench.search.bounds import Scan, excess
@@ -24,6 +25,7 @@ _HALF = 1 << 14  # Of the range above 0.
 _WORD_BITS = 6
 
 
+@struct
 class Sieve(NamedTuple):
     links: np.ndarray  # The lightest edge between two clusters, either way, above the lightest one.
     lightest: int

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, wrap
-from gtsp_bench.kernels.jit import inlined, kernel, with_methods
+from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.changes import Changes, new_changes, note_changes
 from gtsp_bench.search.adaptations.global_fast import Fast, insertion_bound, removal_bounds
 from gtsp_bench.search.bounds import excess
@@ -31,7 +32,7 @@ _NEARBY = 2  # Stamps this far from a position cover all that moving it so far d
 _NEVER = _NONE = -1
 
 
-@with_methods
+@struct
 class SiftedInsertion(NamedTuple):
     plain: Insertion
     fast: Fast

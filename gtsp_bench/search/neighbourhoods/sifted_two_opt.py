@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph
-from gtsp_bench.kernels.jit import with_methods
 from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.global_fast import Fast
 from gtsp_bench.search.descent import Choice, consider
 from gtsp_bench.search.neighbourhoods.sieve import (
@@ -18,7 +18,7 @@ from gtsp_bench.search.neighbourhoods.two_opt import second_edges, turn
 from gtsp_bench.search.route import CANDIDATES, Move, Route
 
 
-@with_methods
+@struct
 class SiftedTwoOpt(NamedTuple):
     fast: Fast
     sieve: Sieve

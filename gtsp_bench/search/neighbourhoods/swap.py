@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import lower_bound
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
@@ -24,7 +25,7 @@ def swap(m: int, x: int, y: int) -> Move:
     return Move(x - 1, y + 1, 3, ((y, y), (x + 1, y - 1), (x, x)), reselected, 0)
 
 
-@with_methods
+@struct
 class Swap(NamedTuple):
     """A group per earlier position."""
 

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph, opposite
-from gtsp_bench.kernels.jit import inlined, with_methods
+from gtsp_bench.kernels.jit import inlined
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Scan, link, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
@@ -15,7 +16,7 @@ def exchange(x: int, y: int, z: int) -> Move:
     return Move(x, z + 1, 2, pieces, (x, x + 1, y, y + 1, z, z + 1), 0)
 
 
-@with_methods
+@struct
 class ThreeOpt(NamedTuple):
     """A group per first edge."""
 

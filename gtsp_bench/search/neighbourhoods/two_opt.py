@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, opposite, side_count, weight
-from gtsp_bench.kernels.jit import allocating, inlined, with_methods
+from gtsp_bench.kernels.jit import allocating, inlined
 from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
 from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
@@ -25,7 +26,7 @@ def second_edges(graph: Graph, bounds: Bounds, x: int, side: int) -> Scan:
     return Scan(base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side])
 
 
-@with_methods
+@struct
 class TwoOpt(NamedTuple):
     """A group per first edge and side. The bounds hold Algorithm 14's running difference."""
 
@@ -62,7 +63,7 @@ class TwoOpt(NamedTuple):
         return group if self.stays else group + 1
 
 
-@with_methods
+@struct
 class NeighbourListTwoOpt(NamedTuple):
     """The paper's "advanced" Basic 2-opt: a new edge must be shorter than the old one beside it."""
 

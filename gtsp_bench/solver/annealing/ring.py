@@ -7,6 +7,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, weight
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item, put
+from gtsp_bench.kernels.structs import struct
 
 # A cluster's columns. LEG is the weight of the edge that leaves it.
 PREV, NEXT, VERTEX, LEG = range(4)
@@ -14,6 +15,7 @@ ABSENT = -1  # As a VERTEX. A removed cluster keeps its PREV, which leads back t
 _COST, _KEPT_COST, _TOUCHED = range(3)
 
 
+@struct
 class Ring(NamedTuple):
     now: np.ndarray
     kept: np.ndarray  # As it was when last accepted.

@@ -13,6 +13,7 @@ from gtsp_bench.kernels.graph import Graph, integers, side_count, size
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, WORD, item, padded, part, put, sums_below
 from gtsp_bench.kernels.min_plus import extremes
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model import limits
 from gtsp_bench.solver.annealing.ring import ABSENT, LEG, PREV, VERTEX, Ring, at
 
@@ -20,6 +21,7 @@ _FAR = (1 << 14) - 1
 _STEPS_PER_EDGE = 256
 
 
+@struct
 class Sieve(NamedTuple):
     lightest: int  # Of all weights. It counts as 0 here.
     shift: int  # The bits that distances have lost.

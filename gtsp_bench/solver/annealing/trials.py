@@ -7,6 +7,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, wrap
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import INFINITY, item, put
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.annealing.insertion import best_place, insert
 from gtsp_bench.solver.annealing.removal import remove_strings
 from gtsp_bench.solver.annealing.reversal import reverse_after
@@ -32,6 +33,7 @@ from gtsp_bench.solver.rng import below
 MARGINS = 256
 
 
+@struct
 class Work(NamedTuple):
     ring: Ring
     sieve: Sieve

@@ -8,10 +8,12 @@ from gtsp_bench.kernels.graph import Graph, integers, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
+from gtsp_bench.kernels.structs import struct
 
 _HEAD, _SIZE = range(2)
 
 
+@struct
 class Queue(NamedTuple):
     """Clusters, first in first out, each at most once."""
 
@@ -40,6 +42,7 @@ def pop(queue: Queue) -> int:
     return cluster
 
 
+@struct
 class Cycle(NamedTuple):
     order: np.ndarray  # Position to cluster.
     position: np.ndarray  # Cluster to position.

@@ -11,6 +11,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.cycle import Cycle, place, touch
 from gtsp_bench.solver.neighbours import Neighbours, near
 from gtsp_bench.solver.rng import below
@@ -20,6 +21,7 @@ PREV, NEXT, VERTEX = range(3)
 _NONE = -1
 
 
+@struct
 class Assembly(NamedTuple):
     unused: np.ndarray  # [parent, cluster, PREV or NEXT]: edges in no alternating cycle yet.
     walk: np.ndarray

@@ -6,6 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.cycle import Cycle, length, new_cycle, reselect_window, start_from
 from gtsp_bench.solver.memetic.edge_assembly import (
     Assembly,
@@ -30,6 +31,7 @@ COST, ITERATIONS, MAX_ITERATIONS, CONSTRUCTION = range(4)
 _CHILDREN = 15
 
 
+@struct
 class Worker(NamedTuple):
     cycle: Cycle
     search: LocalSearch

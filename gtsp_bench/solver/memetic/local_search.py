@@ -8,6 +8,7 @@ from gtsp_bench.kernels.graph import Graph, is_symmetric, opposite, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import through
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.cycle import Cycle, pop, reselect_window
 from gtsp_bench.solver.memetic.reconnection import (
     NO_PIECE,
@@ -27,6 +28,7 @@ from gtsp_bench.solver.neighbours import Neighbours, is_scattered, near, new_nei
 _WINDOW = 5  # The clusters around a change that get CO.
 
 
+@struct
 class LocalSearch(NamedTuple):
     neighbours: Neighbours
     seam: Seam

@@ -7,6 +7,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.cycle import Cycle, at
 from gtsp_bench.solver.memetic.edge_assembly import NEXT, PREV, VERTEX, has_edge
 
@@ -14,6 +15,7 @@ CAPACITY = 300
 _ENTROPY_UNIT = 1 << 20
 
 
+@struct
 class Population(NamedTuple):
     size: np.ndarray
     tours: np.ndarray  # The last is no member: it holds the best child so far.

@@ -9,6 +9,7 @@ from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import close, min_plus
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
+from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.cycle import Cycle, at, place, touch
 
 Piece = tuple[int, int]  # Its first and its last step.
@@ -36,6 +37,7 @@ class View(NamedTuple):
     side: int  # The side of the weights that this direction travels on.
 
 
+@struct
 class Reconnection(NamedTuple):
     """Pieces of a view, in their new order. The last one ends at step m."""
 

@@ -1,0 +1,122 @@
+"""Named tuples that kernels receive by address, and whose methods they can call.
+
+Numba would pass each word of each array in a tuple as an argument of its own: hundreds to a call,
+which is slow to compile and to run.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    overload_method,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+from gtsp_bench.kernels.compiler import HELPER_OPTIONS
+
+T = TypeVar("T", bound=type)
+
+_METHODS: set[str] = set()
+
+
+class _Struct(types.Type):
+    """A type of our own, so that nobody else's tuples gain our methods."""
+
+    def __init__(self, cls: Any, members: list[Any]) -> None:
+        self.cls, self.members = cls, dict(zip(cls._fields, members, strict=True))
+        digest = hashlib.sha256(f"{cls.__module__} {members}".encode()).hexdigest()
+        super().__init__(f"{cls.__name__}_{digest[:16]}")
+
+
+register_model(_Struct)(models.OpaqueModel)
+
+
+def struct(cls: T) -> T:
+    """Only Python can make one, and kernels read its fields by name.
+
+    A method is chosen at compile time, so one loop can serve every adaptation at no cost and,
+    unlike with functions passed as arguments, the result can be cached.
+    """
+
+    @typeof_impl.register(cls)
+    def _(value: Any, context: Any) -> _Struct:
+        return _Struct(cls, [typeof_impl(member, context) for member in value])
+
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("_") and name not in _METHODS:
+            _METHODS.add(name)
+            _declare_method(name, member)
+    return cls
+
+
+def _declare_method(name: str, example: Callable[..., Any]) -> None:
+    """All methods of one name must take as many arguments as the example."""
+
+    @wraps(example)
+    def resolve(self: _Struct, *args: Any) -> Any:
+        return getattr(self.cls, name, None)
+
+    options = {"forceinline": True, **HELPER_OPTIONS}
+    overload_method(_Struct, name, strict=False, jit_options=options)(resolve)
+
+
+def _layout(context: Any, kind: Any) -> Any:
+    """A struct within a struct lies in it, not behind one more address."""
+    if isinstance(kind, _Struct):
+        return ir.LiteralStructType([_layout(context, member) for member in kind.members.values()])
+    return context.get_value_type(kind)
+
+
+def _field(builder: Any, address: Any, index: int) -> Any:
+    return cgutils.gep_inbounds(builder, address, 0, index)
+
+
+@unbox(_Struct)
+def _unbox(kind: _Struct, value: Any, caller: Any) -> NativeValue:
+    """Onto the stack of the call from Python, which keeps the arrays alive."""
+    builder = caller.builder
+
+    def fill(address: Any, kind: Any, value: Any) -> None:
+        if isinstance(kind, _Struct):
+            for index, member in enumerate(kind.members.values()):
+                part = caller.pyapi.tuple_getitem(value, index)
+                fill(_field(builder, address, index), member, part)
+        else:
+            builder.store(caller.unbox(kind, value).value, address)
+
+    address = cgutils.alloca_once(builder, _layout(caller.context, kind))
+    fill(address, kind, value)
+    failed = caller.pyapi.c_api_error()
+    return NativeValue(builder.bitcast(address, cgutils.voidptr_t), is_error=failed)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Struct
+
+    def generic_resolve(self, kind: _Struct, name: str) -> Any:
+        return kind.members.get(name)
+
+
+@lower_getattr_generic(_Struct)
+def _read_field(context: Any, builder: Any, kind: _Struct, address: Any, name: str) -> Any:
+    whole = builder.bitcast(address, _layout(context, kind).as_pointer())
+    field = _field(builder, whole, list(kind.members).index(name))
+    if isinstance(kind.members[name], _Struct):
+        return builder.bitcast(field, cgutils.voidptr_t)
+    value = builder.load(field)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))  # No store can reach it.
+    return value
