@@ -4,6 +4,9 @@ None changes a result. They lean on Numba's internals, so any release that they 
 with goes the stock way.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,6 +18,9 @@ from numba.core.runtime import rtsys
 
 _CHECKED_RELEASES = ("0.68.",)
 _IS_CHECKED = numba.__version__.startswith(_CHECKED_RELEASES)
+# Kernels have no closures, comprehensions or array expressions for these to find.
+_IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites", "inline_overloads")
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 class _CompactLibrary(JITCodeLibrary):
@@ -42,13 +48,19 @@ class _HelperLibrary(_CompactLibrary):
         return 0
 
 
+def _is_needed(compiler_pass: Any, description: str) -> bool:
+    return compiler_pass._name not in _IDLE_PASSES
+
+
 def _pipeline(library: type) -> type:
     class Pipeline(Compiler):
         def define_pipelines(self) -> Any:
             state = self.state
             state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
             state.library.enable_object_caching()
-            return super().define_pipelines()
+            (manager,) = super().define_pipelines()
+            manager.passes = [entry for entry in manager.passes if _is_needed(*entry)]
+            return [manager]
 
     return Pipeline if _IS_CHECKED else Compiler
 
@@ -65,4 +77,16 @@ def machine_code(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
             rtsys.initialize(dispatcher.targetctx)
             if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
                 dispatcher.add_overload(cached)
-    return dispatcher.compile(signature)
+    with _rare_garbage_collection():
+        return dispatcher.compile(signature)
+
+
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """Numba keeps most of the objects that it makes, and each collection walks them again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
