@@ -19,6 +19,10 @@ def random_instance(seed, m, smallest, symmetric, kind):
     if kind == "plane":
         points = rng.integers(0, 100, (m, 2))[owner] + rng.integers(0, 25, (n, 2))
         weights = np.abs(points[:, None] - points).sum(axis=2) + rng.integers(0, 4, (n, n))
+    elif kind in ("32-bit paths", "32-bit weights"):  # The largest that get such lanes.
+        most = (2**29 - 1) // (m + 4) - 1 if "paths" in kind else 2**30 - 2
+        signs = rng.choice([-1, 1], (n, n), p=rng.dirichlet([0.3, 0.3]))
+        weights = signs * (most - rng.integers(0, 50, (n, n)))
     else:
         low, high = {"ties": (0, 3), "wild": (-50, 1000), "huge": (-(2**50), 2**51)}[kind]
         weights = rng.integers(low, high, (n, n))
@@ -27,7 +31,10 @@ def random_instance(seed, m, smallest, symmetric, kind):
     return gtsp_bench.from_matrix(weights, [np.flatnonzero(owner == c) for c in range(m)])
 
 
-def instances(least_m=1, most_m=10, kinds=("plane", "ties", "wild"), symmetric=(True, False)):
+KINDS = ("plane", "ties", "wild", "32-bit paths")
+
+
+def instances(least_m=1, most_m=10, kinds=KINDS, symmetric=(True, False)):
     return st.builds(
         random_instance,
         st.integers(0, 10**6),

@@ -2,7 +2,6 @@
 
 import math
 import platform
-import re
 import warnings
 
 import numba
@@ -13,23 +12,48 @@ from brute_force import (
     best_neighbour,
     instances,
     optimum,
+    random_instance,
     random_tour,
+    reselected_cost,
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtsp_bench
+from gtsp_bench.kernels.fixed_point import full_scale
+from gtsp_bench.kernels.graph import distance_rows, graph_of, narrowed
 from gtsp_bench.kernels.min_plus import min_plus
+
+
+def least_nearby(instance, tour, name):
+    if name.startswith("CO"):
+        return reselected_cost(instance, instance.matrix(), tour, tour)
+    if name.startswith("FO"):
+        return best_fragment_neighbour(instance, tour, 3)
+    return best_neighbour(instance, tour, *name.split("_", 1))
 
 
 @pytest.mark.parametrize("name", ["2o_B_co", "3o_L", "2o_G", "Ins_G", "Swap_G_fast", "FO_3_F2"])
 @given(instances(least_m=4, most_m=8, kinds=["huge"]), st.integers(0, 1000))
 def test_weights_past_32_bits_stay_exact(name, instance, seed):
     result = gtsp_bench.run(instance, name, initial=random_tour(instance, seed))
-    if name.startswith("FO"):
-        assert result.cost == best_fragment_neighbour(instance, result.tour, 3)
-    else:
-        assert result.cost == best_neighbour(instance, result.tour, *name.split("_", 1))
+    assert result.cost == least_nearby(instance, result.tour, name)
+
+
+@pytest.mark.parametrize("name", ["CO_4", "2o_G_fast", "FO_3_F2"])
+@given(instances(least_m=4, most_m=8, kinds=["32-bit weights"]), st.integers(0, 1000))
+def test_32_bit_weights_whose_paths_need_64_stay_exact(name, instance, seed):
+    result = gtsp_bench.run(instance, name, initial=random_tour(instance, seed))
+    assert result.cost == least_nearby(instance, result.tour, name)
+
+
+@pytest.mark.parametrize(
+    ("kind", "widths"), [("32-bit paths", (4, 4)), ("32-bit weights", (4, 8)), ("huge", (8, 8))]
+)
+def test_weights_and_distances_are_no_wider_than_they_need_be(kind, widths):
+    instance = random_instance(0, 9, 2, True, kind)
+    graph = narrowed(graph_of(instance), full_scale(instance))
+    assert (graph.weights.itemsize, distance_rows(graph).itemsize) == widths
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-9, math.pi, 1e18, 1e200])
@@ -96,17 +120,18 @@ def test_great_circle_distance_in_metres():
     assert quarter.matrix()[0, 1] == pytest.approx(10_007_557, abs=1)
 
 
-def test_the_min_plus_step_is_vector_code():
+@pytest.mark.parametrize(("dtype", "x86", "arm"), [("i4", "paddd", ".4s"), ("i8", "paddq", ".2d")])
+def test_the_min_plus_step_is_vector_code(dtype, x86, arm):
     @numba.njit
     def step(source, matrix, target, height, width):
         min_plus((source, 0), matrix, (0, 0, height, width), (target, 0))
 
-    source, target = np.arange(5), np.zeros(16, np.int64)
+    source, target = np.arange(5, dtype=dtype), np.zeros(16, dtype)
     matrix = np.random.default_rng(0).integers(0, 9, (5, 16), np.int32)
     step(source, matrix, target, 5, 11)
     assert target[:11].tolist() == (source[:, None] + matrix).min(axis=0)[:11].tolist()
-    addition = r"paddq" if platform.machine() in ("x86_64", "AMD64") else r"\.2d"
-    assert re.search(addition, step.inspect_asm(step.signatures[0]))
+    addition = x86 if platform.machine() in ("x86_64", "AMD64") else arm
+    assert addition in step.inspect_asm(step.signatures[0])
 
 
 def mixed_magnitudes(seed, m, symmetric):

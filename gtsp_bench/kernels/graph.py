@@ -12,13 +12,13 @@ import numpy as np
 
 from gtsp_bench.kernels.fixed_point import Scale, full_scale
 from gtsp_bench.kernels.jit import inlined
-from gtsp_bench.kernels.lanes import LANES, item, padded
+from gtsp_bench.kernels.lanes import LANES, NARROW_INFINITY, item, padded
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import row_blocks
 
-_INT32_MAX = 2**31 - 1
+_MOST_IN_32_BITS = 2**30 - 1  # So that two weights add up in that width too.
 
 
 @struct
@@ -32,6 +32,7 @@ class Graph(NamedTuple):
     cluster_of: np.ndarray
     m: int
     smallest: int  # The first cluster of the least size.
+    has_short_paths: bool = False  # Then distances take 32 bits, and a step half the work.
 
 
 @inlined
@@ -67,18 +68,23 @@ def wrap(position: int, m: int) -> int:
     return position - m if position >= m else position
 
 
-def integers(*shape: int) -> np.ndarray:
-    """A zeroed work array. It starts on a cache line, so that no vector in a row straddles two."""
+def integers(*shape: int, width: int = 8) -> np.ndarray:
+    """A zeroed work array, of so many bytes an item. No vector in a row straddles cache lines."""
     count = math.prod(map(int, shape))
-    limits.require_memory(8 * count, "This heuristic")
-    memory = np.zeros(count + LANES, np.int64)
-    skipped = -memory.__array_interface__["data"][0] // 8 % LANES
+    limits.require_memory(width * count, "This heuristic")
+    memory = np.zeros(count + LANES, f"i{width}")
+    skipped = -memory.__array_interface__["data"][0] // width % LANES
     return memory[skipped : skipped + count].reshape(shape)
+
+
+def distance_array(graph: Graph, *shape: int) -> np.ndarray:
+    """A work array that is wide enough for the weight of any path."""
+    return integers(*shape, width=4 if graph.has_short_paths else 8)
 
 
 def distance_rows(graph: Graph, *shape: int) -> np.ndarray:
     """Work rows that hold a distance for every vertex, at its cluster's slot."""
-    return integers(*shape, graph.slots[-1])
+    return distance_array(graph, *shape, graph.slots[-1])
 
 
 def largest_size(graph: Graph) -> int:
@@ -113,6 +119,12 @@ def graph_of(instance: Instance, scale: Scale | None = None) -> Graph:
     return graph
 
 
+def narrowed(graph: Graph, scale: Scale) -> Graph:
+    """With 32-bit distances if they fit. Its kernels are then compiled once more."""
+    # The spare edges keep infinity above the differences within a cluster, however small m is.
+    return graph._replace(has_short_paths=(graph.m + 4) * scale.largest < NARROW_INFINITY)
+
+
 def encode_weights(
     instance: Instance, scale: Scale, vertices: np.ndarray, spare_vertices: int = 0
 ) -> tuple[np.ndarray, int]:
@@ -123,7 +135,7 @@ def encode_weights(
     n, sides = len(vertices), 1 if instance.is_symmetric else 2
     limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
     prohibitive = 2 * scale.largest * (instance.m + 1)
-    fits = (prohibitive if spare_vertices else scale.largest) <= _INT32_MAX
+    fits = (prohibitive if spare_vertices else scale.largest) <= _MOST_IN_32_BITS
     dtype = np.dtype(np.int32 if fits else np.int64)
     needed = sides * (n * n + 2 * instance.m**2) * dtype.itemsize
     limits.require_memory(needed, f"The weight matrix of {n} vertices")

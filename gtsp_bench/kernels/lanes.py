@@ -1,9 +1,10 @@
-"""Eight 64-bit integers as one value.
+"""Eight integers as one value, of 32 or 64 bits like the array that they come from.
 
 LLVM's loop vectoriser gives up on loops as short as a cluster, so the vectors are spelt out. They
 are LLVM's generic ones: each CPU gets its own widest instructions, or scalar code if it has none.
 """
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,22 +17,21 @@ LANES = 8
 WORD = 64
 # Above every sum of weights; two of them still add up without overflow.
 INFINITY = 1 << 61
+NARROW_INFINITY = 1 << 29  # The same among 32-bit distances.
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
-_VECTOR = ir.VectorType(_I64, LANES)
 
 
 class _Lanes(types.Type):
-    pass
+    def __init__(self, bits: int) -> None:
+        super().__init__(f"Lanes{bits}")
+        self.bits, self.vector = bits, ir.VectorType(ir.IntType(bits), LANES)
 
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
-
-
-_LANES = _Lanes("Lanes")
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
 def padded(count: Any, width: int = LANES) -> Any:
@@ -60,9 +60,13 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) 
     )
 
 
-def _splat(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
-    first = builder.insert_element(vector(None), value, _I32(0))
+def _splat(builder: Any, value: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), builder.trunc(value, vector.element), _I32(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_I32, vector.count)(None))
+
+
+def _widened(builder: Any, values: Any, lanes: _Lanes) -> Any:
+    return values if values.type == lanes.vector else builder.sext(values, lanes.vector)
 
 
 @intrinsic
@@ -118,38 +122,64 @@ def part(typing: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values = builder.load(_address(context, builder, signature, args, LANES), align=4)
-        return values if values.type == _VECTOR else builder.sext(values, _VECTOR)
+        return builder.load(_address(context, builder, signature, args, LANES), align=4)
 
-    return _LANES(array, index), emit
+    return _Lanes(array.dtype.bitwidth)(array, index), emit
 
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, values: Any) -> Any:
+    """Into an array that is at least as wide."""
+    lanes = _Lanes(array.dtype.bitwidth)
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args, LANES), align=8)
+        address = _address(context, builder, signature, args, LANES)
+        builder.store(_widened(builder, args[2], lanes), address, align=4)
         return context.get_dummy_value()
 
-    return types.none(array, index, _LANES), emit
+    return types.none(array, index, values), emit
 
 
 @intrinsic
-def splat(typing: Any, value: Any) -> Any:
-    return _LANES(types.int64), lambda context, builder, signature, args: _splat(builder, args[0])
+def splat(typing: Any, value: Any, like: Any) -> Any:
+    """A value in every lane, in the width of an array."""
+    lanes = _Lanes(like.dtype.bitwidth)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _splat(builder, args[0], lanes.vector)
+
+    return lanes(types.int64, like), emit
+
+
+@intrinsic
+def infinite(typing: Any, like: Any) -> Any:
+    """The infinity of an array's width, in every lane."""
+    lanes = _Lanes(like.dtype.bitwidth)
+    infinity = INFINITY if lanes.bits == 64 else NARROW_INFINITY
+    return lanes(like), lambda *_: lanes.vector([infinity] * LANES)
 
 
 @intrinsic
 def counting_from(typing: Any, first: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.add(_splat(builder, args[0]), _VECTOR(list(range(LANES))))
+    lanes = _Lanes(64)
 
-    return _LANES(types.int64), emit
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.add(_splat(builder, args[0], lanes.vector), lanes.vector(list(range(LANES))))
+
+    return lanes(types.int64), emit
 
 
 def _lanewise(operation: Any) -> Any:
+    """In the width of the wider operand."""
+
     @intrinsic
     def apply(typing: Any, a: Any, b: Any) -> Any:
-        return _LANES(_LANES, _LANES), lambda context, builder, _, args: operation(builder, *args)
+        lanes = _Lanes(max(a.bits, b.bits))
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return operation(builder, *(_widened(builder, values, lanes) for values in args))
+
+        return lanes(a, b), emit
 
     return apply
 
@@ -165,7 +195,7 @@ def _word_of(context: Any, builder: Any, array_type: Any, array: Any, first: Any
 
 
 def _compare_word(builder: Any, operator: str, values: Any, bound: Any) -> Any:
-    bounds = _splat(builder, builder.trunc(bound, values.type.element), values.type)
+    bounds = _splat(builder, bound, values.type)
     return builder.bitcast(builder.icmp_signed(operator, values, bounds), _I64)
 
 
@@ -190,23 +220,25 @@ def items_above(typing: Any, array: Any, first: Any, bound: Any) -> Any:
     return types.int64(array, types.int64, types.int64), emit
 
 
-def _reduction(name: str, neutral: int) -> Any:
+def _reduction(name: str, neutral: Callable[[int], int]) -> Any:
     """A function that reduces the first `count` lanes; the others hold another cluster's data."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values, count = args
-        wanted = builder.icmp_signed("<", _VECTOR(list(range(LANES))), _splat(builder, count))
-        function = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_I64, [_VECTOR]), f"llvm.vector.reduce.{name}.v8i64"
-        )
-        return builder.call(function, [builder.select(wanted, values, _VECTOR([neutral] * LANES))])
+        (values, count), (lanes, _) = args, signature.args
+        vector, symbol = lanes.vector, f"llvm.vector.reduce.{name}.v{LANES}i{lanes.bits}"
+        stop = _splat(builder, count, vector)
+        wanted = builder.icmp_signed("<", vector(list(range(LANES))), stop)
+        kind = ir.FunctionType(vector.element, [vector])
+        function = cgutils.get_or_insert_function(builder.module, kind, symbol)
+        masked = builder.select(wanted, values, vector([neutral(lanes.bits)] * LANES))
+        return builder.sext(builder.call(function, [masked]), _I64)
 
     @intrinsic
     def reduce(typing: Any, values: Any, count: Any) -> Any:
-        return types.int64(_LANES, types.int64), emit
+        return types.int64(values, types.int64), emit
 
     return reduce
 
 
-least = _reduction("smin", 2**63 - 1)
-greatest = _reduction("smax", -(2**63))
+least = _reduction("smin", lambda bits: 2 ** (bits - 1) - 1)
+greatest = _reduction("smax", lambda bits: -(2 ** (bits - 1)))

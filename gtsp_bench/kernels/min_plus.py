@@ -15,6 +15,7 @@ from gtsp_bench.kernels.lanes import (
     LANES,
     add,
     greatest,
+    infinite,
     item,
     least,
     load,
@@ -31,9 +32,10 @@ Place = tuple[np.ndarray, int]  # An array and an offset into it.
 @inlined
 def _min_plus_lanes(source: Place, matrix: np.ndarray, top: int, left: int, height: int) -> Any:
     distances, first = source
-    best = splat(2 * INFINITY)
-    for i in range(height):
-        best = minimum(best, add(splat(item(distances, first + i)), load(matrix, (top + i, left))))
+    best = add(splat(item(distances, first), distances), load(matrix, (top, left)))
+    for i in range(1, height):
+        reached = splat(item(distances, first + i), distances)
+        best = minimum(best, add(reached, load(matrix, (top + i, left))))
     return best
 
 
@@ -53,11 +55,12 @@ def min_plus_rows(
     tails: np.ndarray, distances: np.ndarray, count: int, matrix: np.ndarray, left: int
 ) -> Any:
     """One vector of `min_plus`, from rows of a matrix that need not be adjacent."""
-    even = odd = splat(2 * INFINITY)  # Two chains of minima keep the CPU busier than one.
+    even = odd = infinite(distances)  # Two chains of minima keep the CPU busier than one.
     for i in range(0, count, 2):
         j = min(i + 1, count - 1)
-        even = minimum(even, add(splat(item(distances, i)), load(matrix, (item(tails, i), left))))
-        odd = minimum(odd, add(splat(item(distances, j)), load(matrix, (item(tails, j), left))))
+        one, other = splat(item(distances, i), distances), splat(item(distances, j), distances)
+        even = minimum(even, add(one, load(matrix, (item(tails, i), left))))
+        odd = minimum(odd, add(other, load(matrix, (item(tails, j), left))))
     return minimum(even, odd)
 
 
@@ -93,7 +96,7 @@ def pin(graph: Graph, row: np.ndarray, cluster: int, index: int) -> None:
     """Begin paths at one vertex of a cluster, and at none of the others."""
     slot = item(graph.slots, cluster)
     for lane in range(0, size(graph, cluster), LANES):
-        store(row, slot + lane, splat(INFINITY))
+        store(row, slot + lane, infinite(row))
     row[slot + index] = 0
 
 
@@ -156,7 +159,7 @@ def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, clu
     """target = source + amount over a cluster."""
     slot = item(graph.slots, cluster)
     for lane in range(slot, slot + size(graph, cluster), LANES):
-        store(target, lane, add(load(source, lane), splat(amount)))
+        store(target, lane, add(load(source, lane), splat(amount, source)))
 
 
 @inlined
@@ -173,7 +176,7 @@ def add_constant(
 ) -> None:
     """target = source + amount, over exactly a range."""
     while first + LANES <= stop:
-        store(target, first, add(load(source, first), splat(amount)))
+        store(target, first, add(load(source, first), splat(amount, source)))
         first += LANES
     for index in range(first, stop):
         target[index] = item(source, index) + amount

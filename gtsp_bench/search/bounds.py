@@ -125,7 +125,8 @@ def close_cycle(bounds: Bounds, side: int, total: int) -> None:
     bounds.closing[side, 0] = bounds.closing[side, m] - total
     for lane in range(0, m + 1, LANES):
         store(bounds.head, (side, lane), load(bounds.closing, (side, lane)))
-        store(bounds.tail, (side, lane), subtract(splat(total), load(bounds.opening, (side, lane))))
+        rest = subtract(splat(total, bounds.tail), load(bounds.opening, (side, lane)))
+        store(bounds.tail, (side, lane), rest)
 
 
 @kernel

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, largest_size, size, smallest_size, weight
+from gtsp_bench.kernels.graph import (
+    Graph,
+    distance_array,
+    integers,
+    largest_size,
+    size,
+    smallest_size,
+    weight,
+)
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, padded
 from gtsp_bench.kernels.min_plus import close, fan_out, min_plus, step
@@ -55,7 +63,7 @@ def new_refined_co(
         integers(smallest_size(graph)),
         integers(len(graph.cluster_of)),
         integers(len(graph.cluster_of)),
-        integers(bridged, padded(bridged)),
+        distance_array(graph, bridged, padded(bridged)),
         integers(graph.m + 1),
     )
 

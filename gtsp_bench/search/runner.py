@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.fixed_point import Scale, finer_scale, full_scale, warn_if_coarse
-from gtsp_bench.kernels.graph import Graph, cycle_weight, graph_of, original_vertices
+from gtsp_bench.kernels.graph import Graph, cycle_weight, graph_of, narrowed, original_vertices
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.instance import Instance, validate_tour
@@ -66,7 +66,7 @@ class Runner:
 
     def _use(self, scale: Scale) -> None:
         self._scale = scale
-        self._graph = graph = graph_of(self._instance, scale)
+        self._graph = graph = narrowed(graph_of(self._instance, scale), scale)
         self._route = route = new_route(graph)
         self._kernels = [
             bind(repeat, graph, route, assemble(stage, graph, route, self._steepest), self._start)

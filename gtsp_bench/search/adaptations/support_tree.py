@@ -11,6 +11,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import (
     Graph,
+    distance_array,
     distance_rows,
     integers,
     largest_size,
@@ -68,7 +69,7 @@ def new_support_tree(graph: Graph) -> SupportTree:
     depths = math.ceil(math.log(graph.m + 1, 1.5)) + 1  # A child serves at most two thirds.
     support = min(largest_size(graph), _MAX_SUPPORT_SIZE)
     rows = distance_rows(graph, side_count(graph), depths, support)
-    return SupportTree(integers(graph.m, _COLUMNS), rows, integers(support))
+    return SupportTree(integers(graph.m, _COLUMNS), rows, distance_array(graph, support))
 
 
 @kernel

@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtsp_bench.kernels.graph import Graph, integers, size
 from gtsp_bench.kernels.jit import inlined
-from gtsp_bench.kernels.lanes import INFINITY, LANES, add, item, load, minimum, padded, splat, store
+from gtsp_bench.kernels.lanes import LANES, add, infinite, item, load, minimum, padded, splat, store
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.shortest_path import Network
 from gtsp_bench.kernels.structs import struct
@@ -67,9 +67,9 @@ def _bound_onward(graph: Graph, fragment: Fragment, pruned: PrunedProgram) -> No
             pruned.links[j, i] = item(graph.nearest, (0, here, there))
     for subset in range(1, 1 << k):
         for lane in range(0, k, LANES):
-            shortest, members = splat(INFINITY), subset
+            shortest, members = infinite(onward), subset
             while members:
                 j, members = trailing_zeros(members), members & (members - 1)
-                rest = splat(item(onward, (subset ^ 1 << j, j)))
+                rest = splat(item(onward, (subset ^ 1 << j, j)), onward)
                 shortest = minimum(shortest, add(load(pruned.links, (j, lane)), rest))
             store(onward, (subset, lane), shortest)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, size, weight
+from gtsp_bench.kernels.graph import Graph, distance_array, integers, size, weight
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, LANES, counting_from, item, load, padded, store
 from gtsp_bench.kernels.min_plus import min_plus_rows
@@ -36,9 +36,10 @@ class SubsetProgram(NamedTuple):
 def new_subset_program(graph: Graph, k: int) -> SubsetProgram:
     width = int(np.sort(np.diff(graph.slots))[-k:].sum()) + 1
     weights = integers(width, padded(width) + LANES).view(graph.weights.dtype)
-    ending, lasts = integers(1 << k, width - 1), np.arange(1 << k)
+    ending, lasts = distance_array(graph, 1 << k, width - 1), np.arange(1 << k)
+    tails = integers(padded(width) + LANES)
     return SubsetProgram(
-        weights, integers(k + 1), ending, lasts, *integers(2, padded(width) + LANES)
+        weights, integers(k + 1), ending, lasts, tails, distance_array(graph, len(tails))
     )
 
 
