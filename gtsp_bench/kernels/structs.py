@@ -94,6 +94,8 @@ def _unbox(kind: _Struct, value: Any, caller: Any) -> NativeValue:
             for index, member in enumerate(kind.members.values()):
                 part = caller.pyapi.tuple_getitem(value, index)
                 fill(_field(builder, address, index), member, part)
+        elif isinstance(kind, types.Array):  # `bind` has checked its type, which saves much code.
+            caller.pyapi.numba_array_adaptor(value, builder.bitcast(address, cgutils.voidptr_t))
         else:
             builder.store(caller.unbox(kind, value).value, address)
 
