@@ -26,7 +26,8 @@ _ENTRIES: dict[object, Callable[..., Any]] = {}
 
 def kernel(function: F) -> F:
     """Make a function callable from compiled code."""
-    return register_jitable(**HELPER_OPTIONS)(function)
+    # Left unsaid, the option would be inherited from the caller.
+    return register_jitable(forceinline=False, **HELPER_OPTIONS)(function)
 
 
 def inlined(function: F) -> F:
