@@ -43,6 +43,20 @@ def _indices(builder: Any, kind: Any, index: Any) -> list[Any]:
     return [i if i.type == _I64 else builder.sext(i, _I64) for i in indices]
 
 
+def _pointer(context: Any, builder: Any, array_type: Any, array: Any, indices: list[Any]) -> Any:
+    """To an item, by the strides. Numba would multiply the shape out again on each use."""
+    if context.enable_boundscheck or array_type.layout != "C":
+        checked = context.enable_boundscheck
+        return cgutils.get_item_pointer(
+            context, builder, array_type, array, indices, boundscheck=checked
+        )
+    *leading, last = indices
+    row = builder.bitcast(array.data, cgutils.voidptr_t)
+    for axis, index in enumerate(leading):
+        row = builder.gep(row, [builder.mul(index, builder.extract_value(array.strides, axis))])
+    return builder.gep(builder.bitcast(row, array.data.type), [last])
+
+
 def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) -> Any:
     """Of `width` items from args[0][args[1]], with no wrap-around for negative indices."""
     array_type, index_type = signature.args[:2]
@@ -50,13 +64,11 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) 
     indices = _indices(builder, index_type, args[1])
     if context.enable_boundscheck:
         last = [*indices[:-1], builder.add(indices[-1], _I64(width - 1))]
-        cgutils.get_item_pointer(context, builder, array_type, array, last, boundscheck=True)
-    pointer = cgutils.get_item_pointer(
-        context, builder, array_type, array, indices, boundscheck=context.enable_boundscheck
-    )
+        _pointer(context, builder, array_type, array, last)
     item = context.get_data_type(array_type.dtype)
     return builder.bitcast(
-        pointer, (ir.VectorType(item, width) if width > 1 else item).as_pointer()
+        _pointer(context, builder, array_type, array, indices),
+        (ir.VectorType(item, width) if width > 1 else item).as_pointer(),
     )
 
 
@@ -106,9 +118,7 @@ def part(typing: Any, array: Any, index: Any) -> Any:
         view = context.make_array(result)(context, builder)
         populate_array(
             view,
-            data=cgutils.get_item_pointer(
-                context, builder, array, whole, indices, boundscheck=context.enable_boundscheck
-            ),
+            data=_pointer(context, builder, array, whole, indices),
             shape=cgutils.unpack_tuple(builder, whole.shape)[axes:],
             strides=cgutils.unpack_tuple(builder, whole.strides)[axes:],
             itemsize=whole.itemsize,

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, opposite, side_count, weight
 from gtsp_bench.kernels.jit import allocating, inlined
-from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.lanes import item, part
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
@@ -21,9 +21,14 @@ def turn(x: int, y: int, side: int) -> Move:
 
 @inlined
 def second_edges(graph: Graph, bounds: Bounds, x: int, side: int) -> Scan:
-    back, links = opposite(graph, side), bounds.links[side]
+    back, links = opposite(graph, side), part(bounds.links, side)
     base = item(bounds.head, (side, x)) - item(bounds.opening, (back, x + 1))
-    return Scan(base, links[bounds.keys[x]], links[bounds.keys[x + 1]], bounds.rejoin[back, side])
+    return Scan(
+        base,
+        part(links, item(bounds.keys, x)),
+        part(links, item(bounds.keys, x + 1)),
+        part(bounds.rejoin, (back, side)),
+    )
 
 
 @struct
