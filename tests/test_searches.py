@@ -106,6 +106,20 @@ def test_the_fast_searches_skip_no_move_on_long_tours(name, instance, seed, from
     assert fast.tour == twin.tour
 
 
+@pytest.mark.parametrize("strategy", ["first", "best"])
+def test_fast_two_opt_forgets_what_a_move_outdates(strategy):
+    """Its memory needs an anchor of one vertex, and matters most where paths are slow to merge."""
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        labels = np.repeat(np.arange(50), 3)[2:]
+        points = rng.integers(0, 300, (50, 2))[labels] + rng.integers(0, 90, (len(labels), 2))
+        lane = np.arange(len(labels)) % 3
+        weights = np.abs(points[:, None] - points).sum(axis=2) + 60 * (lane[:, None] != lane)
+        instance = gtsp_bench.from_matrix(weights, labels)
+        twin, fast = (gtsp_bench.run(instance, h, strategy=strategy) for h in ("2o_G", "2o_G_fast"))
+        assert fast.tour == twin.tour
+
+
 @pytest.mark.parametrize("family", NEIGHBOURS)
 @given(instances(least_m=5, most_m=9, kinds=["wild"]), seeds)
 def test_best_improvement_follows_the_steepest_descent(family, instance, seed):

@@ -22,9 +22,8 @@ from gtsp_bench.search.fragments.pruned_subsets import new_pruned_program
 from gtsp_bench.search.fragments.subsets import new_subset_program
 from gtsp_bench.search.heuristics import Stage
 from gtsp_bench.search.neighbourhoods.insertion import Insertion
-from gtsp_bench.search.neighbourhoods.sieve import new_sieve
 from gtsp_bench.search.neighbourhoods.sifted_insertion import new_sifted_insertion
-from gtsp_bench.search.neighbourhoods.sifted_two_opt import SiftedTwoOpt
+from gtsp_bench.search.neighbourhoods.sifted_two_opt import new_sifted_two_opt
 from gtsp_bench.search.neighbourhoods.swap import Swap
 from gtsp_bench.search.neighbourhoods.three_opt import ThreeOpt
 from gtsp_bench.search.neighbourhoods.two_opt import TwoOpt, new_neighbour_list_two_opt
@@ -55,7 +54,7 @@ def assemble(stage: Stage, graph: Graph, route: Route, steepest: bool) -> Algori
             return Descent(places, insertion, steepest)
         case "2o" if stage.variant == "G_fast" and is_symmetric(graph):
             fast = new_fast(graph, route)
-            return Descent(SiftedTwoOpt(fast, new_sieve(graph)), fast, steepest)
+            return Descent(new_sifted_two_opt(graph, fast), fast, steepest)
         case "Ins" if stage.variant == "G_fast":
             fast = new_fast(graph, route)
             return Descent(new_sifted_insertion(graph, fast), fast, steepest)

@@ -37,8 +37,9 @@ from gtsp_bench.search.bounds import Bounds, link, new_bounds, prepare_scans
 from gtsp_bench.search.cluster_optimization import optimize_clusters
 from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
 
-# The tour's cost, and the positions outside which the latest move shifted all bounds with the cost.
-COST, FIRST_TOUCHED, LAST_TOUCHED = range(3)
+# The tour's cost; the positions outside which the latest move shifted all bounds with the cost;
+# and the end of the latest candidate that no bound dismissed.
+COST, FIRST_TOUCHED, LAST_TOUCHED, LAST_CROSSED = range(4)
 
 
 @struct
@@ -69,7 +70,7 @@ class Fast(NamedTuple):
                 wanted = room if origin == 0 else limit
                 cycle = _bound_by_seams(graph, order, potentials, move, origin, ends, wanted)
                 if cycle < wanted:
-                    row = potentials.paths.scratch
+                    row, self.state[LAST_CROSSED] = potentials.paths.scratch, move.after
                     cycle = cycle_from(graph, order, move, origin, ends, potentials, row)
             if origin == 0:
                 if cycle >= room:
@@ -101,7 +102,7 @@ def new_fast(graph: Graph, route: Route) -> Fast:
         new_potentials(graph),
         new_network(graph),
         spreads,
-        integers(3),
+        integers(4),
     )
 
 

@@ -19,6 +19,7 @@ from gtsp_bench.search.adaptations.global_fast import COST, FIRST_TOUCHED, LAST_
 from gtsp_bench.search.bounds import Scan, excess
 from gtsp_bench.search.route import Route
 
+NEVER = -1  # As a count of moves.
 NO_KEY = -2  # Below any key that is asked for, so the padding never passes.
 
 _HALF = 1 << 14  # Of the range above 0.

@@ -18,6 +18,7 @@ from gtsp_bench.search.bounds import excess
 from gtsp_bench.search.descent import Choice, consider
 from gtsp_bench.search.neighbourhoods.insertion import Insertion, places, relocation
 from gtsp_bench.search.neighbourhoods.sieve import (
+    NEVER,
     Sieve,
     mark_edges,
     mark_if_promising,
@@ -29,7 +30,7 @@ from gtsp_bench.search.neighbourhoods.sieve import (
 from gtsp_bench.search.route import CANDIDATES, MOVES, Move, Route
 
 _NEARBY = 2  # Stamps this far from a position cover all that moving it so far depends on.
-_NEVER = _NONE = -1
+_NONE = -1
 
 
 @struct
@@ -48,7 +49,7 @@ class SiftedInsertion(NamedTuple):
 
     def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
         for cluster in range(graph.m):
-            self.cleared[cluster], self.changes.stamps[cluster] = _NEVER, 0
+            self.cleared[cluster], self.changes.stamps[cluster] = NEVER, 0
         _catch_up(graph, route, self)
         return self.plain.first_group(graph, route, first_cluster)
 
@@ -56,13 +57,13 @@ class SiftedInsertion(NamedTuple):
         self, graph: Graph, route: Route, by: Fast, p: int, best: Choice, whole: bool
     ) -> Choice:
         cluster, since = item(route.order, p), _cleared_at(graph, route, self, p)
-        if since == _NEVER:
+        if since == NEVER:
             self.to_earlier[cluster], self.to_later[cluster] = removal_bounds(graph, route, by, p)
         earlier, later = item(self.to_earlier, cluster), item(self.to_later, cluster)
         limit, lasts, scan = best.cost, p > 0 and not whole, places(graph, by.bounds, p, 0)
         widest, recent = limit - min(earlier, later), (self.changes.stamps, since)
         mark_edges(graph, by, self.sieve, scan, widest, (cluster, cluster), recent)
-        if since != _NEVER and self.retry[cluster] != _NONE:
+        if since != NEVER and self.retry[cluster] != _NONE:
             place = item(self.sieve.positions, self.retry[cluster])
             mark_if_promising(by, self.sieve, scan, widest, place)
         self.retry[cluster] = _NONE
@@ -80,13 +81,13 @@ class SiftedInsertion(NamedTuple):
                     self.retry[cluster] = item(route.order, q)
             q += 1
         route.counts[CANDIDATES] += q if q < p else q - 2
-        self.cleared[cluster] = route.counts[MOVES] if lasts and best.cost == limit else _NEVER
+        self.cleared[cluster] = route.counts[MOVES] if lasts and best.cost == limit else NEVER
         return best
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
         if group == 0:  # The anchor moved, and with it the meaning of earlier and later.
             for cluster in range(graph.m):
-                self.cleared[cluster] = _NEVER
+                self.cleared[cluster] = NEVER
         _catch_up(graph, route, self)
         return self.plain.group_after(graph, route, group, move)
 
@@ -110,4 +111,4 @@ def _cleared_at(graph: Graph, route: Route, sifted: SiftedInsertion, position: i
     cleared, latest = item(sifted.cleared, item(route.order, position)), 0
     for around in range(max(0, position - _NEARBY), min(graph.m, position + _NEARBY) + 1):
         latest = max(latest, item(sifted.changes.stamps, item(route.order, around)))
-    return _NEVER if latest > cleared else cleared
+    return NEVER if latest > cleared else cleared

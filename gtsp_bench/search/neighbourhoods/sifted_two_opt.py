@@ -1,52 +1,96 @@
-"""Symmetric 2-opt's moves in 2-opt's order, without a look at every second edge."""
+"""Symmetric 2-opt's moves in 2-opt's order, without a look at every second edge.
+
+Besides the sieve, it has a memory: a pair of edges that a bound excluded stays excluded until a
+move touches one of them. A move shifts no edge that it does not touch, so all is kept by position.
+"""
 
 from typing import NamedTuple
 
-from gtsp_bench.kernels.graph import Graph
-from gtsp_bench.kernels.lanes import item
+import numpy as np
+
+from gtsp_bench.kernels.graph import Graph, integers
+from gtsp_bench.kernels.jit import kernel
+from gtsp_bench.kernels.lanes import item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.search.adaptations.global_fast import Fast
+from gtsp_bench.search.adaptations.global_fast import (
+    FIRST_TOUCHED,
+    LAST_CROSSED,
+    LAST_TOUCHED,
+    Fast,
+)
 from gtsp_bench.search.descent import Choice, consider
 from gtsp_bench.search.neighbourhoods.sieve import (
+    NEVER,
     Sieve,
     mark_edges,
     mark_if_promising,
+    new_sieve,
     next_marked,
     update_sieve,
 )
 from gtsp_bench.search.neighbourhoods.two_opt import second_edges, turn
-from gtsp_bench.search.route import CANDIDATES, Move, Route
+from gtsp_bench.search.route import CANDIDATES, MOVES, Move, Route
 
 
 @struct
 class SiftedTwoOpt(NamedTuple):
     fast: Fast
     sieve: Sieve
+    touched: np.ndarray  # By edge: the count of moves when it last changed.
+    touched_ahead: np.ndarray  # The same for it and all later edges.
+    cleared: np.ndarray  # The count when it was last explored as a first edge.
+    crossed: np.ndarray  # From here on, bounds alone excluded its second edges then.
 
     def group_count(self, graph: Graph) -> int:
         return graph.m - 2
 
     def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
-        update_sieve(graph, route, self.fast, self.sieve, self.fast.bounds.rejoin[0, 0])
+        for x in range(graph.m):
+            put(self.cleared, x, NEVER)
+        _catch_up(graph, route, self)
         return 0
 
     def explore(
         self, graph: Graph, route: Route, by: Fast, x: int, best: Choice, whole: bool
     ) -> Choice:
+        y, stop, since = x + 2, min(graph.m, x + graph.m - 1), item(self.cleared, x)
+        if item(self.touched_ahead, x) <= since:
+            route.counts[CANDIDATES] += stop - y
+            return best
         scan, limit = second_edges(graph, by.bounds, x, 0), best.cost
         linked = item(route.order, x), item(route.order, x + 1)
         mark_edges(graph, by, self.sieve, scan, limit, linked, (self.sieve.positions, x + 1))
         mark_if_promising(by, self.sieve, scan, limit, graph.m - 1)  # It ends at position 0.
-        y, stop = x + 2, min(graph.m, x + graph.m - 1)
+        # A price, unlike a bound, depends on all that lies between the two edges.
+        remembered = stop if item(self.touched, x) > since else item(self.crossed, x)
+        put(by.state, LAST_CROSSED, 0)
         while whole or best.cost == limit:
             y = next_marked(self.sieve, y, stop)
             if y >= stop:
                 break
-            best = consider(graph, route, by, turn(x, y, 0), best)
+            if y < remembered or item(self.touched, y) > since:
+                best = consider(graph, route, by, turn(x, y, 0), best)
             y += 1
         route.counts[CANDIDATES] += y - x - 2
+        put(self.crossed, x, item(by.state, LAST_CROSSED))
+        put(self.cleared, x, NEVER if whole else item(route.counts, MOVES))
         return best
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
-        update_sieve(graph, route, self.fast, self.sieve, self.fast.bounds.rejoin[0, 0])
+        _catch_up(graph, route, self)
         return group + 1
+
+
+def new_sifted_two_opt(graph: Graph, fast: Fast) -> SiftedTwoOpt:
+    return SiftedTwoOpt(fast, new_sieve(graph), *integers(4, graph.m + 1))
+
+
+@kernel
+def _catch_up(graph: Graph, route: Route, sifted: SiftedTwoOpt) -> None:
+    fast, now = sifted.fast, item(route.counts, MOVES)
+    update_sieve(graph, route, fast, sifted.sieve, fast.bounds.rejoin[0, 0])
+    first, last = item(fast.state, FIRST_TOUCHED), item(fast.state, LAST_TOUCHED)
+    for edge in range(max(0, first - 1), last + 1):
+        put(sifted.touched, edge, now)
+    for edge in range(last + 1):
+        put(sifted.touched_ahead, edge, now)
