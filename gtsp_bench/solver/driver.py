@@ -1,7 +1,7 @@
 """Chooses a search, runs it, and stops it on a limit, a target or Ctrl-C."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tour import Result, new_result
 from gtsp_bench.solver.choice import suits_regions
 from gtsp_bench.solver.engine import Budget, Found
@@ -48,7 +48,7 @@ class Solver:
 
     def run(
         self,
-        initial: Iterable[int] | None = None,
+        initial: list[int] | None = None,
         progress: Progress | None = None,
         *,
         settles: bool = False,
@@ -61,9 +61,8 @@ class Solver:
         settles = effort.iterations is None and (settles or effort.time_limit is None)
         iterations = search.default_iterations if settles else effort.iterations
         budget = Budget(effort.time_limit, iterations, settles, search.stop)
-        given = None if initial is None else validate_tour(self._instance, initial).tolist()
         with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(search.run, given, budget, self._found)
+            running = pool.submit(search.run, initial, budget, self._found)
             while not running.done():
                 try:
                     self._watch(running, budget, progress)

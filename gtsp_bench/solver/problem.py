@@ -1,13 +1,11 @@
 """Fixed vertices and open paths, turned into a plain cycle problem."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from gtsp_bench.kernels.fixed_point import Scale
 from gtsp_bench.kernels.graph import Graph, assemble, encode_weights, graph_of
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tour import Tour
 
 
@@ -52,11 +50,9 @@ class Problem:
                 weights[side, link, :link] = weights[1 - side, :link, link] = edges(allowed)
         return weights
 
-    def encode(self, tour: Iterable[int]) -> np.ndarray:
+    def encode(self, tour: list[int]) -> np.ndarray:
         """Any tour of the instance as a cycle of the graph, with the fixed vertices in place."""
-        cycle = self._renumbered[
-            self.ends.impose(self.instance, validate_tour(self.instance, tour))
-        ]
+        cycle = self._renumbered[self.ends.impose(self.instance, np.array(tour))]
         return cycle if self.ends.closed else np.append(cycle, len(self._original))
 
     def vertices_in(self, cycle: np.ndarray) -> list[int]:
