@@ -151,3 +151,12 @@ def best_fragment_neighbour(instance, tour, k):
         for t in rotations(tour)
         for order in itertools.permutations(t[:k])
     )
+
+
+ENDS = st.sampled_from(["", "s", "o", "os", "oe", "ose"])  # Open, with a start, with an end.
+
+
+def some_ends(instance, kind, tour):
+    start = tour[0] if "s" in kind else None
+    end = tour[-1] if "e" in kind and (instance.m > 1 or start is None) else None
+    return start, end, "o" not in kind

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from brute_force import instances, optimum, random_tour
+from brute_force import ENDS, instances, optimum, random_tour, some_ends
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import COMMAND, EXAMPLES, as_json, random_file, random_points, refusal, succeed
@@ -18,7 +18,6 @@ from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.proof import branch_and_cut, subsets
 from gtsp_bench.proof.branch_and_cut import BranchAndCut
 
-ENDS = st.sampled_from(["", "s", "o", "os", "oe", "ose"])
 WEIGHTS = st.sampled_from(["whole", "real", "sparse"])
 
 
@@ -32,12 +31,6 @@ def reweighted(instance, how, seed):
             is_missing = np.triu(is_missing) | np.triu(is_missing).T
         weights[is_missing] = np.inf
     return gtsp_bench.from_matrix(weights, instance.clusters)
-
-
-def some_ends(instance, kind, tour):
-    start = tour[0] if "s" in kind else None
-    end = tour[-1] if "e" in kind and (instance.m > 1 or start is None) else None
-    return start, end, "o" not in kind
 
 
 def prove(instance, ends, tour):

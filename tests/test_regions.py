@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from brute_force import random_tour
+from brute_force import ENDS, random_tour
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,7 +56,7 @@ def test_regions_come_close_to_a_search_of_the_whole(kind, ends, monkeypatch):
 @given(
     st.sampled_from(KINDS),
     st.integers(2, 70),
-    st.sampled_from(["", "s", "o", "os", "oe", "ose"]),
+    ENDS,
     st.integers(1, 400),
     st.integers(1, 2),
 )

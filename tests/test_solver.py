@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from brute_force import instances, optimum, random_tour
+from brute_force import ENDS, instances, optimum, random_tour, some_ends
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
@@ -38,15 +38,12 @@ def each_engine(request, monkeypatch):
 
 @pytest.mark.kernels
 @settings(max_examples=250)
-@given(st.data(), st.sampled_from(["", "s", "o", "os", "oe", "ose"]), st.integers(0, 99))
+@given(st.data(), ENDS, st.integers(0, 99))
 def test_small_instances_reach_their_optimum(each_engine, data, kind, seed):
     # Annealing is never chosen without the triangle inequality, and needs it to be this sure.
     kinds = ["plane"] if each_engine is Annealer else ["plane", "ties", "wild"]
     instance = data.draw(instances(most_m=6, kinds=kinds))
-    vertices = random_tour(instance, seed)
-    start = vertices[0] if "s" in kind else None
-    end = vertices[-1] if "e" in kind and (instance.m > 1 or start is None) else None
-    closed = "o" not in kind
+    start, end, closed = some_ends(instance, kind, random_tour(instance, seed))
     result = gtsp_bench.solve(instance, start=start, end=end, open_path=not closed, seed=seed)
     assert result.cost == instance.cost(result.tour, closed=closed)
     assert result.cost == optimum(instance, start, end, closed)
