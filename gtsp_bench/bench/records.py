@@ -23,6 +23,12 @@ OK, FAILED, NOT_APPLICABLE = "ok", "failed", "not_applicable"
 Key = tuple[str, str, int]
 
 
+def error_pct(cost: float | None, reference: float | None) -> float | None:
+    if cost is None or not reference or not math.isfinite(cost):
+        return None
+    return 100 * (cost - reference) / reference
+
+
 @dataclass(frozen=True, kw_only=True)
 class Record:
     """docs/experiments.md describes the fields."""

@@ -1,6 +1,5 @@
 """An experiment spelt out as single runs, each with the record it is to fill in."""
 
-import math
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from gtsp_bench.bench.executors import Job
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.bench.heuristics import NamedHeuristic, resolve_all
 from gtsp_bench.bench.measure import Outcome, Task
-from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, Record
+from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, Record, error_pct
 from gtsp_bench.errors import GtspError
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.store import Loaded, MissingInstanceError, Store
@@ -40,7 +39,7 @@ class Run(NamedTuple):
         except GtspError as error:
             return replace(record, status=FAILED, message=str(error))
         warn_of_missing_edges(self.job.instance, outcome.tour)
-        best, samples = record.best_known, [1000 * seconds for seconds in outcome.samples_s]
+        samples = [1000 * seconds for seconds in outcome.samples_s]
         spread = None
         if len(samples) > 1:
             low, _, high = statistics.quantiles(samples, method="inclusive")
@@ -48,7 +47,7 @@ class Run(NamedTuple):
         return replace(
             record,
             cost=cost,
-            error_pct=100 * (cost - best) / best if best and math.isfinite(cost) else None,
+            error_pct=error_pct(cost, record.best_known),
             time_ms=statistics.median(samples),
             time_iqr_ms=spread,
             samples_ms=samples,

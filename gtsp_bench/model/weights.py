@@ -17,7 +17,7 @@ from gtsp_bench.model.distances import METRICS, metric_named
 MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**32 - 1, 2**31 - 1, 9999999)
 _ASTRONOMICAL = 1e15
 _MARKER_GAP = 20
-_EXACT_IN_FLOAT = 2**53
+EXACT_IN_FLOAT = 2**53
 _MAX_MAGNITUDE = 1e300
 _BLOCK_ENTRIES = 1 << 15
 
@@ -118,7 +118,7 @@ class Matrix(Frozen):
     @cached_property
     def is_integer(self) -> bool:
         return self.values.dtype.kind == "i" or (
-            max(self.span.high, -self.span.low) <= _EXACT_IN_FLOAT
+            max(self.span.high, -self.span.low) <= EXACT_IN_FLOAT
             and all(np.array_equal(block, np.floor(block)) for block in self._blocks())
         )
 
@@ -159,7 +159,7 @@ class Points(Frozen):
         self.n = len(self.coordinates)
         self.is_symmetric = exits is None or np.array_equal(self.exits, self.coordinates)
         self.span = Span(0, self._diameter())
-        self.is_integer = METRICS[metric].is_integer and self.span.high <= _EXACT_IN_FLOAT
+        self.is_integer = METRICS[metric].is_integer and self.span.high <= EXACT_IN_FLOAT
         if self.is_integer and self.span.high < 10 and np.any(self.coordinates % 1):
             warn(
                 f"{metric} rounds every distance here to a whole number from 0 to "

@@ -6,6 +6,7 @@ import numpy as np
 
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.weights import EXACT_IN_FLOAT
 from gtsp_bench.proof.closed import Closed
 
 _MOST_SECONDS = 0.3  # About what loading the compiled search and running it would take.
@@ -13,7 +14,6 @@ _SECONDS_PER_STEP = 2.5e-9
 _SECONDS_PER_CALL = 1e-5
 _MOST_ENTRIES = 6_000_000
 _MOST_CLUSTERS = 30
-_EXACT_IN_FLOAT = 2**53
 
 
 def is_quick(instance: Instance, ends: Ends, time_limit: float | None) -> bool:
@@ -21,7 +21,7 @@ def is_quick(instance: Instance, ends: Ends, time_limit: float | None) -> bool:
     if m == 1:
         return True
     largest_sum = m * max(weights.span.high, -weights.span.low)
-    if m > _MOST_CLUSTERS or (weights.is_integer and largest_sum > _EXACT_IN_FLOAT):
+    if m > _MOST_CLUSTERS or (weights.is_integer and largest_sum > EXACT_IN_FLOAT):
         return False
     sizes = [len(members) for members in ends.restrict(instance)]
     n, origins = sum(sizes), min(sizes) if ends.closed else 1

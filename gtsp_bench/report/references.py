@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.records import Record, error_pct
 
 BEST_KNOWN, LOWER_BOUND, BEST_HERE = "best known", "lower bound", "best here"
 EXPLANATIONS = {
@@ -40,9 +40,8 @@ def references_of(records: Sequence[Record]) -> dict[str, Reference]:
 
 def with_errors(records: Sequence[Record], references: dict[str, Reference]) -> list[Record]:
     def completed(record: Record) -> Record:
-        if record.instance not in references or record.cost is None or record.cost == math.inf:
+        if record.best_known or record.instance not in references:
             return record
-        reference = references[record.instance].cost
-        return replace(record, error_pct=100 * (record.cost - reference) / reference)
+        return replace(record, error_pct=error_pct(record.cost, references[record.instance].cost))
 
-    return [record if record.best_known else completed(record) for record in records]
+    return list(map(completed, records))
