@@ -34,26 +34,23 @@ class BranchAndCut:
 
     def __init__(self, instance: Instance, ends: Ends, tour: list[int]) -> None:
         self._problem = problem = Closed(instance, ends)
-        self.tour, self._numbers = tour, itertools.count()
+        self._numbers = itertools.count()
         weights = problem.weights
         cheapest = np.minimum.reduceat(weights.min(axis=1), problem.starts[:-1])  # By cluster.
         self._lightest = min(0.0, cheapest.min())
         # Every tour is shorter than this, so it stands in for the cost until one is found.
         self._ceiling = 2 * problem.m * np.abs(weights[weights < np.inf]).max(initial=0) + 1
+        self._take(tour)
         self._unit = (self._cost - problem.m * self._lightest) / problem.m or 1.0
         self._open: list[Node] = []
         self._settled = math.inf  # The least bound of a node that could not be split.
         self._current = self._scaled(math.fsum(cheapest)) * (1 - 1e-14) - 1e-14
 
-    @property
-    def _is_feasible(self) -> bool:
-        return not count_missing_edges(self._problem.instance, self.tour, self._problem.ends.closed)
-
-    @property
-    def _cost(self) -> float:
-        if not self._is_feasible:
-            return self._ceiling
-        return self._problem.instance.cost(self.tour, closed=self._problem.ends.closed)
+    def _take(self, tour: list[int]) -> None:
+        instance, closed = self._problem.instance, self._problem.ends.closed
+        is_feasible = not count_missing_edges(instance, tour, closed)
+        cost = instance.cost(tour, closed=closed) if is_feasible else self._ceiling
+        self.tour, self._is_feasible, self._cost = tour, is_feasible, cost
 
     def _scaled(self, cost: float) -> float:
         return (cost - self._problem.m * self._lightest) / self._unit
@@ -197,5 +194,5 @@ class BranchAndCut:
         if np.isfinite(problem.weights[cycle, np.roll(cycle, -1)]).all():
             tour = problem.tour(cycle)
             if problem.instance.cost(tour, closed=problem.ends.closed) < self._cost:
-                self.tour = tour
+                self._take(tour)
                 self._cutoff = self._scaled(self._worthwhile)

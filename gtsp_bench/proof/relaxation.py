@@ -138,8 +138,12 @@ class Relaxation:
         self._edge_of = np.where(old == _NO_EDGE, _NO_EDGE, (np.cumsum(kept) - 1)[old])
         self.edges, self.allowed = Edges(*(part[kept] for part in self.edges)), self.allowed[kept]
 
+    @property
+    def _is_cut(self) -> np.ndarray:
+        return np.array([join is None for join in self._joins], bool)
+
     def drop_idle_cuts(self) -> None:
-        is_idle = (self._idle > _MOST_IDLE) & np.array([join is None for join in self._joins], bool)
+        is_idle = (self._idle > _MOST_IDLE) & self._is_cut
         if is_idle.sum() > len(is_idle) // 8:
             self._lp.deleteRows(int(is_idle.sum()), self._fixed_rows + np.flatnonzero(is_idle))
             self._within, self._of_vertices = self._within[~is_idle], self._of_vertices[~is_idle]
@@ -177,9 +181,8 @@ class Relaxation:
         """Lagrange's bound, which holds for any duals of the right signs, however inexact."""
         problem, (tails, heads, costs) = self._problem, self.edges
         fixed, others = duals[: self._fixed_rows], duals[self._fixed_rows :]
-        is_cut = np.array([join is None for join in self._joins], bool)
         is_join = np.array([join in self._active for join in self._joins], bool)
-        others = np.select([is_cut, is_join], [np.minimum(others, 0), np.maximum(others, 0)])
+        others = np.select([self._is_cut, is_join], [np.minimum(others, 0), np.maximum(others, 0)])
         rows = np.flatnonzero(others)
         within = self._within[rows]
         if 16 * len(costs) < problem.n**2:  # Few edges are left.
