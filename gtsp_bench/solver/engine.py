@@ -12,7 +12,6 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers
 
 _CONFIRMATIONS = 3
-INSERTION, NEAREST_NEIGHBOUR = range(2)  # Ways to construct a tour.
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -60,7 +59,7 @@ class Engine:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._budget = graph, Budget()
         self._on_improvement: Callable[[], None] = lambda: None
-        self._confirmations, self.construction = 0, INSERTION
+        self._confirmations = 0
         self.best = Best(0, integers(0))  # Replaced whole, so that another thread may read it.
 
     @property
@@ -69,6 +68,10 @@ class Engine:
 
     def _search(self) -> None:
         raise NotImplementedError
+
+    def start_from(self, best: Best, construction: int) -> None:
+        """`construction` is the kind that opened better, for an engine that builds more tours."""
+        self.best = best
 
     def run(self, budget: Budget, on_improvement: Callable[[], None]) -> None:
         """Improve on `best`."""

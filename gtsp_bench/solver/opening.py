@@ -14,10 +14,10 @@ from gtsp_bench.kernels.shortest_path import (
     shortest_path,
     trace,
 )
-from gtsp_bench.solver.engine import INSERTION, NEAREST_NEIGHBOUR, Best
+from gtsp_bench.solver.engine import Best
 from gtsp_bench.solver.rng import below, permute
 
-_AS_IT_IS = -1
+INSERTION, NEAREST_NEIGHBOUR, _AS_IT_IS = range(3)  # Ways to construct a tour.
 _CLEAR_LEAD = 0.1  # Insertion gives more varied tours, so it has the benefit of the doubt.
 
 

@@ -61,7 +61,7 @@ class WholeSearch:
                 self.stop[0] = True
 
         for engine in self._engines:
-            engine.best, engine.construction = start, construction
+            engine.start_from(start, construction)
         found(best)
         if problem.graph.m > 1:
             engines = self._engines

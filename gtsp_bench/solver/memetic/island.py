@@ -7,7 +7,7 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model import limits
-from gtsp_bench.solver.engine import INSERTION, Engine
+from gtsp_bench.solver.engine import Best, Engine
 from gtsp_bench.solver.memetic.generation import (
     CONSTRUCTION,
     COST,
@@ -17,6 +17,7 @@ from gtsp_bench.solver.memetic.generation import (
     new_worker,
 )
 from gtsp_bench.solver.memetic.population import CAPACITY, new_population
+from gtsp_bench.solver.opening import INSERTION
 
 _LEAST_MEMBERS = 6
 _GROWTH = 4
@@ -33,10 +34,14 @@ class Island(Engine):
         limits.require_memory(2 * graph.m**2, "The solver's edge table")
         self._worker, self._population = new_worker(graph, rng, stop), new_population(graph)
         self._advance = bind(advance, graph, self._worker, self._population)
+        self._construction = INSERTION
 
     @property
     def iterations(self) -> int:
         return int(self._worker.status[ITERATIONS])
+
+    def start_from(self, best: Best, construction: int) -> None:
+        self.best, self._construction = best, construction
 
     def _search(self) -> None:
         worker, members = self._worker, _LEAST_MEMBERS
@@ -44,7 +49,7 @@ class Island(Engine):
         worker.status[MAX_ITERATIONS] = min(self._budget.iterations or _UNLIMITED, _UNLIMITED)
         while (before := self._left()) > 0:
             # There are only n nearest-neighbour tours, so their agreeing twice proves little.
-            worker.status[CONSTRUCTION] = INSERTION if self._confirmations else self.construction
+            worker.status[CONSTRUCTION] = INSERTION if self._confirmations else self._construction
             self._evolve(members)
             fitting = _next_size(members, before - self._left(), self._left())
             is_confirming = self._budget.settles and (
