@@ -35,7 +35,12 @@ class Space:
             _, found = self._tree.query(embedded(self._weights, centres), count)
             return self._vertices[found.reshape(len(centres), count)]
         rows = (self._weights.between(centre[None], self._vertices) for centre in centres)
-        found = [
-            np.argsort(row, kind="stable")[:count] if count > 1 else [row.argmin()] for row in rows
-        ]
-        return self._vertices[np.array(found)]
+        return self._vertices[np.array([_least(row, count) for row in rows])]
+
+
+def _least(row: np.ndarray, count: int) -> np.ndarray:
+    """The beginning of a stable sort's order."""
+    if count == 1:
+        return row.argmin(axis=0, keepdims=True)
+    near = np.flatnonzero(row <= np.partition(row, count - 1)[count - 1])
+    return near[np.argsort(row[near], kind="stable")[:count]]
