@@ -10,6 +10,7 @@ import gtsp_bench
 from gtsp_bench.model import clustering
 from gtsp_bench.solver import choice, driver
 from gtsp_bench.solver.regions import region, search
+from gtsp_bench.solver.regions.terrain import as_strokes
 
 KINDS = ["plane", "space", "globe", "strokes", "one-way", "large clusters"]
 KINDS += ["matrix", "stroke matrix"]
@@ -17,7 +18,7 @@ KINDS += ["matrix", "stroke matrix"]
 
 @pytest.fixture(autouse=True)
 def small_regions(monkeypatch, never_exact):
-    monkeypatch.setattr(driver, "suits_regions", lambda instance, seconds: True)
+    monkeypatch.setattr(driver, "suits_regions", lambda *_: True)
     monkeypatch.setattr(search, "_SIZE", 15)
     monkeypatch.setattr(region, "MOST_VERTICES", 90)
 
@@ -41,15 +42,16 @@ def make(kind, m, seed):
     )
 
 
-@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("ends", [{}, {"open_path": True}, {"start": 3, "end": 40}])
-def test_regions_come_close_to_a_search_of_the_whole(kind, ends, monkeypatch):
-    instance = make(kind, 60, 0)
-    monkeypatch.setattr(search, "_SIZE", 40 if "stroke" in kind else 25)
-    by_regions = gtsp_bench.solve(instance, iterations=8000, **ends)
+def test_regions_come_close_to_a_search_of_the_whole(ends, monkeypatch):
+    by_regions = []
+    for kind in KINDS:
+        monkeypatch.setattr(search, "_SIZE", 40 if "stroke" in kind else 25)
+        by_regions.append(gtsp_bench.solve(make(kind, 60, 0), iterations=8000, **ends).cost)
     monkeypatch.undo()
-    allowance = 1.05 if ends.get("open_path") else 1.03
-    assert by_regions.cost <= allowance * gtsp_bench.solve(instance, **ends).cost
+    ratios = np.divide(by_regions, [gtsp_bench.solve(make(k, 60, 0), **ends).cost for k in KINDS])
+    assert ratios.mean() < 1.015
+    assert ratios.max() < 1.05  # Regions this small miss by nearly that in one case of forty.
 
 
 @pytest.mark.kernels
@@ -81,6 +83,28 @@ def test_an_iteration_limit_a_seed_and_a_thread_count_fix_the_tour():
     assert tours[0] == tours[1] != tours[2]
 
 
+@pytest.mark.parametrize("ends", [{}, {"start": 0}, {"end": 599}, {"start": 0, "end": 599}])
+def test_a_path_along_a_row_of_clumps_does_not_come_back(ends):
+    centres = np.column_stack((np.arange(600) // 50, np.zeros(600)))
+    points = centres + np.random.default_rng(0).normal(0, 1e-4, centres.shape)
+    instance = gtsp_bench.from_coordinates(points, "each")
+    assert gtsp_bench.solve(instance, open_path=True, iterations=2000, **ends).cost < 11.2
+
+
+@pytest.mark.parametrize("spread", [0, 1], ids=["star", "hatching"])
+def test_the_first_tour_draws_long_strokes_there_and_back(spread):
+    """Their ends are 1 apart or less, and they are 10,000 long."""
+    rows = np.arange(400)
+    left, right = (
+        np.column_stack((np.full(400, x), y)) for x, y in ((0, spread * rows), (1e4, rows))
+    )
+    ends = np.stack((left, right), axis=1)
+    instance = gtsp_bench.from_coordinates(
+        ends.reshape(-1, 2), np.repeat(rows, 2), exits=ends[:, ::-1].reshape(-1, 2)
+    )
+    assert gtsp_bench.solve(instance, open_path=True, iterations=1).cost < 15_000
+
+
 def test_points_that_coincide():
     instance = gtsp_bench.from_coordinates(np.ones((80, 2)), "each")
     assert gtsp_bench.solve(instance).cost == 0
@@ -92,9 +116,10 @@ def test_large_instances_need_no_matrix_and_small_ones_use_theirs(monkeypatch):
     instance = gtsp_bench.from_coordinates(points, "each")
     # A tour of n random points is about 0.7124 times the root of n long.
     assert gtsp_bench.solve(instance, iterations=1).cost < 1.6 * 0.7124 * len(points) ** 0.5
-    assert not choice.suits_regions(make("plane", 300, 0), None)
-    assert choice.suits_regions(make("matrix", 900, 0), None)
-    assert choice.suits_regions(make("stroke matrix", 300, 0), None)
+    assert not choice.suits_regions(make("plane", 300, 0), False, None)
+    assert choice.suits_regions(make("matrix", 900, 0), False, None)
+    strokes = make("stroke matrix", 300, 0)
+    assert choice.suits_regions(strokes, as_strokes(strokes) is not None, None)
 
 
 @given(

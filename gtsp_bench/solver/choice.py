@@ -9,7 +9,6 @@ from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.weights import Points
 from gtsp_bench.solver.engine import Engine
-from gtsp_bench.solver.regions.terrain import as_strokes
 
 _SAMPLES = 48
 _NEIGHBOURS = 8
@@ -46,12 +45,12 @@ def choose_engine(instance: Instance) -> Callable[[Graph, np.ndarray, np.ndarray
     return Island
 
 
-def suits_regions(instance: Instance, seconds: float | None) -> bool:
+def suits_regions(instance: Instance, is_strokes: bool, seconds: float | None) -> bool:
     weights = weights_of(instance)
     if weights.span.missing is not None or weights.span.low < 0:
         return False
     has_time = seconds is None or seconds > _SECONDS_PER_STROKE * instance.m
-    if instance.m > _MOST_STROKES and has_time and as_strokes(instance):
+    if instance.m > _MOST_STROKES and has_time and is_strokes:
         return True
     has_no_matrix = isinstance(weights, Points) and instance.n > _MOST_VERTICES
     if instance.m <= _MOST_CLUSTERS and not has_no_matrix:

@@ -14,6 +14,7 @@ from gtsp_bench.model.tour import Result, new_result
 from gtsp_bench.solver.choice import suits_regions
 from gtsp_bench.solver.engine import Budget, Found
 from gtsp_bench.solver.regions.search import RegionSearch
+from gtsp_bench.solver.regions.terrain import as_strokes
 from gtsp_bench.solver.whole import WholeSearch
 
 _REPORT_EVERY_S = 0.1
@@ -32,13 +33,19 @@ class Search(Protocol):
         """Returns a tour however soon it is stopped."""
 
 
+def _new_search(instance: Instance, ends: Ends, effort: Effort) -> Search:
+    strokes = as_strokes(instance)
+    if suits_regions(instance, strokes is not None, effort.time_limit):
+        return RegionSearch(instance, strokes, ends, effort.seed, effort.threads)
+    return WholeSearch(instance, ends, effort.seed, effort.threads)
+
+
 class Solver:
     """Builds any weight matrix and compiles on construction, so that `run` can keep to its time."""
 
     def __init__(self, instance: Instance, ends: Ends, effort: Effort) -> None:
         self._instance, self._ends, self._effort = instance, ends, effort
-        new_search = RegionSearch if suits_regions(instance, effort.time_limit) else WholeSearch
-        self._search: Search = new_search(instance, ends, effort.seed, effort.threads)
+        self._search = _new_search(instance, ends, effort)
         self._latest: Callable[[], list[int]] | None = None
         self.interrupted = False
 

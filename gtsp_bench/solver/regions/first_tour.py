@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.space import Space, embedded
 from gtsp_bench.model.weights import Points, Weights
 from gtsp_bench.solver.regions.region import Cycle
-from gtsp_bench.solver.regions.terrain import NONE, Terrain
+from gtsp_bench.solver.regions.terrain import NONE, Terrain, without_link
 
 _GROWTH = 3  # From one level's stops to the next one's.
 _FINEST = 14  # A grid of 2 to this power cells a side.
@@ -16,22 +17,41 @@ _FINEST = 14  # A grid of 2 to this power cells a side.
 def first_tour(
     weights: Weights,
     stops: np.ndarray,
+    ends: Ends,
     rng: np.random.Generator,
     improve: Callable[[Cycle, Space], None],
 ) -> np.ndarray:
-    """Through some vertices. Every level but the last is given to `improve`."""
+    """Through some vertices, among them the fixed ends. Each level but the last is improved."""
     stops = stops[_spread_first(weights, stops, rng)]
+    fixed = np.array([*ends.start, *ends.end], np.int64)
+    stops = np.append(fixed, stops[~np.isin(stops, fixed)])
     counts = [len(stops)]
     while counts[-1] > _GROWTH:
         counts.append(-(-counts[-1] // _GROWTH))
     tour = stops[: counts.pop()]
+    tour = tour[np.argsort(np.isin(tour, ends.end), kind="stable")]
     for count in reversed(counts):
-        owner = np.full(weights.n, NONE)
-        owner[tour] = np.arange(len(tour))
-        cycle, space = Cycle(Terrain(weights, owner), tour), Space(weights, tour)
+        cycle, space = _level(weights, tour, ends), Space(weights, tour)
         improve(cycle, space)
         tour = _with_more(cycle, space, stops[len(tour) : count])
+        if not ends.closed:
+            tour = _as_path(tour, ends)
     return tour
+
+
+def _as_path(cycle: np.ndarray, ends: Ends) -> np.ndarray:
+    path = without_link(cycle)
+    return path[::-1] if path[-1] in ends.start or path[0] in ends.end else path
+
+
+def _level(weights: Weights, tour: np.ndarray, ends: Ends) -> Cycle:
+    owner = np.full(weights.n, NONE)
+    owner[tour] = np.arange(len(tour))
+    terrain = Terrain(weights, owner)
+    if ends.closed:
+        return Cycle(terrain, tour)
+    terrain.close_path(ends.start, ends.end)
+    return Cycle(terrain, np.append(tour, terrain.link))
 
 
 def _spread_first(weights: Weights, stops: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -58,7 +78,9 @@ def _with_more(cycle: Cycle, space: Space, new: np.ndarray) -> np.ndarray:
     edges = np.stack((nearest - 1, nearest)) % len(tour)
     tails, heads = tour[edges], np.roll(tour, -1)[edges]
     into, onward = terrain.between(tails, new), terrain.between(new, heads)
-    better = (into + onward - terrain.between(tails, heads)).argmin(axis=0), np.arange(len(new))
+    detours = into + onward - terrain.between(tails, heads)
+    detours = np.where(terrain.leads_to_fixed_end(tails, heads), np.inf, detours)
+    better = detours.argmin(axis=0), np.arange(len(new))
     along = np.concatenate((np.full(len(tour), -np.inf), (into - onward)[better]))
     edge = np.concatenate((np.arange(len(tour)), edges[better]))
     return np.concatenate((tour, new))[np.lexsort((along, edge))]

@@ -14,10 +14,11 @@ from gtsp_bench.model.space import Space, embedded
 from gtsp_bench.model.weights import Points
 from gtsp_bench.solver.engine import Budget, Found
 from gtsp_bench.solver.memetic.island import Island
+from gtsp_bench.solver.regions.chains import redrawn
 from gtsp_bench.solver.regions.first_tour import first_tour
 from gtsp_bench.solver.regions.region import Cycle
 from gtsp_bench.solver.regions.sweep import Plan, Sweeper
-from gtsp_bench.solver.regions.terrain import NONE, Translation
+from gtsp_bench.solver.regions.terrain import NONE, Strokes, Translation
 from gtsp_bench.solver.rng import new_rng
 
 _SIZE, _LARGEST_SIZE = 200, 600  # Clusters in a region.
@@ -29,9 +30,12 @@ _TELL_EVERY = 4000  # Clusters of the instance for each improvement that goes un
 
 
 class RegionSearch:
-    def __init__(self, instance: Instance, ends: Ends, seed: int, threads: int) -> None:
+    def __init__(
+        self, instance: Instance, strokes: Strokes | None, ends: Ends, seed: int, threads: int
+    ) -> None:
         self._instance, self._seed, self._threads = instance, seed, threads
-        self._translation, self._sweeper = Translation(instance, ends), Sweeper(seed, threads)
+        self._strokes, self._translation = strokes, Translation(instance, strokes, ends)
+        self._sweeper = Sweeper(seed, threads)
         self.stop, self.default_iterations = integers(1), 2000 + 100 * instance.m
         weights = self._translation.terrain.weights
         self._vertices = np.flatnonzero(self._translation.terrain.owner[: weights.n] != NONE)
@@ -85,7 +89,13 @@ class RegionSearch:
                 self._sweeper.sweep(cycle, space, Plan(count, 15 * count), budget)
                 latest = before - self._coarse_left(budget)
 
-        return first_tour(terrain.weights, stops, np.random.default_rng(self._seed), improve)
+        ends, rng = self._translation.ends, np.random.default_rng(self._seed)
+        stop_of = stops[instance.cluster_of]  # By vertex.
+        start, end = (tuple(stop_of[list(choice[:1])]) for choice in (ends.start, ends.end))
+        tour = first_tour(terrain.weights, stops, Ends(start, end, ends.closed), rng, improve)
+        if self._strokes is None:
+            return tour
+        return redrawn(self._strokes, ends.impose(instance, tour))
 
 
 def _has_clumps(cycle: Cycle) -> bool:

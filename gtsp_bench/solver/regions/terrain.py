@@ -44,6 +44,11 @@ class Terrain:
         legs = self.between(cycle, heads)
         return legs if self.partner is None else np.where(self.partner[cycle] == heads, 0, legs)
 
+    def leads_to_fixed_end(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """Whether each edge is one between the link and a fixed end, either way."""
+        is_fixed = np.isin(np.minimum(tails, heads), [*self.starts, *self.ends])
+        return is_fixed & (np.maximum(tails, heads) == self.link)
+
     def kept_edges(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The tails and the heads of those among some vertices, as indices into them."""
         index = {vertex: number for number, vertex in enumerate(vertices.tolist())}
@@ -56,6 +61,11 @@ class Terrain:
         ]
         tails, heads = np.array(found, np.int64).reshape(-1, 2).T
         return tails, heads
+
+
+def without_link(cycle: np.ndarray) -> np.ndarray:
+    """The path that it closes. The link is the highest vertex."""
+    return np.roll(cycle, -int(cycle.argmax()))[1:]
 
 
 class Strokes(NamedTuple):
@@ -87,8 +97,7 @@ def _between_ends(weights: Weights, partner: np.ndarray) -> Weights | None:
 class Translation:
     """Between an instance's tours and a terrain's cycles."""
 
-    def __init__(self, instance: Instance, ends: Ends) -> None:
-        strokes = as_strokes(instance)
+    def __init__(self, instance: Instance, strokes: Strokes | None, ends: Ends) -> None:
         self._instance, self._partner = instance, strokes.partner if strokes else None
         weights, owner = weights_of(instance), instance.cluster_of.copy()
         if strokes is None:
@@ -114,7 +123,7 @@ class Translation:
     def tour(self, cycle: np.ndarray) -> list[int]:
         owner, (start, end) = self._instance.cluster_of, (self.ends.start, self.ends.end)
         if not self.ends.closed:
-            cycle = np.roll(cycle, -int(cycle.argmax()))[1:]
+            cycle = without_link(cycle)
         elif self._partner is not None and self._partner[cycle[0]] != cycle[1]:
             cycle = np.roll(cycle, 1)
         tours = [cycle, cycle[::-1]] if self.terrain.weights.is_symmetric else [cycle]

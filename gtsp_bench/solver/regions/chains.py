@@ -1,0 +1,62 @@
+"""A tour that knew only where strokes begin, redrawn with regard to where they end."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gtsp_bench.model.space import Space
+from gtsp_bench.model.weights import Weights
+from gtsp_bench.solver.regions.terrain import Strokes
+
+_JUMP = 8  # In median edges.
+_LEAST_RUN = 8  # Strokes.
+_NEAREST = 6  # An end itself and its chain's other end may be among them.
+
+
+def redrawn(strokes: Strokes, tour: np.ndarray) -> np.ndarray:
+    """The jumps stay, since the order of clumps is what a greedy choice gets wrong."""
+    legs = _legs(strokes, tour)
+    runs = np.split(tour, np.flatnonzero(legs > _JUMP * np.median(legs)) + 1)
+    for index, run in enumerate(runs):
+        if len(run) >= _LEAST_RUN:
+            runs[index] = min(run, _chained(strokes, run), key=lambda r: _legs(strokes, r).sum())
+    return np.concatenate(runs)
+
+
+def _legs(strokes: Strokes, run: np.ndarray) -> np.ndarray:
+    return strokes.between_ends.between(strokes.partner[run[:-1]], run[1:]).astype(float)
+
+
+def _chained(strokes: Strokes, run: np.ndarray) -> np.ndarray:
+    """Join the nearest loose ends until one chain is left, from the first stroke to the last."""
+    ends = np.append(run, strokes.partner[run]).tolist()
+    other_end = dict(zip(ends, strokes.partner[ends].tolist(), strict=True))  # Of the loose ones.
+    joined: dict[int, int] = {}
+
+    def join(tail: int, head: int) -> None:
+        first, last = other_end[tail], other_end[head]
+        joined[tail], joined[head], other_end[first], other_end[last] = head, tail, last, first
+        del other_end[tail], other_end[head]
+
+    join(ends[-1], ends[0])
+    while len(other_end) > 2:
+        for tail, head in _near_pairs(strokes.between_ends, np.array(list(other_end))):
+            if tail in other_end and head in other_end and head not in (tail, other_end[tail]):
+                join(tail, head)
+    join(*other_end)
+    chain = ends[:1]
+    while len(chain) < len(run):
+        chain.append(joined[strokes.partner[chain[-1]]])
+    return np.array(chain)
+
+
+def _near_pairs(weights: Weights, ends: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Nearest first."""
+    near = Space(weights, ends).nearest(ends, _NEAREST)
+    # Ends that coincide all find the same few, so they are paired among themselves too.
+    order = np.argsort(near[:, 0], kind="stable")
+    twins = np.flatnonzero(np.diff(near[order, 0]) == 0)
+    tails = np.append(np.repeat(ends, near.shape[1]), ends[order[twins]])
+    heads = np.append(near, ends[order[twins + 1]])
+    by_weight = np.argsort(weights.between(tails, heads), kind="stable")
+    return zip(tails[by_weight].tolist(), heads[by_weight].tolist(), strict=True)
