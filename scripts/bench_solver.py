@@ -1,4 +1,4 @@
-"""The solver's gaps to best known values, its costs on users' shapes, and PyVRP's; one thread.
+"""The solver's gaps to best known values, its costs on users' shapes, and PyVRP's.
 
 python scripts/bench_solver.py [SUITE ...]
 """
@@ -6,13 +6,15 @@ python scripts/bench_solver.py [SUITE ...]
 import csv
 import math
 import os
+import resource
 import statistics
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import click
 import numpy as np
-from shapes import SHAPES, baf
+from shapes import SHAPES, baf, compact
 
 import gtsp_bench
 from gtsp_bench.bench import machine
@@ -190,6 +192,33 @@ def each_gap(low: int, high: float, seconds: Callable[[int], float]) -> Table:
     )
 
 
+def seconds_and_megabytes(clusters: int) -> tuple[str, str]:
+    instance = compact(np.random.default_rng(1), clusters)
+    seconds = gtsp_bench.solve(instance, iterations=clusters // 2).time_s
+    return f"{seconds:.1f}", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}"
+
+
+def scale() -> Table:
+    """A process for each, so that the peak of memory is its own. The first may compile."""
+    sizes = (1000, 20_000, 200_000)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        rows = [(5 * m, *pool.submit(seconds_and_megabytes, m).result()) for m in sizes]
+    return plain_table("Compact clusters of 5, m/2 iterations", ("Points", "Seconds", "MB"), rows)
+
+
+def two_threads(seconds: float = 45) -> Table:
+    rows = []
+    for instance, _ in load(lambda entry: entry.name == "6325E31k.0"):
+        for seed in SEEDS:
+            target = solve(instance, seconds, seed).cost
+            both = gtsp_bench.solve(
+                instance, time_limit=seconds, seed=seed, threads=2, target=target
+            )
+            rows.append((instance.name, seed, f"{both.time_s:.0f}"))
+    title = f"Two threads, until they have one thread's cost at {seconds} s"
+    return plain_table(title, ("Instance", "Seed", "Seconds"), rows)
+
+
 SUITES: dict[str, Callable[[], Table]] = {
     "small": lambda: gaps(load(lambda entry: entry.m <= 30), lambda m: 0.2),
     "medium": lambda: gaps(derived(31, 217), standard_time),
@@ -203,6 +232,8 @@ SUITES: dict[str, Callable[[], Table]] = {
     "large": lambda: each_gap(218, 1479, lambda m: m / 20),
     "largest-hurried": lambda: each_gap(1480, math.inf, lambda m: m / 1000),
     "largest": lambda: each_gap(1480, math.inf, lambda m: m / 50),
+    "scale": scale,
+    "threads": two_threads,
 }
 
 
