@@ -19,13 +19,15 @@ def nearest_neighbour(graph: Graph, tour: np.ndarray, unvisited: np.ndarray, ver
         remaining = graph.m - 1 - position
         unvisited[chosen] = unvisited[remaining]
         edges, links = part(graph.weights, (0, vertex)), part(graph.nearest, (0, here))
-        best = INFINITY
-        for index in range(remaining):
+        best, index = INFINITY, 0
+        while index < remaining:
             cluster = item(unvisited, index)
-            if item(links, cluster) <= best:
-                distance, _ = extremes((edges, item(graph.starts, cluster)), size(graph, cluster))
-                if distance <= best:
-                    best, chosen = distance, index
+            distance, _ = extremes((edges, item(graph.starts, cluster)), size(graph, cluster))
+            if distance <= best:
+                best, chosen = distance, index
+            index += 1
+            while index < remaining and item(links, item(unvisited, index)) > best:
+                index += 1
         if remaining:
             vertex = graph.starts[unvisited[chosen] + 1] - 1
             while item(edges, vertex) != best:
