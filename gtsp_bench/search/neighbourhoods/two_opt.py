@@ -6,7 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, opposite, side_count, weight
 from gtsp_bench.kernels.jit import allocating, inlined
-from gtsp_bench.kernels.lanes import item, part
+from gtsp_bench.kernels.lanes import item, part, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
@@ -112,16 +112,18 @@ def new_neighbour_list_two_opt(graph: Graph) -> NeighbourListTwoOpt:
 
 @inlined
 def _locate(route: Route, positions: np.ndarray) -> None:
+    order = route.order
     for position in range(len(positions)):
-        positions[route.order[position]] = position
+        put(positions, item(order, position), position)
 
 
 @allocating
 def _sort_neighbours(weights: np.ndarray, route: Route, lists: np.ndarray) -> None:
-    m = len(lists)
+    m, order, vertices = len(lists), route.order, route.vertices
     distances = np.empty(m, np.int64)
     for here in range(m):
+        edges, ranked = part(weights, vertices[here]), part(lists, order[here])
         for there in range(m):
-            distances[route.order[there]] = weights[route.vertices[here], route.vertices[there]]
+            put(distances, item(order, there), item(edges, item(vertices, there)))
         for rank, cluster in enumerate(np.argsort(distances)):
-            lists[route.order[here], rank] = cluster
+            put(ranked, rank, cluster)
