@@ -27,6 +27,7 @@ from gtsp_bench.kernels.lanes import (
 )
 
 Place = tuple[np.ndarray, int]  # An array and an offset into it.
+Block = tuple[int, int, int, int]  # Of a matrix: top, left, height and width.
 
 
 @inlined
@@ -40,10 +41,8 @@ def _min_plus_lanes(source: Place, matrix: np.ndarray, top: int, left: int, heig
 
 
 @inlined
-def min_plus(
-    source: Place, matrix: np.ndarray, block: tuple[int, int, int, int], target: Place
-) -> None:
-    """target[j] = min over i of source[i] + block[i, j], for a block (top, left, height, width)."""
+def min_plus(source: Place, matrix: np.ndarray, block: Block, target: Place) -> None:
+    """target[j] = min over i of source[i] + block[i, j]."""
     top, left, height, width = block
     distances, first = target
     for lane in range(0, width, LANES):
@@ -72,12 +71,17 @@ def arrivals(graph: Graph, side: int, source: np.ndarray, here: int, head: int) 
 
 
 @inlined
+def block_between(graph: Graph, here: int, there: int) -> Block:
+    starts = graph.starts
+    return item(starts, here), item(starts, there), size(graph, here), size(graph, there)
+
+
+@inlined
 def step(
     graph: Graph, side: int, source: np.ndarray, here: int, target: np.ndarray, there: int
 ) -> None:
     """Extend the shortest paths that end in cluster `here` by an edge into cluster `there`."""
-    starts, slots = graph.starts, graph.slots
-    block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
+    slots, block = graph.slots, block_between(graph, here, there)
     min_plus(
         (source, item(slots, here)), part(graph.weights, side), block, (target, item(slots, there))
     )

@@ -14,8 +14,8 @@ from gtsp_bench.kernels.graph import (
     weight,
 )
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import INFINITY, padded
-from gtsp_bench.kernels.min_plus import close, fan_out, min_plus, step
+from gtsp_bench.kernels.lanes import INFINITY, item, padded, part
+from gtsp_bench.kernels.min_plus import Block, block_between, close, fan_out, min_plus, step
 from gtsp_bench.kernels.shortest_path import Network, new_network, shortest_path, trace
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.cluster_optimization import lay_out, read_off
@@ -154,19 +154,34 @@ def sweep_in_improved_order(graph: Graph, side: int, co: RefinedCO, origins: int
         if skips:
             _bridge_over(graph, side, co, origins, layer)
         else:
-            for index in range(origins):
-                step(graph, side, rows[index], here, rows[index], middle)
+            block = block_between(graph, here, middle)
+            _extend_all(graph, rows, origins, here, part(graph.weights, side), block, middle)
         layer += 2 if skips else 1
 
 
 @inlined
 def _bridge_over(graph: Graph, side: int, co: RefinedCO, origins: int, layer: int) -> None:
-    layers, starts, weights = co.network.layers, graph.starts, graph.weights[side]
+    layers, weights, bridge = co.network.layers, part(graph.weights, side), co.bridge
     here, middle, there = layers[layer], layers[layer + 1], layers[layer + 2]
-    block = (starts[middle], starts[there], size(graph, middle), size(graph, there))
-    for i in range(size(graph, here)):
-        min_plus((weights[starts[here] + i], starts[middle]), weights, block, (co.bridge[i], 0))
-    block = (0, 0, size(graph, here), size(graph, there))
-    for index in range(origins):
-        row = co.network.rows[index]
-        min_plus((row, graph.slots[here]), co.bridge, block, (row, graph.slots[there]))
+    top, left, height, _ = block_between(graph, here, middle)
+    block = block_between(graph, middle, there)
+    for i in range(height):
+        min_plus((part(weights, top + i), left), weights, block, (part(bridge, i), 0))
+    block = (0, 0, height, size(graph, there))
+    _extend_all(graph, co.network.rows, origins, here, bridge, block, there)
+
+
+@inlined
+def _extend_all(
+    graph: Graph,
+    rows: np.ndarray,
+    count: int,
+    here: int,
+    matrix: np.ndarray,
+    block: Block,
+    there: int,
+) -> None:
+    source, target = item(graph.slots, here), item(graph.slots, there)
+    for index in range(count):
+        row = part(rows, index)
+        min_plus((row, source), matrix, block, (row, target))
