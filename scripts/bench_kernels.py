@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from shapes import compact
 
 import gtsp_bench
 from gtsp_bench.bench import machine
@@ -69,12 +70,7 @@ def published_in_co_calls() -> dict[str, float]:
 
 
 def uniform(m: int, size: int) -> Instance:
-    """Clusters of one size, each a blob about as wide as the gaps between them."""
-    rng = np.random.default_rng(0)
-    centres = rng.uniform(0, 10**6, (m, 1, 2))
-    points = centres + rng.normal(0, 10**6 / m**0.5 / 4, (m, size, 2))
-    labels = np.repeat(np.arange(m), size)
-    return gtsp_bench.from_coordinates(points.reshape(-1, 2), labels, metric="EUC_2D")
+    return compact(np.random.default_rng(0), m, size, 10**6)
 
 
 def work_memory_mb(instance: Instance, name: str) -> float:

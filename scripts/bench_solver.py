@@ -193,7 +193,7 @@ def each_gap(low: int, high: float, seconds: Callable[[int], float]) -> Table:
 
 
 def seconds_and_megabytes(clusters: int) -> tuple[str, str]:
-    instance = compact(np.random.default_rng(1), clusters)
+    instance = compact(np.random.default_rng(1), clusters, 5, 100 * clusters**0.5)
     seconds = gtsp_bench.solve(instance, iterations=clusters // 2).time_s
     return f"{seconds:.1f}", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}"
 

@@ -22,11 +22,11 @@ def scattered(count: int, size: int) -> Callable[[np.random.Generator], Instance
     return make
 
 
-def compact(rng: np.random.Generator, count: int) -> Instance:
-    """Clusters of 5, each about as wide as the gaps between them."""
-    centres = rng.uniform(0, 100 * count**0.5, (count, 1, 2))
-    places = (centres + rng.normal(0, 25, (count, 5, 2))).reshape(-1, 2)
-    return gtsp_bench.from_coordinates(places, _in_equal_clusters(count, 5), metric="EUC_2D")
+def compact(rng: np.random.Generator, count: int, size: int, field: float) -> Instance:
+    """Clusters of one size, each about as wide as the gaps between them."""
+    centres = rng.uniform(0, field, (count, 1, 2))
+    places = (centres + rng.normal(0, field / count**0.5 / 4, (count, size, 2))).reshape(-1, 2)
+    return gtsp_bench.from_coordinates(places, _in_equal_clusters(count, size), metric="EUC_2D")
 
 
 def warehouse(rng: np.random.Generator) -> Instance:
