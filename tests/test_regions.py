@@ -51,7 +51,7 @@ def test_regions_come_close_to_a_search_of_the_whole(ends, monkeypatch):
     monkeypatch.undo()
     ratios = np.divide(by_regions, [gtsp_bench.solve(make(k, 60, 0), **ends).cost for k in KINDS])
     assert ratios.mean() < 1.015
-    assert ratios.max() < 1.05  # Regions this small miss by nearly that in one case of forty.
+    assert ratios.max() < (1.05 if ends.get("open_path") else 1.03)
 
 
 @pytest.mark.kernels
