@@ -10,8 +10,18 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, opposite, side_count
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import INFINITY, LANES, item, load, splat, store, subtract
-from gtsp_bench.kernels.min_plus import add_arrays
+from gtsp_bench.kernels.lanes import (
+    INFINITY,
+    LANES,
+    item,
+    load,
+    padded,
+    part,
+    splat,
+    store,
+    subtract,
+)
+from gtsp_bench.kernels.min_plus import add_arrays, add_constant
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import Move, Route
 
@@ -32,16 +42,24 @@ class Bounds(NamedTuple):
     splice: np.ndarray  # [p]: what opening the edge from p adds to the bound on an insertion.
 
 
-def new_bounds(graph: Graph, route: Route, *, fixed_vertices: bool = False) -> Bounds:
+def new_bounds(graph: Graph, route: Route) -> Bounds:
     """Bounds that exclude nothing until they are filled."""
-    sides, positions = side_count(graph), graph.m + LANES
-    links, keys = graph.nearest, route.order
-    if fixed_vertices:
-        links, keys = graph.weights, route.vertices
-    head = np.full((sides, positions), UNBOUNDED)
-    tail, opening, closing = integers(3, sides, positions)
-    rejoin, splice = integers(sides, sides, positions), integers(positions)
-    return Bounds(links, keys, head, tail, opening, closing, rejoin, splice)
+    sides = side_count(graph)
+    positions = padded(graph.m + LANES)
+    head, tail, opening, closing = integers(4, sides, positions)
+    head[:] = UNBOUNDED
+    rejoin = integers(sides, sides, positions)
+    splice = integers(positions)
+    return Bounds(graph.nearest, route.order, head, tail, opening, closing, rejoin, splice)
+
+
+def new_exact_bounds(graph: Graph, route: Route) -> Bounds:
+    """Bounds for fixed vertices. One table of distances along the tour then serves as three."""
+    bounds = new_bounds(graph, route)
+    distances = bounds.closing
+    return bounds._replace(
+        links=graph.weights, keys=route.vertices, head=distances, opening=distances
+    )
 
 
 @inlined
@@ -92,13 +110,17 @@ def excess(bounds: Bounds, scan: Scan, position: int, limit: int) -> int:
 def next_promising(bounds: Bounds, scan: Scan, position: int, stop: int, limit: int) -> int:
     """The first position from here whose bound is below the limit, or else `stop`."""
     room = limit - scan.base
-    while position + 1 < stop:  # Two at a time, since kernels' loops are not unrolled.
+    while position + 3 < stop:  # Four at a time, since kernels' loops are not unrolled.
         if _varying_part(bounds, scan, position) < room:
             return position
         if _varying_part(bounds, scan, position + 1) < room:
             return position + 1
-        position += 2
-    if position < stop and _varying_part(bounds, scan, position) >= room:
+        if _varying_part(bounds, scan, position + 2) < room:
+            return position + 2
+        if _varying_part(bounds, scan, position + 3) < room:
+            return position + 3
+        position += 4
+    while position < stop and _varying_part(bounds, scan, position) >= room:
         position += 1
     return position
 
@@ -123,20 +145,28 @@ def close_cycle(bounds: Bounds, side: int, total: int) -> None:
     m = len(bounds.keys) - 1
     bounds.opening[side, m] = bounds.opening[side, 0] + total
     bounds.closing[side, 0] = bounds.closing[side, m] - total
-    for lane in range(0, m + 1, LANES):
-        store(bounds.head, (side, lane), load(bounds.closing, (side, lane)))
-        rest = subtract(splat(total, bounds.tail), load(bounds.opening, (side, lane)))
-        store(bounds.tail, (side, lane), rest)
+    add_constant(part(bounds.closing, side), 0, part(bounds.head, side), 0, m + 1)
+    fill_tails(bounds, side, total)
+
+
+@inlined
+def fill_tails(bounds: Bounds, side: int, total: int) -> None:
+    opening = part(bounds.opening, side)
+    tail = part(bounds.tail, side)
+    for lane in range(0, len(bounds.keys), LANES):
+        store(tail, lane, subtract(splat(total, tail), load(opening, lane)))
 
 
 @kernel
 def prepare_scans(bounds: Bounds) -> None:
-    sides, m = len(bounds.head), len(bounds.keys) - 1
+    sides = len(bounds.head)
+    m = len(bounds.keys) - 1
     for side in range(sides):
+        tail = part(bounds.tail, side)
         for piece_side in range(sides):
-            rejoin = bounds.rejoin[piece_side, side]
-            add_arrays((bounds.closing[piece_side], 0), (bounds.tail[side], 1), rejoin, m)
-    add_arrays((bounds.head[0], 0), (bounds.tail[0], 1), bounds.splice, m)
+            closing = part(bounds.closing, piece_side)
+            add_arrays((closing, 0), (tail, 1), part(bounds.rejoin, (piece_side, side)), m)
+    add_arrays((part(bounds.head, 0), 0), (part(bounds.tail, 0), 1), bounds.splice, m)
 
 
 @inlined

@@ -6,6 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import item, put
 from gtsp_bench.kernels.structs import struct
 
 # Work counts: moves considered, moves evaluated in full (no bound excluded them), moves made.
@@ -105,28 +106,42 @@ def old_position(move: Move, position: int) -> int:
     return position
 
 
-@kernel
+@inlined
+def whole_tour(graph: Graph) -> Piece:
+    """All the positions that a move can change."""
+    return 1, graph.m - 1
+
+
+@inlined
 def rearranged(move: Move, source: np.ndarray, target: np.ndarray) -> None:
     """Write the moved positions of `source` to their new places in `target`."""
     filled = move.before + 1
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         direction = 1 if first <= last else -1
-        for offset in range(abs(last - first) + 1):
-            target[filled + offset] = source[first + direction * offset]
-        filled += abs(last - first) + 1
+        position = first
+        while position != last + direction:
+            put(target, filled, item(source, position))
+            filled += 1
+            position += direction
 
 
 @kernel
-def apply(route: Route, move: Move) -> tuple[int, int]:
+def apply(graph: Graph, route: Route, move: Move) -> Piece:
     """Make the move. Returns the first and the last position that changed."""
-    m = len(route.order) - 1
-    for sequence in (route.order, route.vertices):
-        rearranged(move, sequence, route.spare)
-        for position in range(move.before + 1, move.after):
-            sequence[position] = route.spare[position]
-        if move.side == 1:
-            for position in range(1, (m + 1) // 2):
-                mirror = m - position
-                sequence[position], sequence[mirror] = sequence[mirror], sequence[position]
-    return (1, m - 1) if move.side == 1 else (move.before + 1, move.after - 1)
+    order = route.order
+    vertices = route.vertices
+    cluster_of = graph.cluster_of
+    spare = route.spare
+    rearranged(move, vertices, spare)
+    for position in range(move.before + 1, move.after):
+        vertex = item(spare, position)
+        put(vertices, position, vertex)
+        put(order, position, item(cluster_of, vertex))
+    if move.side == 0:
+        return move.before + 1, move.after - 1
+    for position in range(1, (graph.m + 1) // 2):
+        mirror = graph.m - position
+        order[position], order[mirror] = order[mirror], order[position]
+        vertices[position], vertices[mirror] = vertices[mirror], vertices[position]
+    return whole_tour(graph)

@@ -42,7 +42,7 @@ class Naive(NamedTuple):
         return UNBOUNDED
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
-        apply(route, move)
+        apply(graph, route, move)
         return cost
 
     def finish(self, graph: Graph, route: Route) -> None:
@@ -86,7 +86,7 @@ class Simple(NamedTuple):
         return UNBOUNDED
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
-        apply(route, move)
+        apply(graph, route, move)
         self.prepared[_X] = -1
         bound_paths(graph, route, self.path_bound, self.bounds)
         return cost

@@ -30,7 +30,7 @@ from gtsp_bench.search.adaptations.potentials import (
 )
 from gtsp_bench.search.bounds import Bounds, link, new_bounds, prepare_scans
 from gtsp_bench.search.cluster_optimization import optimize_clusters
-from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
+from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest, whole_tour
 
 # The tour's cost; the positions outside which the latest move shifted all bounds with the cost;
 # and the end of the latest candidate that no bound dismissed.
@@ -48,7 +48,7 @@ class Fast(NamedTuple):
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
         forget_potentials(graph, self.potentials)
-        _refresh(graph, route, self, (1, graph.m - 1))
+        _refresh(graph, route, self, whole_tour(graph))
         self.state[COST] = optimize_clusters(graph, self.network, route)
         return self.state[COST]
 
@@ -81,7 +81,7 @@ class Fast(NamedTuple):
         return min(earlier, later)
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
-        changed = apply(route, move)
+        changed = apply(graph, route, move)
         if move.piece_count == 1 and move.side == 0:
             turn_around(graph, route.order, self.potentials.paths, changed)
         _refresh(graph, route, self, changed)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, between_clusters, size
-from gtsp_bench.kernels.jit import kernel
-from gtsp_bench.kernels.lanes import INFINITY
+from gtsp_bench.kernels.jit import inlined, kernel
+from gtsp_bench.kernels.lanes import INFINITY, item, part, put
 from gtsp_bench.kernels.min_plus import meet, step
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations import anchor_paths
@@ -15,7 +15,7 @@ from gtsp_bench.search.adaptations.path_bound import PathBound, bound_paths, new
 from gtsp_bench.search.adaptations.support_tree import SupportTree, invalidate, new_support_tree
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, link, new_bounds
 from gtsp_bench.search.cluster_optimization import optimize_clusters
-from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest
+from gtsp_bench.search.route import Move, Piece, Route, apply, rotate_to_smallest, whole_tour
 
 
 @struct
@@ -29,7 +29,7 @@ class Refined(NamedTuple):
     def begin(self, graph: Graph, route: Route) -> int:
         rotate_to_smallest(graph, route)
         anchor_paths.forget_paths(graph, self.paths)
-        _refresh(graph, route, self, (1, graph.m - 1))
+        _refresh(graph, route, self, whole_tour(graph))
         return optimize_clusters(graph, self.path_bound.network, route)
 
     def evaluate(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
@@ -48,19 +48,19 @@ class Refined(NamedTuple):
         paths, order, last = self.paths, route.order, graph.m - 1
         if not self.path_bound.enabled:
             return UNBOUNDED
-        if position == 0:  # No path avoids the anchor, so Theorem 3 stands in for that cycle.
-            path = self.bounds.closing[0, last] - self.bounds.opening[0, 1]
-            return path + link(self.bounds, 0, last, 1)
+        if position == 0:
+            return _path_without_anchor(graph, route, paths) + link(self.bounds, 0, last, 1)
         best, before, after = INFINITY, position - 1, position + 1
         for origin in range(size(graph, graph.smallest)):
             to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
-            step(graph, 0, paths.rows[to], order[before], paths.scratch, order[after])
-            cycle = meet(graph, paths.scratch, paths.rows[fro], order[after])
-            best = min(best, cycle + paths.offsets[to][before] + paths.offsets[fro][after])
+            outward, head = stored(paths, to, before)
+            homeward, tail = stored(paths, fro, after)
+            step(graph, 0, outward, item(order, before), paths.scratch, item(order, after))
+            best = min(best, head + meet(graph, paths.scratch, homeward, item(order, after)) + tail)
         return best
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
-        _refresh(graph, route, self, apply(route, move))
+        _refresh(graph, route, self, apply(graph, route, move))
         return cost
 
     def finish(self, graph: Graph, route: Route) -> None:
@@ -85,8 +85,23 @@ def new_refined(
 @kernel
 def _refresh(graph: Graph, route: Route, refined: Refined, changed: Piece) -> None:
     anchor_paths.update_paths(graph, route.order, refined.paths, changed)
-    invalidate(refined.tree, changed)
-    bound_paths(graph, route, refined.path_bound, refined.bounds)
-    for position in range(len(refined.farthest)):
-        farthest = refined.farthest[route.order[position], route.order[position + 1]]
-        refined.bounds.splice[position] = -farthest
+    invalidate(graph, refined.tree, changed)
+    if len(refined.farthest) == 0:
+        bound_paths(graph, route, refined.path_bound, refined.bounds)
+        return
+    # Insertion's bound needs no CO. Opening an edge saves at most w_max between its two clusters.
+    for position in range(graph.m):
+        clusters = item(route.order, position), item(route.order, position + 1)
+        put(refined.bounds.splice, position, -item(refined.farthest, clusters))
+
+
+@inlined
+def _path_without_anchor(graph: Graph, route: Route, paths: anchor_paths.AnchorPaths) -> int:
+    """A lower bound on any path from position 1 to the last, since no stored one avoids the anchor.
+
+    It is the least distance from the anchor to the last position, less the greatest to position 1.
+    """
+    track = (0, FORWARD, 0)
+    offsets = part(paths.offsets, track)
+    spread = item(part(paths.layers, track), (item(route.order, 1), anchor_paths.SPREAD))
+    return item(offsets, graph.m - 1) - item(offsets, 1) - spread

@@ -21,7 +21,7 @@ from gtsp_bench.search.bounds import (
     removal_from_tour,
 )
 from gtsp_bench.search.cluster_optimization import best_vertices, optimize_clusters
-from gtsp_bench.search.route import Move, Route, apply, new_position, old_position
+from gtsp_bench.search.route import Move, Route, apply, new_position, old_position, whole_tour
 
 _FIXED, _FREE, _DONE = range(3)
 
@@ -52,11 +52,11 @@ class Local(NamedTuple):
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
         if _frees_all(graph, move):
-            apply(route, move)
+            apply(graph, route, move)
             optimize_clusters(graph, self.basic.network, route)
         else:
             reselect(graph, route, self, move, True)
-            apply(route, move)
+            apply(graph, route, move)
         return update_with_slack(graph, route, self.basic, self.bounds)
 
     def finish(self, graph: Graph, route: Route) -> None:
@@ -74,7 +74,7 @@ def update_with_slack(graph: Graph, route: Route, basic: Basic, bounds: Bounds) 
 
     Reselection can shrink only a piece's outer edges, and those no further than to w_min.
     """
-    cost = update_tables(graph, route, basic)
+    cost = update_tables(graph, route, basic, whole_tour(graph))
     for side in range(side_count(graph)):
         distance = basic.bounds.head[side]
         for position in range(graph.m):

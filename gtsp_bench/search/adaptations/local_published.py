@@ -44,7 +44,7 @@ class LocalTwoOpt(NamedTuple):
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
         for window in _around_new_edges(graph, move):
             _reselect_pair(graph, route, move.side, window, self.row)
-        apply(route, move)
+        apply(graph, route, move)
         return update_with_slack(graph, route, self.basic, self.bounds)
 
     def finish(self, graph: Graph, route: Route) -> None:
@@ -79,7 +79,7 @@ class LocalInsertion(NamedTuple):
         first = graph.starts[cluster]
         route.vertices[moved] = best_before(graph, 0, self.row, cluster, first, head)
         _reselect_pair(graph, route, 0, _around_removal(graph, moved), self.row)
-        apply(route, move)
+        apply(graph, route, move)
         return _update_tables(graph, route, self)
 
     def finish(self, graph: Graph, route: Route) -> None:

@@ -21,7 +21,7 @@ from gtsp_bench.kernels.graph import (
     size,
 )
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.lanes import item, part, put
 from gtsp_bench.kernels.min_plus import meet, min_plus, pin, step
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.route import Piece
@@ -55,12 +55,13 @@ class SupportTree(NamedTuple):
             _walk(graph, order, row, piece, side)
             return
         along = side if first < last else opposite(graph, side)
-        rows = self.rows[along, item(nodes, (node, _DEPTH))]
+        rows = part(self.rows, (along, item(nodes, (node, _DEPTH))))
         leftmost = item(nodes, (node, _LEFTMOST + 2 * along))
         if low < leftmost or high > item(nodes, (node, _RIGHTMOST + 2 * along)):
             _extend(graph, order, nodes[node], rows, along, (low, node, high))
+        entry = item(order, first)
         for index in range(support):
-            self.arrivals[index] = meet(graph, row, rows[index], item(order, first))
+            put(self.arrivals, index, meet(graph, row, part(rows, index), entry))
         there = item(order, last)
         slot = item(graph.slots, there)
         tally.count(graph, support * size(graph, there))
@@ -75,20 +76,30 @@ def new_support_tree(graph: Graph) -> SupportTree:
 
 
 @kernel
-def invalidate(tree: SupportTree, changed: Piece) -> None:
-    """Drop the supports that moved, and cut the others' paths short of the change."""
+def invalidate(graph: Graph, tree: SupportTree, changed: Piece) -> None:
+    """Drop the supports that moved, and cut the others' paths short of the change.
+
+    Only the nodes that serve a changed position are visited. Those that did not move lie on the way
+    down from the root, since each has the whole change on one side.
+    """
     first, last = changed
-    tree.nodes[_NONE, _LEFT] = _NONE
-    for position in range(len(tree.nodes)):
-        node = tree.nodes[position]
-        for child in (_LEFT, _RIGHT):
-            if first <= node[child] <= last:
-                node[child] = _NONE
-        for column in (0, 2):
+    nodes = tree.nodes
+    put(nodes, (_NONE, _LEFT), _NONE)
+    parent = _NONE
+    child = _RIGHT
+    while item(nodes, (parent, child)) != _NONE:
+        position = item(nodes, (parent, child))
+        if first <= position <= last:
+            put(nodes, (parent, child), _NONE)
+            return
+        node = part(nodes, position)
+        for side in range(side_count(graph)):
             if position > last:
-                node[_LEFTMOST + column] = max(node[_LEFTMOST + column], last + 1)
+                put(node, _LEFTMOST + 2 * side, max(item(node, _LEFTMOST + 2 * side), last + 1))
             else:
-                node[_RIGHTMOST + column] = min(node[_RIGHTMOST + column], first - 1)
+                put(node, _RIGHTMOST + 2 * side, min(item(node, _RIGHTMOST + 2 * side), first - 1))
+        parent = position
+        child = _LEFT if position > last else _RIGHT
 
 
 @inlined
