@@ -11,12 +11,12 @@ from pathlib import Path
 
 import click
 import numpy as np
+from yardstick import Yardstick
 
 import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.contenders.contender import Conditions
 from gtsp_bench.bench.contenders.names import contenders_of
-from gtsp_bench.bench.yardstick import Yardstick
 from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library.shapes import compact
 from gtsp_bench.library.store import MissingInstanceError

@@ -14,12 +14,10 @@ from support import COMMAND, random_file, random_points
 import gtsp_bench
 from gtsp_bench.model import limits
 
-# Both ways in which the package caches compiled code: its kernels, and the yardstick of `regress`.
 SCRIPT = """
 import gtsp_bench
-from gtsp_bench.bench.yardstick import Yardstick
 instance = gtsp_bench.from_matrix([[0, 1, 2], [1, 0, 4], [2, 4, 0]], range(3))
-print(Yardstick(instance, gtsp_bench.run(instance, "NN").tour).cost)
+print(gtsp_bench.run(instance, "NN").cost)
 """
 FULL_DISK = """
 import resource, signal
@@ -47,7 +45,7 @@ def test_a_damaged_cache_is_compiled_anew_and_unoptimised_code_is_kept_apart():
     run_script()
     own = cache_files().keys() - unoptimised.keys()
     assert unoptimised
-    assert len(own) == 4
+    assert len(own) == 2  # An index, and the code.
     for suffix in (".nbi", ".nbc"):
         for path in own:
             if path.suffix == suffix:

@@ -23,7 +23,17 @@ MAY_IMPORT = {
     "bench": {"formats", "library", "kernels", "search", "solver"},
     "report": {"formats", "library", "bench"},
     "compilation": {"formats", "search", "solver"},
-    "cli": {"compilation", "formats", "library", "kernels", "solver", "bench", "report"},
+    "regression": {"formats", "library", "bench"},
+    "cli": {
+        "compilation",
+        "formats",
+        "library",
+        "kernels",
+        "solver",
+        "bench",
+        "report",
+        "regression",
+    },
     "__main__": {"cli"},
     "__init__": {"formats", "api", "bench"},
 }

@@ -1,56 +1,139 @@
-"""The regression verdicts, on made-up measurements. Nothing here depends on a clock."""
+"""The regression check. Its verdicts are tested on made-up times, so no test reads a clock."""
 
+import itertools
+import json
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
-from brute_force import reselected_cost
-from support import ROOT, random_points, refusal
+from support import ROOT, invoke, refusal, succeed
 
-import gtsp_bench
-from gtsp_bench.bench.regression import CASES, Baseline, Measurement, compare
-from gtsp_bench.bench.yardstick import Yardstick
+from gtsp_bench.errors import GtspError
+from gtsp_bench.regression import history
+from gtsp_bench.regression.baseline import Baseline, Work
+from gtsp_bench.regression.cases import CASES, Sample
+from gtsp_bench.regression.check import check_against
+from gtsp_bench.regression.worker import CaseError, worker_for
 
-STEADY = [1 + sample / 100 for sample in range(21)]
-DOUBLED = [2 * sample for sample in STEADY]
-BASELINE = Baseline("cpu", {}, {"CO": Measurement(100, {"moves": 5}, STEADY)})
+QUICK = "exact programme"  # It compiles nothing.
+JITTER = (0.97, 1.0, 1.04, 0.99, 1.02, 0.95, 1.01)
+
+
+class ScriptedWorker:
+    """Each of its processes has a speed of its own, and `drift` slows all workers together."""
+
+    def __init__(self, *speeds, cost=100, moves=5, lacks=(), drift=None, jitter=JITTER):
+        self.speeds = list(speeds)
+        self.work = cost, {"moves": moves}
+        self.lacks = lacks
+        self.drift = drift or itertools.repeat(1)
+        self.jitter = itertools.cycle(jitter)
+
+    def measure(self, case):
+        if case in self.lacks:
+            raise CaseError("Unknown heuristic.")
+        return Sample(self.speeds[0] * next(self.drift) * next(self.jitter), *self.work)
+
+    def pin(self):
+        pass
+
+    def restart(self):
+        self.speeds = self.speeds[1:] or self.speeds
+
+
+def faults(current, earlier=None, stored=None):
+    earlier = earlier or ScriptedWorker(1, jitter=JITTER[::-1])
+    return check_against(current, earlier, ["CO"], stored)["CO"].faults
 
 
 @pytest.mark.parametrize(
-    ("cost", "moves", "times", "same_cpu", "fault"),
-    [
-        (100, 5, [STEADY], True, None),
-        (99, 4, [STEADY], True, None),
-        (101, 5, [STEADY], False, "cost rose from 100 to 101"),
-        (100, 6, [STEADY], False, "moves rose from 5 to 6"),
-        (100, 5, [DOUBLED, DOUBLED], True, "slower in two measurements"),
-        (100, 5, [DOUBLED, STEADY], True, None),
-        (100, 5, [DOUBLED, DOUBLED], False, None),
-        (100, 5, [[1.25 * sample for sample in STEADY]] * 2, True, None),
-        (100, 5, [[0.5] * 10 + [3] * 11] * 2, True, None),
-    ],
+    ("speeds", "is_slower"),
+    [([1], False), ([0.5], False), ([1.08], False), ([1.2], True), ([2, 2, 1], False)],
 )
-def test_verdicts(cost, moves, times, same_cpu, fault):
-    measurements = ({"CO": Measurement(cost, {"moves": moves}, samples)} for samples in times)
-    (verdict,) = compare(BASELINE, same_cpu, lambda names: next(measurements))
-    assert verdict.faults == ([fault] if fault else [])
+def test_a_slowdown_must_be_large_and_show_in_every_new_process(speeds, is_slower):
+    expected = ["slower in 3 measurements"] if is_slower else []
+    assert faults(ScriptedWorker(*speeds)) == expected
 
 
-def test_the_stored_baseline_covers_every_case():
-    assert list(Baseline.read(ROOT / "results" / "regression_baseline.json").cases) == list(CASES)
+def test_a_large_median_without_statistical_evidence_is_no_fault():
+    erratic = ScriptedWorker(1, jitter=(1.3, 0.2, 1.3, 0.2, 1.3))
+    assert faults(erratic) == []
+
+
+@pytest.mark.parametrize(("speed", "is_slower"), [(1, False), (1.25, True)])
+def test_a_machine_that_slows_down_tenfold_changes_no_verdict(speed, is_slower):
+    drift = (1.04**step for step in itertools.count())
+    found = faults(ScriptedWorker(speed, drift=drift), ScriptedWorker(1, drift=drift))
+    assert bool(found) == is_slower
+
+
+def test_costs_and_counts_may_fall_but_not_rise():
+    assert faults(ScriptedWorker(1, cost=99, moves=4)) == []
+    assert faults(ScriptedWorker(1, cost=101)) == ["cost rose from 100 to 101"]
+    assert faults(ScriptedWorker(1, moves=6)) == ["moves rose from 5 to 6"]
+    assert faults(ScriptedWorker(1), stored={"CO": Work(90, {})}) == ["cost rose from 90 to 100"]
+
+
+def test_a_case_that_only_the_earlier_commit_lacks_is_skipped():
+    current = ScriptedWorker(9, lacks=["broken"])
+    results = check_against(current, ScriptedWorker(1, lacks=["new"]), ["new", "broken"])
+    assert not results["new"].faults
+    assert results["new"].remark.startswith("skipped, as the earlier commit lacks it")
+    assert results["broken"].faults == ["it fails: Unknown heuristic."]
+    with pytest.raises(GtspError, match="runs none of the cases"):
+        check_against(current, ScriptedWorker(1, lacks=["new"]), ["new"])
+
+
+def test_the_stored_baseline_covers_every_case_and_names_a_commit():
+    baseline = Baseline.read(ROOT / "results" / "regression_baseline.json")
+    assert list(baseline.cases) == list(CASES)
+    assert len(baseline.commit) == 40
 
 
 def test_a_baseline_survives_writing_and_a_bad_one_is_refused():
-    BASELINE.write(Path("b.json"))
-    assert Baseline.read(Path("b.json")) == BASELINE
+    baseline = Baseline("0" * 40, {"CO": Work(100, {"moves": 5})})
+    baseline.write(Path("b.json"))
+    assert Baseline.read(Path("b.json")) == baseline
     assert "--update" in refusal("regress")
     Path("b.json").write_text("[]")
     assert "not a regression baseline" in refusal("regress", "--baseline", "b.json")
+    Path("b.json").write_text(json.dumps({"format_version": 99}))
+    assert "newer gtsp-bench" in refusal("regress", "--baseline", "b.json")
 
 
-def test_the_yardstick_does_a_whole_cluster_optimization():
-    instance = random_points(300)
-    tour = gtsp_bench.run(instance, "NN").tour
-    assert min(map(len, instance.clusters)) == 1
-    assert Yardstick(instance, tour).cost == reselected_cost(
-        instance, instance.matrix(), tour, tour
-    )
+def test_bad_options():
+    assert "knows no commit 'no-such-ref'" in refusal("regress", "--against", "no-such-ref")
+    assert "Did you mean proof?" in refusal("regress", "--case", "prof")
+    assert "alone" in refusal("regress", "--update", "--against", "HEAD")
+
+
+@pytest.mark.parametrize("commit", [None, "1" * 40])
+def test_without_the_history_costs_are_still_checked(commit):
+    arguments = ("regress", "--baseline", "b.json", "--case", QUICK)
+    Baseline(commit, {QUICK: Work(10**9, {})}).write(Path("b.json"))
+    assert "No time is judged" in succeed(*arguments).stderr
+    Baseline(commit, {QUICK: Work(1, {})}).write(Path("b.json"))
+    result = invoke(*arguments)
+    assert result.exit_code == 1
+    assert "cost rose from 1 to" in result.stdout
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_worker_measures_the_commit_and_not_the_working_tree():
+    clone = Path("clone").absolute()
+    for folder in ("gtsp_bench", "configs", "instances"):
+        (clone / folder).mkdir(parents=True)
+        (clone / folder / "__init__.py").write_text("")
+    package = clone / "gtsp_bench" / "__init__.py"
+    package.write_text("def read(*args, **options): raise ValueError('as committed')")
+    git = ["git", "-C", clone, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Add a stand-in"]):
+        subprocess.run([*git, *command], check=True, capture_output=True)
+    assert not history.has_uncommitted_code(clone)
+    package.write_text("raise ValueError('as edited')")
+    assert history.has_uncommitted_code(clone)
+
+    tree = history.export(clone, history.find_commit(clone, "HEAD"))
+    with worker_for(tree) as worker, pytest.raises(CaseError, match="as committed"):
+        worker.measure("reading a table")

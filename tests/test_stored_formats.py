@@ -6,9 +6,11 @@ import pytest
 from support import EXAMPLES, ROOT, as_json, succeed
 
 import gtsp_bench
-from gtsp_bench.bench.regression import CASES, Baseline
+from gtsp_bench.regression.baseline import Baseline
+from gtsp_bench.regression.cases import CASES
 
 FORMAT_1 = ROOT / "tests" / "data" / "format_1"
+FORMAT_3 = FORMAT_1.with_name("format_3")
 FORMAT_2 = FORMAT_1.with_name("format_2")
 
 
@@ -36,6 +38,13 @@ def test_a_baseline_of_format_1_compares_ins_l_with_its_new_name():
     assert len(cases) == len(stored)
     assert set(cases) <= set(CASES)
     assert cases["Ins_L_full"].cost == stored["Ins_L"]["cost"]
+
+
+@pytest.mark.parametrize("folder", [FORMAT_2, FORMAT_3])
+def test_the_costs_of_an_earlier_baseline_are_still_checked(folder):
+    done = succeed("regress", "--baseline", folder / "regression_baseline.json", "--case", "CO")
+    assert "names no commit" in done.stderr
+    assert done.stdout.splitlines()[-1].split()[:2] == ["CO", "ok"]
 
 
 def test_tours_of_format_1_still_check():

@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from gtsp_bench.cli import benchmark, catalogue, tours
+from gtsp_bench.cli import benchmark, catalogue, regress, tours
 from gtsp_bench.cli.console import note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
 from gtsp_bench.resources import VERSION
@@ -78,7 +78,7 @@ for _command in (
     benchmark.run,
     benchmark.report,
     benchmark.tables,
-    benchmark.regress,
+    regress.regress,
     catalogue.heuristics,
     catalogue.compile_kernels,
     catalogue.instances,

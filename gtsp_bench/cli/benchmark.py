@@ -1,4 +1,4 @@
-"""The commands for researchers: run, report, tables and regress."""
+"""The commands for researchers: run, report and tables."""
 
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gtsp_bench.cli import console
-from gtsp_bench.cli.console import FILE, FOLDER, note
+from gtsp_bench.cli.console import FOLDER, note
 from gtsp_bench.errors import GtspError, warn
 
 if TYPE_CHECKING:
@@ -259,42 +259,3 @@ def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...
         out /= "incomplete"
     click.echo("\n".join(map(as_text, write_paper_tables(finished, out))), nl=False)
     note(f"The tables and reproduction.md are in {out}.")
-
-
-@click.command()
-@click.option(
-    "--baseline", "path", type=FILE, default="results/regression_baseline.json", show_default=True
-)
-@click.option("--update", is_flag=True, help="Rewrite the baseline from today's code.")
-def regress(path: Path, update: bool) -> None:
-    """Check costs, work counts and times against a baseline.
-
-    The baseline is a JSON file that `regress --update` wrote.
-    """
-    from gtsp_bench.bench import machine, regression
-    from gtsp_bench.report.tables.render import as_text
-    from gtsp_bench.report.tables.table import plain_table
-
-    if update:
-        with console.announcing_compilation():
-            regression.new_baseline().write(path)
-        note(f"Wrote {path}.")
-        return
-    baseline = regression.Baseline.read(path)
-    if baseline.cpu != machine.cpu():
-        note(f"The baseline is from {baseline.cpu}, not {machine.cpu()}: times cannot fail.")
-    with console.announcing_compilation():
-        verdicts = regression.compare(baseline, judge_times=baseline.cpu == machine.cpu())
-    rows = [
-        (
-            v.case,
-            "; ".join(v.faults) or "ok",
-            f"{v.yardsticks:.2f}",
-            f"{v.slowdown:.2f}" if v.slowdown else "new",
-        )
-        for v in verdicts
-    ]
-    labels = ("Case", "Verdict", "Yardsticks", "Against baseline")
-    click.echo(as_text(plain_table("", labels, rows, text=2)), nl=False)
-    if failed := [verdict.case for verdict in verdicts if verdict.faults]:
-        raise GtspError(f"Regression in {', '.join(failed)}.")

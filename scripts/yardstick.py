@@ -11,7 +11,6 @@ import numpy as np
 
 from gtsp_bench.bench.contenders.contender import Attempt, Prepared
 from gtsp_bench.bench.measure import batch_size
-from gtsp_bench.kernels.cache import cached_jit
 from gtsp_bench.model.instance import Instance
 
 _IS_WARM_S = 0.05  # A run this long needs no warm-up.
@@ -36,6 +35,7 @@ def _cycle(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, reach: np
     return shortest
 
 
+@numba.njit
 def _cycles(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, times: int) -> int:
     reach, total = np.zeros(len(weights), np.int64), 0
     for _ in range(times):
@@ -55,12 +55,11 @@ class Yardstick:
             np.concatenate(([0], np.cumsum(sizes))),
             np.roll(order, -sizes[order].argmin()),
         )
-        self._cycles = cached_jit(_cycles)
-        self.cost = self._cycles(*self._arguments, 1)
+        self.cost = _cycles(*self._arguments, 1)
 
     def time(self, times: int = 100) -> float:
         began = time.perf_counter()
-        self._cycles(*self._arguments, times)
+        _cycles(*self._arguments, times)
         return (time.perf_counter() - began) / times
 
     def sampler(self, prepared: Prepared, first: Attempt, seconds: float) -> Callable[[], float]:
