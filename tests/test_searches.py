@@ -37,7 +37,7 @@ def cluster_order(instance, tour):
     return order[order.index(0) :] + order[: order.index(0)]
 
 
-@pytest.mark.parametrize("name", ["CO", "CO_1", "CO_2", "CO_3", "CO_4"])
+@pytest.mark.parametrize("name", ["CO", "CO_1", "CO_2", "CO_3", "CO_4", "CO_matrix", "CO_blocks"])
 @given(instances(most_m=12), seeds)
 def test_cluster_optimization_is_optimal_and_keeps_the_order(name, instance, seed):
     start = random_tour(instance, seed)

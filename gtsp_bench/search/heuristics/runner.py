@@ -14,7 +14,7 @@ from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance, validate_tour
 from gtsp_bench.search.heuristics.names import Stage
-from gtsp_bench.search.heuristics.table import HEURISTICS, Algorithm
+from gtsp_bench.search.heuristics.table import HEURISTICS, Algorithm, Setting
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 
 # A start is m + 1 vertices, as in a route. With this as its last, only its first is given.
@@ -88,9 +88,11 @@ class Runner:
         graph = narrowed(graph_of(self._instance, scale), scale)
         self._graph = graph = graph._replace(tally=self._tally)
         self._route = route = new_route(graph)
-        steepest, start = self._steepest, self._start
-        algorithms = (HEURISTICS[s.row].new(graph, route, steepest, s.k) for s in self._stages)
-        self._kernels = [bind(repeat, graph, route, algorithm, start) for algorithm in algorithms]
+        self._kernels = []
+        for stage in self._stages:
+            setting = Setting(graph, route, self._steepest, stage.k, self._original)
+            algorithm = HEURISTICS[stage.row].new(setting)
+            self._kernels.append(bind(repeat, graph, route, algorithm, self._start))
 
     def run(self, initial: Iterable[int] | None = None) -> list[int]:
         """Apply the stages in turn until none improves. The tour starts in cluster 0."""

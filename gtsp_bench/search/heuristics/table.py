@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.search.adaptations.basic import new_basic
 from gtsp_bench.search.adaptations.global_baselines import new_naive, new_simple
@@ -24,6 +26,7 @@ from gtsp_bench.search.neighbourhoods.swap import Swap
 from gtsp_bench.search.neighbourhoods.three_opt import ThreeOpt
 from gtsp_bench.search.neighbourhoods.two_opt import TwoOpt, new_listed_two_opt
 from gtsp_bench.search.route import Route
+from gtsp_bench.search.weight_layouts import new_co_on_cluster_blocks, new_co_on_vertex_matrix
 
 LARGEST_K_FOR_F1 = 5
 
@@ -34,11 +37,19 @@ class Algorithm(Protocol):
     def improve(self, graph: Graph, route: Route) -> None: ...
 
 
-class Definition(NamedTuple):
-    """`new` takes the graph, the route, whether to use best improvement, and FO's k."""
+class Setting(NamedTuple):
+    """What an algorithm is made for."""
 
+    graph: Graph
+    route: Route
+    steepest: bool  # It takes the best improvement, not the first.
+    k: int  # The length of FO's fragments.
+    numbers: np.ndarray  # The instance's number for each of the graph's vertices.
+
+
+class Definition(NamedTuple):
     description: str
-    new: Callable[[Graph, Route, bool, int], Algorithm | None]
+    new: Callable[[Setting], Algorithm | None]
 
 
 # Each of these goes with each of the adaptations below. A Global search explores in another order.
@@ -74,10 +85,15 @@ def _search(
     (title, usual_moves) = NEIGHBOURHOODS[family]
     (usual_text, usual_adaptation) = ADAPTATIONS[variant]
 
-    def new(graph: Graph, route: Route, steepest: bool, k: int) -> Algorithm:
-        by, is_global = (adaptation or usual_adaptation)(graph, route), variant.startswith("G")
-        moves = neighbourhood(graph, by) if neighbourhood else usual_moves(graph, is_global)
-        return Descent(moves, by, steepest)
+    new_adaptation = adaptation or usual_adaptation
+
+    def new(setting: Setting) -> Algorithm:
+        by = new_adaptation(setting.graph, setting.route)
+        if neighbourhood:
+            moves = neighbourhood(setting.graph, by)
+        else:
+            moves = usual_moves(setting.graph, variant.startswith("G"))
+        return Descent(moves, by, setting.steepest)
 
     return Definition(f"{title}, {text or usual_text}", new)
 
@@ -101,16 +117,17 @@ def _published(
 
 def _co(description: str, reduces: bool, reorders: bool, is_hybrid: bool = False) -> Definition:
     return Definition(
-        description, lambda graph, *_: new_refined_co(graph, reduces, reorders, is_hybrid)
+        description, lambda setting: new_refined_co(setting.graph, reduces, reorders, is_hybrid)
     )
 
 
 def _fo(description: str, short: NewSolver, long: NewSolver, skips: bool = False) -> Definition:
     """Fragment Optimization, with one solver for short fragments and one for long ones."""
 
-    def new(graph: Graph, route: Route, steepest: bool, k: int) -> Algorithm:
-        solver = (short if k <= LARGEST_K_FOR_F1 else long)(graph, k)
-        return new_fragment_optimization(graph, solver, k, steepest, skips)
+    def new(setting: Setting) -> Algorithm:
+        new_solver = short if setting.k <= LARGEST_K_FOR_F1 else long
+        solver = new_solver(setting.graph, setting.k)
+        return new_fragment_optimization(setting.graph, solver, setting.k, setting.steepest, skips)
 
     return Definition(description, new)
 
@@ -127,6 +144,14 @@ HEURISTICS = {
     "CO_2": _co("CO_1 with the improved order of calculations", reduces=False, reorders=True),
     "CO_3": _co("CO_1 with first-cluster reduction", reduces=True, reorders=False),
     "CO_4": _co("CO_1 with both", reduces=True, reorders=True),
+    "CO_matrix": Definition(
+        "CO_1 in scalar code, on one matrix of all the vertices",
+        lambda setting: new_co_on_vertex_matrix(setting.graph, setting.numbers),
+    ),
+    "CO_blocks": Definition(
+        "CO_1 in scalar code, on a matrix for each pair of clusters",
+        lambda setting: new_co_on_cluster_blocks(setting.graph),
+    ),
     **{f"{n}_{a}": _search(n, a) for n in NEIGHBOURHOODS for a in ADAPTATIONS},
     **_published("2o", new_local_two_opt, TwoOpt(stays=True, margin=1)),
     **_published("Ins", new_local_insertion, Insertion(from_anchor=False, margin=2)),
