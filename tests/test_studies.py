@@ -16,6 +16,7 @@ from gtsp_bench.bench.contenders.contender import Conditions
 from gtsp_bench.bench.contenders.names import contenders_of
 from gtsp_bench.report.reproduction.estimates import (
     Estimate,
+    least_m_for,
     paired_ratio,
     ratio_of_averages,
     time_of,
@@ -87,13 +88,27 @@ def test_a_large_instance_decides_an_average_but_not_a_paired_ratio():
         ((20, 11, 30), ["x"], "holds"),
         ((7, 5, 9), [], "does not hold"),
         ((7, 5, 9), ["x"], "inconclusive; it needs x"),
-        ((20, 5, 80), [], "inconclusive; about 280 such instances would settle it"),
-        ((10, 5, 20), [], "inconclusive; it lies on the limit"),
+        ((20, 5, 80), [], "inconclusive; the interval spans a limit"),
         ((20, 0, np.inf), [], "inconclusive; it needs more instances"),
     ],
 )
 def test_a_claim_of_ten_times(interval, lacking, verdict):
     assert Estimate(*interval, 70, "instances", lacking).verdict(10).startswith(verdict)
+
+
+def test_a_gain_that_grows_with_m_is_reached_from_some_m_on():
+    def least_m(gain, value):
+        records = [
+            replace(record(f"i{m}", name, 100, time), m=m)
+            for m in range(10, 200, 7)
+            for name, time in (("slow", gain(m)), ("fast", 1))
+        ]
+        return least_m_for(records, "slow", "fast", time_of, value)
+
+    assert least_m(lambda m: m / 4, 10) == 45  # The first size above 40.
+    assert least_m(lambda m: m / 4, 100) is None
+    assert least_m(lambda m: 9 + m % 3, 10) is None
+    assert least_m(lambda m: 400 / m, 10) is None
 
 
 def test_pairs_and_triples_in_a_config_with_a_plugin_beside_it():

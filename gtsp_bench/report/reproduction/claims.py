@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from gtsp_bench.bench.records import Record
 from gtsp_bench.report.reproduction.estimates import (
+    HOLDS,
     Estimate,
     cost_of,
+    least_m_for,
     paired_ratio,
     ratio_of_averages,
     time_of,
@@ -48,6 +50,8 @@ def _claims() -> Iterator[Claim]:
     yield Claim(text, "CO_1 / CO_2", "co_work", 1, measures=both, smallest=several)
     text = "With one vertex, the refinements gain little"
     yield Claim(text, "CO_1 / CO_4", "co_work", most=_SIGNIFICANT, measures=both, smallest=one)
+    text = "Storing weights by pairs of clusters makes CO about twice as fast"
+    yield Claim(text, "CO_matrix / CO_blocks", "co_layouts", 2 / _ABOUT, 2 * _ABOUT)
     text = "Neighbour lists do not speed up Basic 2-opt"
     yield Claim(text, "2o_B_adv / 2o_B", "speeds", 1)
     for baseline, factor in (("simple", 10), ("naive", 100)):
@@ -108,7 +112,26 @@ def judge(
         records = [r for r in tables[claim.table] if r.smallest_cluster in claim.smallest]
         for measure in claim.measures.split():
             ratio = paired_ratio(records, first, second, _MEASURES[measure])
-            yield finding(claim, measure, f"{ratio.observations} instances", ratio)
+            found = finding(claim, measure, f"{ratio.observations} instances", ratio)
+            if found.verdict != HOLDS and (part := _part_that_holds(claim, measure, records)):
+                verdict = found.verdict.partition(";")[0]
+                found = found._replace(verdict=f"{verdict} on all; {part}")
+            yield found
+
+
+def _part_that_holds(claim: Claim, measure: str, records: Sequence[Record]) -> str | None:
+    """From which m a claim holds, if its gain grows with m. The same rule judges that part."""
+    if not claim.least:
+        return None
+    first, second = claim.pair.split(" / ")
+    least_m = least_m_for(records, first, second, _MEASURES[measure], claim.least)
+    if least_m is None:
+        return None
+    larger = [record for record in records if record.m >= least_m]
+    ratio = paired_ratio(larger, first, second, _MEASURES[measure])
+    if ratio.verdict(claim.least, claim.most) != HOLDS:
+        return None
+    return f"holds from m = {least_m}: {_text(ratio, 2)} on {ratio.observations} instances"
 
 
 def judge_ranking(tables: Mapping[str, Sequence[Record]]) -> Iterator[tuple[str, ...]]:

@@ -12,6 +12,8 @@ from gtsp_bench.report.analysis.statistics import CONFIDENCE
 
 HOLDS, FAILS, INCONCLUSIVE = "holds", "does not hold", "inconclusive"
 
+_LEAST_SIZES = 5  # Of instances, to tell a trend.
+
 Measure = Callable[[Record], float]
 Pair = tuple[Record, Record]
 
@@ -57,14 +59,9 @@ class Estimate(NamedTuple):
             return FAILS
         if least == 1 and self.high < negligible:
             return f"{FAILS}; any gain is under {negligible - 1:.0%}"
-        limits = [limit for limit in (least, most) if 0 < limit < math.inf]
-        distance = min(abs(math.log(self.value / limit)) for limit in limits)
         if not 0 < self.low <= self.high < math.inf:
             return f"{INCONCLUSIVE}; it needs more {self.unit}"
-        if 30 * distance < (width := math.log(self.high / self.low) / 2):
-            return f"{INCONCLUSIVE}; it lies on the limit, so only a looser claim can be settled"
-        needed = float(f"{max(2, (width / distance) ** 2) * self.observations:.2g}")
-        return f"{INCONCLUSIVE}; about {needed:,.0f} such {self.unit} would settle it"
+        return f"{INCONCLUSIVE}; the interval spans a limit"
 
 
 def typical_ratio(ratios: Sequence[float], unit: str) -> Estimate:
@@ -91,12 +88,42 @@ def _pairs(records: Sequence[Record], first: str, second: str) -> list[Pair]:
     ]
 
 
-def paired_ratio(records: Sequence[Record], first: str, second: str, measure: Measure) -> Estimate:
-    """Each instance gives one ratio: the geometric mean over the starts, which both runs share."""
+def _log_ratios(
+    records: Sequence[Record], first: str, second: str, measure: Measure
+) -> dict[str, float]:
+    """For each instance, the mean logarithm of the ratio over the starts that both runs share."""
     logs = defaultdict(list)
     for a, b in _pairs(records, first, second):
         logs[a.instance].append(math.log(measure(a) / measure(b)))
-    return typical_ratio([math.exp(np.mean(each)) for each in logs.values()], "instances")
+    return {instance: float(np.mean(each)) for instance, each in logs.items()}
+
+
+def paired_ratio(records: Sequence[Record], first: str, second: str, measure: Measure) -> Estimate:
+    """Each instance gives one ratio: the geometric mean over the starts, which both runs share."""
+    logs = _log_ratios(records, first, second, measure)
+    return typical_ratio([math.exp(each) for each in logs.values()], "instances")
+
+
+def least_m_for(
+    records: Sequence[Record], first: str, second: str, measure: Measure, ratio: float
+) -> int | None:
+    """The least m of an instance past the point at which a ratio that grows with m reaches a value.
+
+    That point is on Theil and Sen's line through the logarithms. It is None unless the line clearly
+    rises, and reaches the value among the instances.
+    """
+    from scipy.stats import theilslopes
+
+    logs = _log_ratios(records, first, second, measure)
+    m_of = {record.instance: record.m for record in records}
+    sizes = [m_of[instance] for instance in logs]
+    if len(set(sizes)) < _LEAST_SIZES:
+        return None
+    line = theilslopes(list(logs.values()), np.log(sizes), CONFIDENCE, method="joint")
+    if not line.low_slope > 0:
+        return None
+    crossing = (math.log(ratio) - line.intercept) / line.slope
+    return min((m for m in sizes if math.log(m) >= crossing), default=None)
 
 
 def ratio_of_averages(rounds: Sequence[Record], first: str, second: str) -> Estimate:
