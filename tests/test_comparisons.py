@@ -19,6 +19,7 @@ from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.convergence import convergence
 from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.tables.contents import Report
+from gtsp_bench.report.tables.latex import in_paper_notation
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import as_latex, as_plain_csv
 from gtsp_bench.report.tables.results import results_table
@@ -48,7 +49,7 @@ def stored(folder, records):
 
 
 def notes(records):
-    return " ".join(results_table(records, Layout()).notes)
+    return " ".join(results_table(records, Layout()).all_notes)
 
 
 def test_the_figures_of_a_trace_as_worked_out_on_paper():
@@ -116,6 +117,20 @@ def test_latex_has_a_caption_a_label_and_bold_bests_and_the_plain_csv_has_number
     _, first, second = csv.reader(as_plain_csv(table).splitlines())
     assert list(map(float, first[1:])) == pytest.approx([1.26, 1.31, 4, 2, 1, 3])
     assert second[2:4] == ["", ""]
+
+
+@pytest.mark.parametrize(
+    ("label", "latex"),
+    [
+        ("2o_B_co", r"\textsf{2o}$_\mathrm{B}^\mathrm{co}$"),
+        ("2o_B_adv", r"\textsf{2o}$_\mathrm{B\ adv.}$"),
+        ("CO+Ins_G@best", r"\textsf{CO}+\textsf{Ins}$_\mathrm{G}$@best"),
+        ("k = 3", "$k = 3$"),
+        ("CO_$x", r"CO\_\$x"),
+    ],
+)
+def test_the_paper_s_notation(label, latex):
+    assert in_paper_notation(label) == latex
 
 
 def test_the_notes_tell_of_unequal_starts_and_of_a_busy_machine():

@@ -154,6 +154,44 @@ def test_the_configs_hold_every_published_cell():
     assert set(published_cells()) == {(*list(r.values())[:4], float(r["value"])) for r in rows}
 
 
+def column_layout(latex):
+    """The letters that align a tabular's columns, for each tabular that has rules."""
+    found = re.findall(r"\\begin\{tabular\}\{(l.*)\}\s*\\toprule", latex)
+    return [re.sub(r"@\{.*?\}", "", letters) for letters in found]
+
+
+def printed_averages(latex):
+    rows = re.findall(r"^Average *&(.*)\\\\", latex, re.MULTILINE)
+    return [[float(number) for number in re.findall(r"[\d.]+", row)] for row in rows]
+
+
+@needs_data
+def test_the_stored_tables_have_the_paper_s_columns_and_error_averages():
+    original = (DATA.parent / "paper.tex").read_text(encoding="utf-8", errors="replace")
+    floats = re.findall(r"\\begin\{table\}.*?\\end\{table\}", original, re.DOTALL)
+    assert len(floats) == 6
+    for number, theirs in enumerate(floats, 1):
+        ours = (ROOT / "results" / f"table_{number}.tex").read_text(encoding="utf-8")
+        assert column_layout(ours) == column_layout(theirs) != []
+        if "Solution error" in theirs:
+            expected = printed_averages(theirs)[0][:5]
+            if number == 4:
+                expected[0] = 22.6  # Ins_B's column has the one cell that differs.
+            assert printed_averages(ours)[0][:5] == expected
+        configs = sorted((ROOT / "configs").glob(f"table_{number}*.toml"))
+        for path, printed in zip(configs, printed_averages(theirs), strict=True):
+            stated = tomllib.loads(path.read_text(encoding="utf-8"))["published_averages"]
+            values = [value for row in stated.values() for value in row]
+            assert values == printed[-len(values) :]
+
+
+def test_a_dash_takes_its_row_out_of_one_average_only(tsplib):
+    arguments = ("run", "--config", "table_6", "--instances", "10att48,12brazil58", "--repeats", 1)
+    latex = succeed(*arguments, "--instances-dir", tsplib, "--format", "latex").stdout
+    assert printed_averages(latex)[0][:5] == [5.2, 0, 0, 0, 0]  # The mean of 8.2 and 2.1.
+    assert r"Instance &  & \textsf{FO}$_\mathrm{2}$ & " in latex
+
+
 @pytest.fixture
 def fetchable(tsplib):
     """The test bed as a new user has it."""
@@ -187,8 +225,12 @@ def test_tables_without_the_two_files_that_the_wheel_lacks(fetchable, monkeypatc
     assert re.search(r"Table 3 +\|.*\| +\d+\.\d \| +\d+ of \d+", report)
     assert re.search(r"10att48 +8\.2 +0\.0 +0\.0 +0\.0 +— ", result.stdout)
     assert re.search(r"200dsj1000,n/a,n/a", (out / "table_3.csv").read_text(encoding="utf-8"))
-    assert len(list(out.glob("table_*.*"))) == 7 * 5
+    assert len(list(out.glob("table_*.*"))) == 7 * 5 + 1
     assert "2o_L,2o_L_full," in (out / "local_two_opt_tests.csv").read_text(encoding="utf-8")
+    assert (out / "table_1.tex").read_text(encoding="utf-8").count(r"\begin{table}") == 1
+    for path in out.glob("*.tex"):
+        latex = path.read_text(encoding="utf-8")
+        assert not re.search(r"textbf|caption\{Table|count\\_work|CPU|interquartile", latex), path
     if shutil.which("pdflatex"):
         subprocess.run(["pdflatex", "-halt-on-error", "all_tables"], cwd=out, check=True)
 

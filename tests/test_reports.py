@@ -21,8 +21,9 @@ from gtsp_bench.report.analysis.statistics import paired_tests, signed_rank_p
 from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.pareto import error_against_time
 from gtsp_bench.report.plots.profiles import performance_profiles, ratios_to_best
+from gtsp_bench.report.tables.latex import latex_document
 from gtsp_bench.report.tables.layout import Layout
-from gtsp_bench.report.tables.render import as_text, latex_document
+from gtsp_bench.report.tables.render import as_text
 from gtsp_bench.report.tables.results import results_table
 
 TWO_BY_TWO = [

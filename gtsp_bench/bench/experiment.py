@@ -19,7 +19,7 @@ from gtsp_bench.model.precision import require_precision
 from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics.names import STRATEGIES
 
-_REPORT_KEYS = ("title", "table", "published", "departures", "test_bed_gamma")
+_REPORT_KEYS = ("title", "table", "published", "published_averages", "departures", "test_bed_gamma")
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,11 @@ class PaperTable(NamedTuple):
         """The paper's figures by measure and instance: one for each heuristic."""
         return self.presentation.get("published", {})
 
+    @property
+    def published_averages(self) -> dict[str, list[float]]:
+        """The paper's row of averages, by measure."""
+        return self.presentation.get("published_averages", {})
+
 
 class Reproduction(NamedTuple):
     """The tables with their records.

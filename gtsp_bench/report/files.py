@@ -18,9 +18,13 @@ from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.plots.scaling import time_against_m
 from gtsp_bench.report.reproduction.document import reproduction_report, summary
 from gtsp_bench.report.tables.contents import Report
+from gtsp_bench.report.tables.latex import as_subtables, latex_document
 from gtsp_bench.report.tables.layout import layout_from
-from gtsp_bench.report.tables.render import EXTENSIONS, RENDERERS, as_plain_csv, latex_document
+from gtsp_bench.report.tables.render import EXTENSIONS, RENDERERS, as_plain_csv
 from gtsp_bench.report.tables.table import MISSING, ResultTable
+
+_PARTS_OF_TABLE_1 = ("table_1a", "table_1b")
+_TITLE_OF_TABLE_1 = "The time of one call of each variant of CO"
 
 
 def _write_table(table: ResultTable, folder: Path) -> None:
@@ -70,11 +74,16 @@ def rows_at_risk(paper: Sequence[PaperTable], folder: Path) -> list[str]:
 def write_paper_tables(paper: Reproduction, folder: Path) -> list[ResultTable]:
     """Write the tables and the reproduction report. Returns the tables and its summary."""
     tables: list[ResultTable] = []
-    for name, presentation, plan, records in paper.tables:
-        results, *tests = Report(records, layout_from(presentation), plan.instances).printed_tables
-        tables += [replace(results, name=name), *(replace(t, name=f"{name}_tests") for t in tests)]
-    for table in tables:
-        _write_table(table, folder)
-    write_atomically(folder / "all_tables.tex", latex_document([table.name for table in tables]))
+    for table in paper.tables:
+        report = Report(table.records, layout_from(table.presentation), table.plan.instances)
+        results, *tests = report.printed_tables
+        tables.append(replace(results, name=table.name, as_published=True))
+        tables += [replace(each, name=f"{table.name}_tests", as_published=True) for each in tests]
+    for each in tables:
+        _write_table(each, folder)
+    parts = [each for each in tables if each.name in _PARTS_OF_TABLE_1]
+    write_atomically(folder / "table_1.tex", as_subtables(parts, _TITLE_OF_TABLE_1, "table_1"))
+    others = [each.name for each in tables if each.name not in _PARTS_OF_TABLE_1]
+    write_atomically(folder / "all_tables.tex", latex_document(["table_1", *others]))
     write_atomically(folder / "reproduction.md", reproduction_report(paper))
     return [*tables, *summary(paper)]

@@ -13,6 +13,7 @@ from gtsp_bench.report.tables.table import DASH, MISSING, ResultTable, plain_tab
 
 _CLOSE = 1.5  # The factor within which a time agrees, once the machines' speeds are taken out.
 _LEAST_PRINTED = 3  # In units of its last digit. A smaller figure is mostly rounding.
+_AVERAGE = "Average"
 _WARM_UP_ROW = "10att48"  # The paper's times there exceed those of larger instances.
 
 
@@ -37,19 +38,48 @@ def cells_of(table: PaperTable, measure: str) -> Iterator[Cell]:
                 yield Cell(instance, heuristic, ours, paper)
 
 
+def averages_of(table: PaperTable, measure: str) -> Iterator[Cell]:
+    """The paper's row of averages, beside our means of the same rows if we have them all."""
+    cells = list(cells_of(table, measure))
+    published = table.published_averages.get(measure, [])
+    for heuristic, paper in zip(table.plan.heuristics, published, strict=False):
+        column = [cell.ours for cell in cells if cell.heuristic == heuristic]
+        known = [value for value in column if value is not None]
+        ours = statistics.fmean(known) if len(known) == len(column) else None
+        yield Cell(_AVERAGE, heuristic, ours, paper)
+
+
+def _count_matches(cells: Sequence[Cell]) -> str:
+    run = [cell for cell in cells if cell.ours is not None]
+    matches = [cell for cell in run if cell.matches]
+    return f"{len(matches)} of {len(run)}"
+
+
 def error_summary(tables: Sequence[PaperTable]) -> ResultTable:
     cells = [cell for table in tables for cell in cells_of(table, "error_pct")]
-    run, rows = [cell for cell in cells if cell.ours is not None], []
-    for name in dict.fromkeys(cell.heuristic for cell in run):
-        column = [cell for cell in run if cell.heuristic == name]
-        ours = statistics.fmean(cell.ours or 0 for cell in column)
-        paper = statistics.fmean(cell.paper for cell in column)
-        matched = sum(cell.matches for cell in column)
-        rows.append((name, f"{matched} of {len(column)}", f"{ours:.1f}", f"{paper:.1f}"))
-    title = f"{sum(c.matches for c in run)} of {len(run)} error cells match to the printed digit"
-    if len(run) < len(cells):
-        title += f" ({len(cells) - len(run)} more were not run, for lack of their instance)"
-    return plain_table(title, ("Heuristic", "Matched", "Our mean error, %", "The paper's"), rows)
+    averages = [cell for table in tables for cell in averages_of(table, "error_pct")]
+    rows = []
+    for average in averages:
+        column = [cell for cell in cells if cell.heuristic == average.heuristic]
+        rows.append((average.heuristic, _count_matches(column), _both(average, "error_pct")))
+    title = f"{_count_matches(cells)} error cells match to the printed digit"
+    if lacking := [cell for cell in cells if cell.ours is None]:
+        title += f" ({len(lacking)} more were not run, for lack of their instance)"
+    else:
+        title += f", and so do {_count_matches(averages)} averages"
+    labels = ("Heuristic", "Cells that match", "Average error, %: ours, then the paper's")
+    return plain_table(title, labels, rows)
+
+
+def _both(cell: Cell, measure: str) -> str:
+    """Our figure, and then the paper's."""
+    if cell.ours is None:
+        return f"{MISSING} / {cell.paper}"
+    if measure == "error_pct":
+        sign = "=" if cell.matches else "≠"
+        return f"{cell.ours:.1f} {sign} {cell.paper}"
+    decimals = max(0, 2 - math.floor(math.log10(cell.ours)))
+    return f"{cell.ours:.{decimals}f} / {cell.paper}"
 
 
 def _speed_ups(table: PaperTable, measure: str) -> list[tuple[str, float]]:
@@ -104,17 +134,11 @@ def time_summary(tables: Sequence[PaperTable]) -> ResultTable:
 
 
 def side_by_side(table: PaperTable, measure: str) -> ResultTable:
-    def text(cell: Cell) -> str:
-        if cell.ours is None:
-            return f"{MISSING} / {cell.paper}"
-        if measure == "error_pct":
-            return f"{cell.ours:.1f} {'=' if cell.matches else '≠'} {cell.paper}"
-        return f"{cell.ours:.{max(0, 2 - math.floor(math.log10(cell.ours)))}f} / {cell.paper}"
-
-    texts = {cell[:2]: text(cell) for cell in cells_of(table, measure)}
+    cells = [*cells_of(table, measure), *averages_of(table, measure)]
+    texts = {(cell.instance, cell.heuristic): _both(cell, measure) for cell in cells}
     rows = [
         (instance, *(texts.get((instance, name), DASH) for name in table.plan.heuristics))
-        for instance in table.published[measure]
+        for instance in (*table.published[measure], _AVERAGE)
     ]
     across = "" if measure == "error_pct" else " (across machines)"
     title = f"{table.presentation['title']}. {MEASURES[measure]}: ours, then the paper's{across}"

@@ -51,6 +51,7 @@ class Layout:
     blocks: Sequence[ColumnBlock] = ()  # Chosen to suit the records, if empty.
     cluster_sizes: bool = False
     held_out: bool = False  # Show the Pareto front of half the instances on the other half.
+    as_published: bool = False  # Set it, and average it, as the paper does.
 
     def blocks_for(
         self, records: Sequence[Record], heuristics: Sequence[str]

@@ -21,12 +21,28 @@ _NOTABLE_OVERRUN_S = 0.05  # and in seconds.
 
 
 def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
+    """The notes that any reader needs."""
     return [
         *_on_starts(records),
         *_on_gaps(records, instances),
-        *_on_settings(records),
-        *_on_times(records),
+        *_on_differences(records, ("strategy", "seed", "time_limit", "timeout", "precision")),
+        *_on_time_limit(records),
+        *_on_renamed_searches(records),
+        *_on_overruns(records),
+        *_on_cpus(records),
     ]
+
+
+def remarks_on(records: Sequence[Record]) -> list[str]:
+    """The notes on our own workings and on the machine's load."""
+    remarks = list(_on_differences(records, ("repeats",)))
+    if any(record.precision == "single" for record in records):
+        remarks.append("EUC_2D weights are rounded from single precision, as in the paper's code.")
+    return [*remarks, *_on_load(records)]
+
+
+def explain_dashes(records: Sequence[Record]) -> list[str]:
+    return [f"{DASH}: {record.message}" for record in records if record.status == NOT_APPLICABLE]
 
 
 def _span(counts: Sequence[int]) -> str:
@@ -51,44 +67,69 @@ def _on_starts(records: Sequence[Record]) -> Iterator[str]:
 
 
 def _on_gaps(records: Sequence[Record], instances: Sequence[str]) -> Iterator[str]:
-    yield from (f"{DASH}: {r.message}" for r in records if r.status == NOT_APPLICABLE)
     yield from (f"{MISSING}: {r.message}" for r in records if r.status == NOT_INSTALLED)
     cells = len({record.key[:2] for record in records})
     if cells < len(instances) * len({record.heuristic for record in records}):
         yield f"{MISSING}: not run."
 
 
-def _on_settings(records: Sequence[Record]) -> Iterator[str]:
-    settings = {r.heuristic: {**r.settings, "precision": r.precision} for r in records}
-    for name in dict.fromkeys(name for each in settings.values() for name in each):
-        columns = defaultdict(list)
-        for heuristic, each in settings.items():
-            columns[each.get(name)].append(heuristic)
+def _columns_by_setting(records: Sequence[Record], name: str) -> dict[object, list[str]]:
+    """For each value that a setting has, the heuristics that were run with it."""
+    columns = defaultdict(list)
+    for heuristic, runs in by_heuristic(records).items():
+        settings = {**runs[-1].settings, "precision": runs[-1].precision}
+        columns[settings.get(name)].append(heuristic)
+    return columns
+
+
+def _on_differences(records: Sequence[Record], settings: Sequence[str]) -> Iterator[str]:
+    for name in settings:
+        columns = _columns_by_setting(records, name)
         if len(columns) > 1:
-            listed = "; ".join(
-                f"{value} for {', '.join(names)}" for value, names in columns.items()
-            )
-            yield f"The columns differ in {name}: {listed}."
-        elif name == "time_limit" and (limit := next(iter(columns))):
-            yield f"The time limit is {limit if isinstance(limit, str) else format(limit, 'g')} s."
-    if any(record.precision == "single" for record in records):
-        yield "EUC_2D weights are rounded from single precision, as in the paper's code."
+            parts = [f"{value} for {', '.join(names)}" for value, names in columns.items()]
+            yield f"The columns differ in {name}: {'; '.join(parts)}."
+
+
+def _on_time_limit(records: Sequence[Record]) -> Iterator[str]:
+    limits = list(_columns_by_setting(records, "time_limit"))
+    if len(limits) != 1 or not limits[0]:
+        return
+    (limit,) = limits
+    text = limit if isinstance(limit, str) else format(limit, "g")
+    yield f"The time limit is {text} s."
+
+
+def _on_renamed_searches(records: Sequence[Record]) -> Iterator[str]:
     for name in dict.fromkeys(r.heuristic for r in records if r.format_version == 1):
-        if (renamed := name_since_version_2(name)) != name:
+        renamed = name_since_version_2(name)
+        if renamed != name:
             yield f"These records' {name} is the search that is now named {renamed}."
 
 
-def _on_times(records: Sequence[Record]) -> Iterator[str]:
-    finished = [record for record in records if record.status == OK]
-    if spreads := [r.time_iqr_ms / r.time_ms for r in finished if r.time_iqr_ms and r.time_ms]:
-        spread = statistics.median(spreads)
-        yield f"Times are medians; their interquartile range is typically {spread:.1%}."
-    for heuristic, runs in by_heuristic(finished).items():
+def _finished(records: Sequence[Record]) -> list[Record]:
+    return [record for record in records if record.status == OK]
+
+
+def _on_overruns(records: Sequence[Record]) -> Iterator[str]:
+    for heuristic, runs in by_heuristic(_finished(records)).items():
         if late := [run.overrun_s or 0 for run in runs if _is_late(run)]:
             yield (
                 f"{heuristic} overran its time limit in {len(late)} of {len(runs)} runs, "
                 f"by up to {max(late):.3g} s."
             )
+
+
+def _on_cpus(records: Sequence[Record]) -> Iterator[str]:
+    cpus = sorted({record.cpu for record in _finished(records)})
+    if len(cpus) > 1:
+        yield f"Times come from different CPUs: {', '.join(cpus)}."
+
+
+def _on_load(records: Sequence[Record]) -> Iterator[str]:
+    finished = _finished(records)
+    if spreads := [r.time_iqr_ms / r.time_ms for r in finished if r.time_iqr_ms and r.time_ms]:
+        spread = statistics.median(spreads)
+        yield f"Times are medians; their interquartile range is typically {spread:.1%}."
     shares = [r.cpu_share for r in finished if r.cpu_share is not None]
     if low := [share for share in shares if share < _LOW_CPU_SHARE]:
         yield (
@@ -97,8 +138,6 @@ def _on_times(records: Sequence[Record]) -> Iterator[str]:
         )
     if any(record.parallel for record in records):
         yield "Times were taken in parallel, so runs may have slowed each other."
-    if len(cpus := sorted({record.cpu for record in finished})) > 1:
-        yield f"Times come from different CPUs: {', '.join(cpus)}."
 
 
 def _is_late(run: Record) -> bool:

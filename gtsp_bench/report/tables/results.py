@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from gtsp_bench.bench.records import (
     FAILED,
@@ -12,11 +12,16 @@ from gtsp_bench.bench.records import (
     heuristics_of,
     instances_of,
 )
-from gtsp_bench.report.analysis.references import EXPLANATIONS, references_of, with_errors
+from gtsp_bench.report.analysis.references import (
+    EXPLANATIONS,
+    Reference,
+    references_of,
+    with_errors,
+)
 from gtsp_bench.report.analysis.statistics import by_starting_tour, half_width, mean
 from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock, Layout
-from gtsp_bench.report.tables.notes import notes_on
-from gtsp_bench.report.tables.table import DASH, MISSING, Column, ResultTable
+from gtsp_bench.report.tables.notes import explain_dashes, notes_on, remarks_on
+from gtsp_bench.report.tables.table import DASH, GAMMA, MISSING, Column, ResultTable
 
 _MAX_DECIMALS = 6
 
@@ -29,42 +34,83 @@ def results_table(
     instances = instances or instances_of(records)
     references = references_of(records)
     records = with_errors(records, references)
-    heuristics, cells = heuristics_of(records), by_cell(records)
+    blocks = layout.blocks_for(records, heuristics_of(records))
 
     columns = [Column("", "Instance", [*instances, "Average"], is_text=True)]
     notes = notes_on(records, instances)
+    remarks = remarks_on(records)
+    if layout.as_published:  # Its title says what a dash means.
+        remarks = explain_dashes(records) + remarks
+    else:
+        notes += explain_dashes(records)
     if layout.cluster_sizes:
         columns += _size_columns(records, instances)
-    blocks = layout.blocks_for(records, heuristics)
-    kinds = [references[name].kind if name in references else DASH for name in instances]
+    kinds = [_kind_of(references.get(name)) for name in instances]
     if set(kinds) & set(EXPLANATIONS) and any(block.measure == "error_pct" for block in blocks):
         columns.append(Column("", "Error against", [*kinds, ""], is_text=True))
         notes += [f"{kind}: {text}" for kind, text in EXPLANATIONS.items() if kind in kinds]
     for block in blocks:
-        names = block.heuristics or heuristics
-        decimals = _decimals(block, [record for record in records if record.heuristic in names])
-        samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}
-        averaged = _complete_rows(samples.values())
-        if any(sum(map(bool, column.values())) > len(averaged) for column in samples.values()):
+        alike = [each for each in blocks if each.measure == block.measure]
+        decimals = max(_decimals(each, records) for each in alike)
+        added, averaged = _block_columns(block, records, instances, decimals, layout.as_published)
+        columns += added
+        if averaged is not None:
             notes.append(
-                f"An average covers the {len(averaged)} of {len(instances)} instances on which "
+                f"An average covers the {averaged} of {len(instances)} instances on which "
                 "every column beside it has a number."
             )
-        for name, label in zip(names, block.labels or names, strict=True):
-            column = samples[name]
-            rows = [*([column[i]] for i in instances), [column[i] for i in averaged]]
-            gaps = [*(_gap(cells[i, name]) for i in instances), DASH]
-            title = block.title or MEASURES[block.measure]
-            columns.append(_means_column(title, label, rows, gaps, decimals))
-    return ResultTable(layout.title, columns, True, list(dict.fromkeys(notes)))
+    return ResultTable(
+        layout.title,
+        columns,
+        has_average=True,
+        notes=list(dict.fromkeys(notes)),
+        remarks=list(dict.fromkeys(remarks)),
+        as_published=layout.as_published,
+    )
+
+
+def _kind_of(reference: Reference | None) -> str:
+    return reference.kind if reference else DASH
+
+
+def _block_columns(
+    block: ColumnBlock,
+    records: Sequence[Record],
+    instances: Sequence[str],
+    decimals: int,
+    as_published: bool,
+) -> tuple[list[Column], int | None]:
+    """A block's columns, and the number of rows that are averaged if that leaves out any number.
+
+    An average leaves out each row in which some column has a gap, or failing on the hard ones would
+    look good. But in the paper, a dash takes its row out of its own column's average only.
+    """
+    cells = by_cell(records)
+    names = block.heuristics or heuristics_of(records)
+    samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}
+    gaps = {name: {i: _gap(cells[i, name]) for i in instances} for name in names}
+
+    def is_complete(instance: str, name: str) -> bool:
+        is_excused = as_published and gaps[name][instance] == DASH
+        return bool(samples[name][instance]) or is_excused
+
+    filled = [name for name in names if any(samples[name].values())]
+    complete = [i for i in instances if all(is_complete(i, name) for name in filled)]
+    title = block.title or MEASURES[block.measure]
+    columns = []
+    for name, label in zip(names, block.labels or names, strict=True):
+        rows = [[samples[name][instance]] for instance in instances]
+        rows.append([samples[name][i] for i in complete if samples[name][i]])
+        columns.append(_means_column(title, label, rows, [*gaps[name].values(), DASH], decimals))
+    left_out = set(instances) - set(complete)
+    if any(samples[name][instance] for name in names for instance in left_out):
+        return columns, len(complete)
+    return columns, None
 
 
 def _size_columns(records: Sequence[Record], instances: Sequence[str]) -> list[Column]:
     columns = []
-    for label, attribute in (
-        ("\N{GREEK SMALL LETTER GAMMA}", "smallest_cluster"),
-        ("s", "largest_cluster"),
-    ):
+    for label, attribute in ((GAMMA, "smallest_cluster"), ("s", "largest_cluster")):
         sizes = {record.instance: getattr(record, attribute) for record in records}
         cells = [str(sizes.get(instance, MISSING)) for instance in instances]
         columns.append(Column("", label, [*cells, f"{statistics.fmean(sizes.values()):.1f}"]))
@@ -72,6 +118,8 @@ def _size_columns(records: Sequence[Record], instances: Sequence[str]) -> list[C
 
 
 def _decimals(block: ColumnBlock, records: Sequence[Record]) -> int:
+    if block.heuristics:
+        records = [record for record in records if record.heuristic in block.heuristics]
     values = [abs(value) for value in map(block.value, records) if value and math.isfinite(value)]
     if not values or not (block.measure.startswith("time") or block.measure == "cost"):
         return block.decimals
@@ -86,12 +134,6 @@ def _sample(block: ColumnBlock, runs: list[Record]) -> list[float]:
     if any(run.status == FAILED for run in runs):
         return []
     return list(by_starting_tour(runs, block.value).values())
-
-
-def _complete_rows(columns: Iterable[dict[str, list[float]]]) -> list[str]:
-    """The rows that every column has. Otherwise, failing on the hard ones would look good."""
-    filled = [column for column in columns if any(column.values())]
-    return [row for row in filled[0] if all(column[row] for column in filled)] if filled else []
 
 
 def _means_column(

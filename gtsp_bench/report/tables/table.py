@@ -5,7 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-DASH, MISSING = "—", "n/a"
+DASH = "—"
+MISSING = "n/a"
+GAMMA = "\N{GREEK SMALL LETTER GAMMA}"  # The size of the smallest cluster.
+
+
+def printable(text: str) -> str:
+    """The text with a space for each control character."""
+    if text.isprintable():
+        return text
+    return "".join(_printable_character(character) for character in text)
+
+
+def _printable_character(character: str) -> str:
+    return character if character.isprintable() else " "
 
 
 class Column(NamedTuple):
@@ -29,11 +42,26 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class ResultTable:
+    """A table with its title and its notes.
+
+    Attributes:
+        notes: What any reader must know to understand the numbers.
+        remarks: More about how they were measured, which does not belong in a publication.
+        name: Its file's name, and its label in LaTeX.
+        as_published: Whether LaTeX sets it in the paper's notation and layout.
+    """
+
     title: str
     columns: list[Column]
     has_average: bool = False
     notes: list[str] = field(default_factory=list)
-    name: str = "table"  # Its file's name, and its label in LaTeX.
+    remarks: list[str] = field(default_factory=list)
+    name: str = "table"
+    as_published: bool = False
+
+    @property
+    def all_notes(self) -> list[str]:
+        return [*self.notes, *self.remarks]
 
     @property
     def rows(self) -> list[tuple[str, ...]]:

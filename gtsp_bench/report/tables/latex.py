@@ -1,0 +1,174 @@
+"""Tables as LaTeX that needs only booktabs. Whatever a user named stays text."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from gtsp_bench.report.tables.layout import MEASURES
+from gtsp_bench.report.tables.table import DASH, GAMMA, Column, ResultTable, printable
+
+_ESCAPES = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*`"},  # These act after \\, ! or ?.
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "±": r"$\pm$",
+    "µ": r"$\mu$",
+    GAMMA: r"$\gamma$",
+    DASH: "---",
+}
+_TABLE_NUMBER = re.compile(r"^Table \d+[a-z]?: ")
+_HEURISTIC = re.compile(r"(2o|3o|Ins|Swap|CO|FO)((?:_[A-Za-z0-9]+)*)")
+_FORMULA = re.compile(r"[a-z]( = \d+)?")
+_SMALL_TYPE = r"\centering\scriptsize\setlength{\tabcolsep}{4pt}"
+_SPACER = Column("", "", [])
+
+
+def escape(text: str) -> str:
+    return "".join(_ESCAPES.get(character, character) for character in printable(text))
+
+
+def in_paper_notation(label: str) -> str:
+    """A label as the paper sets it: 2o_B_co has the subscript B and the superscript co."""
+    if _FORMULA.fullmatch(label):
+        return f"${label}$"
+    return "".join(map(_heuristic_in_paper_notation, re.split(r"([+@])", label)))
+
+
+def _heuristic_in_paper_notation(name: str) -> str:
+    match = _HEURISTIC.fullmatch(name)
+    if not match:
+        return escape(name)
+    family, suffix = match.groups()
+    words = suffix.split("_")[1:]
+    subscript = r"\ ".join(word.replace("adv", "adv.") for word in words if word != "co")
+    text = rf"\textsf{{{family}}}"
+    if "co" in words:
+        return rf"{text}$_\mathrm{{{subscript}}}^\mathrm{{co}}$"
+    if subscript:
+        return rf"{text}$_\mathrm{{{subscript}}}$"
+    return text
+
+
+def as_latex(table: ResultTable) -> str:
+    """A float to \\input, with a caption and the label tab:NAME."""
+    lines = [r"\begin{table}[ht]", _SMALL_TYPE]
+    if table.caption:
+        lines.append(_caption(table.caption, table.name))
+    lines += _tabular(table)
+    lines += _notes(table.notes)
+    return "\n".join([*lines, r"\end{table}", ""])
+
+
+def as_subtables(parts: Sequence[ResultTable], caption: str, name: str) -> str:
+    """One float in which some tables stand side by side, each above its letter and its title."""
+    lines = [r"\begin{table}[ht]", _SMALL_TYPE]
+    for letter, part in zip("abcdefgh", parts, strict=False):
+        if letter != "a":
+            lines.append(r"\qquad")
+        title = escape(_TABLE_NUMBER.sub("", part.title))
+        lines.append(r"\begin{tabular}{@{}c@{}}")
+        lines += _tabular(part)
+        lines += [rf"\\ \addlinespace ({letter}) {title}", r"\end{tabular}"]
+    lines += _notes(dict.fromkeys(note for part in parts for note in part.notes))
+    return "\n".join([*lines, _caption(caption, name), r"\end{table}", ""])
+
+
+def _caption(title: str, name: str) -> str:
+    """LaTeX numbers the tables, so a number in the title is left out."""
+    return rf"\caption{{{escape(_TABLE_NUMBER.sub('', title))}}}\label{{tab:{name}}}"
+
+
+def _notes(notes: Iterable[str]) -> list[str]:
+    return [rf"\par\smallskip {escape(note)}" for note in notes]
+
+
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _tabular(table: ResultTable) -> list[str]:
+    groups = _groups_as_published(table) if table.as_published else table.groups
+    columns = [column for _, group in groups for column in group]
+    typeset = in_paper_notation if table.as_published else escape
+    rows = _rows_as_published(columns) if table.as_published else _rows_with_bests(table)
+    if table.has_average:
+        rows.insert(-1, r"\midrule")
+    return [
+        rf"\begin{{tabular}}{{{''.join(map(_alignment, columns))}}}",
+        r"\toprule",
+        *_spanners(groups, is_trimmed=not table.as_published),
+        _line(typeset(column.label) for column in columns),
+        r"\midrule",
+        *rows,
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+
+
+def _alignment(column: Column) -> str:
+    if column is _SPACER:
+        return "c"
+    return "l" if column.is_text else "r"
+
+
+def _groups_as_published(table: ResultTable) -> list[tuple[str, list[Column]]]:
+    """The groups of columns with the paper's empty columns between them.
+
+    The paper has none between the instances' names and a group that is no measure of its own.
+    """
+    groups: list[tuple[str, list[Column]]] = []
+    for title, columns in table.groups:
+        if len(groups) > 1 or (groups and title in MEASURES.values()):
+            groups.append(("", [_SPACER]))
+        if GAMMA in (column.label for column in columns):
+            names, *sizes = columns
+            groups.append((names.label, [names._replace(label="Name"), *sizes]))
+        else:
+            groups.append((title, columns))
+    return groups
+
+
+def _spanners(groups: Sequence[tuple[str, list[Column]]], is_trimmed: bool) -> list[str]:
+    """The line of the groups' titles and the rules under them, if any group has a title."""
+    trim = "(lr)" if is_trimmed else ""
+    spans = []
+    rules = []
+    last = 0
+    for title, columns in groups:
+        first = last + 1
+        last += len(columns)
+        alignment = "l" if columns[0].is_text else "c"
+        spans.append(rf"\multicolumn{{{len(columns)}}}{{{alignment}}}{{{escape(title)}}}")
+        if title:
+            rules.append(rf"\cmidrule{trim}{{{first}-{last}}}")
+    return [_line(spans), " ".join(rules)] if rules else []
+
+
+def _rows_as_published(columns: Sequence[Column]) -> list[str]:
+    count = len(columns[0].cells)
+    by_column = [column.cells or [""] * count for column in columns]
+    return [_line(map(in_paper_notation, row)) for row in zip(*by_column, strict=True)]
+
+
+def _rows_with_bests(table: ResultTable) -> list[str]:
+    def typeset(text: str, is_best: bool) -> str:
+        return rf"\textbf{{{escape(text)}}}" if is_best else escape(text)
+
+    rows = zip(table.rows, table.bests(), strict=True)
+    return [_line(map(typeset, row, bests)) for row, bests in rows]
+
+
+def latex_document(names: Sequence[str]) -> str:
+    """A document that sets the tables in some files, in their order."""
+    preamble = [
+        r"\documentclass{article}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage[a4paper,margin=12mm]{geometry}",
+        r"\usepackage{booktabs,caption}",
+    ]
+    inputs = [rf"\input{{{name}}}" for name in names]
+    return "\n".join([*preamble, r"\begin{document}", *inputs, r"\end{document}", ""])
