@@ -3,7 +3,7 @@
 import difflib
 import importlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 
@@ -37,6 +37,17 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     spelling = {candidate.lower(): candidate for candidate in known}
     nearest = difflib.get_close_matches(name.lower(), spelling, n=1, cutoff=0.5)
     return f" Did you mean {spelling[nearest[0]]}?" if nearest else ""
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, as in "1 rule" and "2 rules"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def first_few(names: Sequence[str]) -> str:
+    """The first three of some names, and how many more there are."""
+    listed = ", ".join(names[:3])
+    return f"{listed} and {len(names) - 3} more" if len(names) > 3 else listed
 
 
 def require(module: str, extra: str) -> ModuleType:
