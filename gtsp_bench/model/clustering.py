@@ -37,11 +37,13 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
 
     from_first = distances(vertices, 0)
     from_first[0] = -np.inf
-    centre, within = int(from_first.argmax()), _ball_finder(weights)
+    centre = int(from_first.argmax())
+    within = _ball_finder(weights)
     # In blocks, each with its greatest, so that finding the farthest vertex needs no look at all.
     width = math.isqrt(weights.n)
     blocks = np.full((-(-weights.n // width), width), -np.inf)
-    nearest, greatest = blocks.reshape(-1), np.full(len(blocks), np.inf)
+    nearest = blocks.reshape(-1)
+    greatest = np.full(len(blocks), np.inf)
     nearest[: weights.n] = np.inf
     owner = np.zeros(weights.n, np.int64)
     for index in range(m):
@@ -50,7 +52,8 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
         distance[affected == centre] = -np.inf  # It keeps its cluster, and is never picked again.
         is_nearer = distance < nearest[affected]
         won = affected[is_nearer]
-        owner[won], nearest[won] = index, distance[is_nearer]
+        owner[won] = index
+        nearest[won] = distance[is_nearer]
         changed = np.unique(won // width)
         greatest[changed] = blocks[changed].max(axis=1)
         block = int(greatest.argmax())
@@ -65,13 +68,15 @@ def _ball_finder(weights: Weights) -> Callable[[int, float], np.ndarray]:
         return lambda centre, weight: everyone
     from scipy.spatial import KDTree
 
-    metric, axes = METRICS[weights.metric], weights.coordinates.shape[1]
+    metric = METRICS[weights.metric]
+    axes = weights.coordinates.shape[1]
     tree = KDTree(embedded(weights, everyone, exits=True), balanced_tree=False)
     places = embedded(weights, everyone)
     # How far apart the places of two vertices can be for each unit of their weight, with room.
     stretch = 3.2 if weights.metric == "ATT" else 1.01 * math.sqrt(axes)
     if metric.is_geographic:
-        stretch = 1.01 / (6371 if metric.unit == "km" else 6_371_000)
+        earth_radius = 6371 if metric.unit == "km" else 6_371_000
+        stretch = 1.01 / earth_radius
     rounding = 4 if metric.is_integer else 0
 
     def within(centre: int, weight: float) -> np.ndarray:
@@ -80,14 +85,17 @@ def _ball_finder(weights: Weights) -> Callable[[int, float], np.ndarray]:
         found = tree.query_ball_point(
             places[centre], (weight + rounding) * stretch, return_sorted=False
         )
-        return np.array(found if centre in found else [*found, centre])
+        if centre not in found:
+            found.append(centre)
+        return np.array(found)
 
     return within
 
 
 def group_by(owner: np.ndarray) -> list[np.ndarray]:
     """The vertices of each cluster, given the cluster 0, 1, ... of each vertex."""
-    vertices, stops = np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)).tolist()
+    vertices = np.argsort(owner, kind="stable")
+    stops = np.cumsum(np.bincount(owner)).tolist()
     return [vertices[start:stop] for start, stop in itertools.pairwise([0, *stops])]
 
 

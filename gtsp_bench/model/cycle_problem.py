@@ -35,8 +35,12 @@ class CycleProblem:
     def __init__(
         self, weights: Weights, cluster_of: np.ndarray, ends: Ends, dummy_count: int = 1
     ) -> None:
-        self.weights, self.ends, self._given_cluster_of = weights, ends, cluster_of
-        added = np.arange(0 if ends.closed else dummy_count)
+        self.weights = weights
+        self.ends = ends
+        self._given_cluster_of = cluster_of
+        if ends.closed:
+            dummy_count = 0
+        added = np.arange(dummy_count)
         self.dummies = weights.n + added
         self.cluster_of = np.append(cluster_of, cluster_of.max() + 1 + added)
         self.m = int(self.cluster_of.max()) + 1

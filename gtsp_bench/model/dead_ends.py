@@ -15,25 +15,29 @@ def explain_missing_edge(instance: Instance, tour: list[int], closed: bool) -> s
         return repr(instance.ids[vertex]) if instance.ids else f"vertex {vertex + 1}"
 
     position = int(np.argmax(legs(instance, tour, closed) >= (travel.span.missing or np.inf)))
-    tail, head = tour[position], tour[(position + 1) % len(tour)]
+    tail = tour[position]
+    head = tour[(position + 1) % len(tour)]
     if labels_of(instance).roads:
         return f"No way leads from {name(tail)} to {name(head)}."
     text = f"There is none from {name(tail)} to {name(head)}."
     is_dead_end = _dead_ends(instance, travel)[instance.cluster_of[tour]]
     if not closed:
         is_dead_end[[0, -1]] = False
-    for position in np.flatnonzero(is_dead_end)[:1].tolist():
-        text = f"There is a dead end at {name(tour[position])}."
+    if is_dead_end.any():
+        text = f"There is a dead end at {name(tour[is_dead_end.argmax()])}."
     return f"{text} To let the route pass a place again, say --revisit."
 
 
 def _dead_ends(instance: Instance, travel: Listed) -> np.ndarray:
     """Whether each cluster lacks a way in from one cluster and a way out to another."""
-    owner, m = instance.cluster_of, instance.m
+    owner = instance.cluster_of
+    m = instance.m
     tails, heads, _ = travel.edges()
     is_between = owner[tails] != owner[heads]
-    tails, heads = owner[tails[is_between]], owner[heads[is_between]]
-    first, last = np.full(m, m), np.full(m, -1)  # Among each cluster's neighbours.
+    tails = owner[tails[is_between]]
+    heads = owner[heads[is_between]]
+    first = np.full(m, m)  # The least and the greatest of each cluster's neighbours.
+    last = np.full(m, -1)
     for own, other in ((tails, heads), (heads, tails)):
         np.minimum.at(first, own, other)
         np.maximum.at(last, own, other)

@@ -58,7 +58,8 @@ def _geo_radians(points: np.ndarray) -> np.ndarray:
 
 
 def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    a, b = _geo_radians(a), _geo_radians(b)
+    a = _geo_radians(a)
+    b = _geo_radians(b)
     q1 = np.cos(a[..., 1] - b[..., 1])
     q2 = np.cos(a[..., 0] - b[..., 0])
     q3 = np.cos(a[..., 0] + b[..., 0])
@@ -68,7 +69,8 @@ def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def _arc(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The angle between points given as decimal latitude and longitude."""
-    a, b = np.radians(a), np.radians(b)
+    a = np.radians(a)
+    b = np.radians(b)
     north, east = (np.sin(np.abs(delta) / 2) ** 2 for delta in _differences(a, b))
     haversine = north + east * (np.cos(a[..., 0]) * np.cos(b[..., 0]))
     return 2 * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))

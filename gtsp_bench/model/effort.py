@@ -18,7 +18,8 @@ class Effort:
     threads: int = 1
 
     def __post_init__(self) -> None:
-        limit, target = self.time_limit, self.target
+        limit = self.time_limit
+        target = self.target
         if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit < math.inf):
             raise GtspError(f"The time limit must be a positive number of seconds, not {limit!r}.")
         if target is not None and (not isinstance(target, numbers.Real) or math.isnan(target)):

@@ -38,7 +38,8 @@ class Ends:
             position = int(np.argmax(cluster_of[tour] == cluster_of[choice[0]]))
             if tour[position] not in choice:
                 tour[position] = choice[0]
-            tour = np.roll(tour, -position if choice is self.start else -position - 1)
+            shift = -position if choice is self.start else -position - 1
+            tour = np.roll(tour, shift)
         if self.start and self.end:
             tour = tour[np.argsort(np.isin(tour, self.end), kind="stable")]
         return tour
@@ -48,21 +49,25 @@ def find_ends(
     instance: Instance, start: object, end: object, is_open: bool, *, by_row: bool = False
 ) -> Ends:
     """The ends that vertex numbers, ids or clusters name. With `by_row`, digits count rows."""
-    first, last = (() if name is None else _find(instance, name, by_row) for name in (start, end))
+    first = _find(instance, start, by_row)
+    last = _find(instance, end, by_row)
     if first and last and instance.cluster_of[first[0]] == instance.cluster_of[last[0]]:
         raise GtspError(
             "The start and the end are in one cluster. "
             "To come back to the start, give no end and keep the tour closed."
         )
     for side, choice, name in ((1, first, "start"), (0, last, "end")):
-        for rule in instance.precedence if choice else ():
-            if rule[side] == instance.cluster_of[choice[0]]:
-                words = rule_in_words(instance, rule, base=1 if by_row else 0)
+        for rule in instance.precedence:
+            if choice and rule[side] == instance.cluster_of[choice[0]]:
+                base = 1 if by_row else 0
+                words = rule_in_words(instance, rule, base)
                 raise GtspError(f"The {name} contradicts the rule that {words}.")
     return Ends(first, last, closed=not (is_open or labels_of(instance).is_path) and end is None)
 
 
 def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
+    if name is None:
+        return ()
     if hasattr(name, "__index__"):
         if not 0 <= operator.index(name) < instance.n:
             raise GtspError(
@@ -76,11 +81,13 @@ def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
         return _row(instance, name.strip())
     kind, _, rest = name.partition(":")
     found = _with_id(instance, rest) if kind == "id" else ()
-    found = found or (_cluster(instance, rest) if kind == "cluster" else ())
+    if kind == "cluster":
+        found = _cluster(instance, rest)
     found = found or _with_id(instance, name) or _cluster(instance, name)
     if not found:
         known = [*(instance.ids or ()), *(instance.cluster_names or ())][:10_000]
-        hint = suggestion(rest if kind in ("id", "cluster") else name, known)
+        meant = rest if kind in ("id", "cluster") else name
+        hint = suggestion(meant, known)
         raise GtspError(f"There is no id or cluster {name!r} to start or end at.{hint}")
     return found
 

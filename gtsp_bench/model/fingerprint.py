@@ -22,7 +22,8 @@ def fingerprint_of(instance: Instance) -> str:
 
 def _hash(instance: Instance) -> str:
     digest = hashlib.sha256(instance.cluster_of.astype("<i8").tobytes())
-    weights, vertices = weights_of(instance), np.arange(instance.n)
+    weights = weights_of(instance)
+    vertices = np.arange(instance.n)
     if points_of(weights) and instance.n > _FULLY_HASHED_POINTS:
         # These diagonals hold 128 distances of every point, so none can move unnoticed.
         offsets = np.linspace(1, instance.n // 2, _HASHED_DIAGONALS).astype(int)

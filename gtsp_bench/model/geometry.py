@@ -28,7 +28,9 @@ def positions(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     if points and is_geographic(instance):
         axes = instance.reading.axes
         order = [axes.index("longitude"), axes.index("latitude")] if "latitude" in axes else [1, 0]
-        ends = (decimal_degrees(ends) if points.metric == "GEO" else ends)[..., order]
+        if points.metric == "GEO":
+            ends = decimal_degrees(ends)
+        ends = ends[..., order]
     entries, exits = np.pad(ends, ((0, 0), (0, 0), (0, 1)))[..., :2]
     return entries, exits
 
@@ -55,6 +57,6 @@ def cut_at_the_edge(line: np.ndarray, middle: float = 0) -> list[list[list[float
             latitude = south + (north - south) * (edge + 360 * turns - west) / (east - west)
             parts[-1].append([middle + edge, latitude])
             parts.append([[middle - edge, latitude]])
-            turns += 1 if edge > 0 else -1
+            turns = turns + 1 if edge > 0 else turns - 1
         parts[-1].append([round(east - 360 * turns + middle, 10), north])
     return parts

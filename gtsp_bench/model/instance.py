@@ -101,7 +101,8 @@ class Instance(Frozen):
         sizes = [len(members) for members in clusters]
         self.cluster_of[np.concatenate(clusters)] = np.repeat(np.arange(self.m), sizes)
         self.clusters = tuple(group_by(self.cluster_of))
-        self._weights, self._precedence = weights, Precedence(self.m, precedence)
+        self._weights = weights
+        self._precedence = Precedence(self.m, precedence)
         self.precedence: tuple[tuple[int, int], ...] = tuple(
             map(tuple, self._precedence.rules.tolist())
         )
@@ -274,7 +275,9 @@ def validate_clusters(
     owner = np.full(n, -1)
     clusters = []
     for index, members in enumerate(sets):
-        name = f"Set {index + base}" + (f" (line {lines[index]})" if lines else "")
+        name = f"Set {index + base}"
+        if lines:
+            name += f" (line {lines[index]})"
         vertices = _whole_numbers(members, name) - base
         if not len(vertices):
             raise GtspError(f"{name} is empty.")

@@ -23,7 +23,8 @@ def with_ends(
     for name, place in places.items():
         is_position = isinstance(place, str) and place.lower().startswith(_PREFIX)
         if is_position and not _is_name(instance, str(place)):
-            instance, places[name] = _with_position(instance, str(place), name), instance.n
+            places[name] = instance.n
+            instance = _with_position(instance, str(place), name)
     return instance, find_ends(instance, places["start"], places["end"], is_open, by_row=by_row)
 
 
@@ -43,7 +44,8 @@ def _position(text: str, points: Points) -> np.ndarray:
         raise GtspError(f"{text!r} must give {count} numbers with commas between them{order}.")
     position = np.array(values)
     if is_geographic:
-        swapped, formula = position[[1, 0, 2][:count]], METRICS[points.metric].formula
+        swapped = position[[1, 0, 2][:count]]
+        formula = METRICS[points.metric].formula
         given, other = (formula(points.coordinates, at[None]).min() for at in (position, swapped))
         if _FAR_NEARER * other < given:
             warn(
@@ -53,28 +55,30 @@ def _position(text: str, points: Points) -> np.ndarray:
 
 
 def _with_position(instance: Instance, text: str, name: str) -> Instance:
-    weights, labels, n = weights_of(instance), labels_of(instance), instance.n
+    weights = weights_of(instance)
+    labels = labels_of(instance)
+    n = instance.n
     if not (points := points_of(weights)):
         raise GtspError(f"{text} needs coordinates, but {instance.name} has only weights.")
     # Among strokes it is a stroke of no length, so that they are still recognised.
     copies = 1 if labels.is_reversed is None else 2
     added = np.tile(_position(text, points), (copies, 1))
     entries, exits = (np.vstack((ends, added)) for ends in (points.coordinates, points.exits))
-    travel = Points(entries, points.metric, None if points.is_symmetric else exits)
+    own_exits = None if points.is_symmetric else exits
+    travel = Points(entries, points.metric, own_exits)
     extended: Weights = travel
     if isinstance(weights, WithVisitCosts):
         extended = WithVisitCosts(travel, np.pad(weights.costs, (0, copies)))
     while _is_name(instance, name):
         name += "_"
     rows = np.arange(n) if labels.row_of is None else labels.row_of
+    if labels.is_reversed is not None:
+        labels = labels._replace(is_reversed=np.append(labels.is_reversed, (False, True)))
     labels = labels._replace(
         ids=instance.ids and [*instance.ids, *[name] * copies],
         clusters=instance.cluster_names and [*instance.cluster_names, name],
         reading=replace(labels.reading, count=instance.reading.count),
         row_of=np.pad(rows, (0, copies), constant_values=NO_ROW),
-        is_reversed=None
-        if labels.is_reversed is None
-        else np.append(labels.is_reversed, (False, True)),
     )
     clusters = [*instance.clusters, n + np.arange(copies)]
     return Instance(

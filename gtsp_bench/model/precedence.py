@@ -23,7 +23,8 @@ class Precedence:
     def __init__(self, m: int, rules: ArrayLike) -> None:
         pairs = np.asarray(rules, np.int64).reshape(-1, 2)
         _, firsts = np.unique(pairs[:, 0] * m + pairs[:, 1], return_index=True)
-        self.m, self.rules = m, pairs[np.sort(firsts)]
+        self.m = m
+        self.rules = pairs[np.sort(firsts)]
 
     @cached_property
     def successors(self) -> list[list[int]]:
@@ -52,8 +53,9 @@ class Precedence:
 
     def first_broken(self, order: np.ndarray) -> tuple[int, int] | None:
         before, after = np.argsort(order)[self.rules].T
-        for rule in self.rules[before > after][:1].tolist():
-            return tuple(rule)
+        broken = self.rules[before > after]
+        if len(broken):
+            return tuple(broken[0].tolist())
         return None
 
     def rotation(self, order: np.ndarray) -> int:
@@ -69,9 +71,11 @@ class Precedence:
         """An order's positions, rearranged so that each cluster waits for those before it."""
         if self.first_broken(order) is None:
             return np.arange(self.m)
-        clusters, position_of = order.tolist(), np.argsort(order).tolist()
+        clusters = order.tolist()
+        position_of = np.argsort(order).tolist()
         waiting = np.bincount(self.rules[:, 1], minlength=self.m).tolist()
-        ready, positions = sorted(position_of[cluster] for cluster in self.sources), []
+        ready = sorted(position_of[cluster] for cluster in self.sources)
+        positions = []
         while ready:
             positions.append(heapq.heappop(ready))
             for after in self.successors[clusters[positions[-1]]]:
@@ -82,7 +86,8 @@ class Precedence:
 
     def _descendants(self) -> tuple[list[int], list[int]]:
         """By cluster, a bit for each one that follows it; and for each that does so indirectly."""
-        every, indirect = [0] * self.m, [0] * self.m
+        every = [0] * self.m
+        indirect = [0] * self.m
         for cluster in self.repair(np.arange(self.m))[::-1].tolist():
             for after in self.successors[cluster]:
                 indirect[cluster] |= every[after]
@@ -91,7 +96,8 @@ class Precedence:
 
     def closure(self) -> np.ndarray:
         """A matrix of whether one cluster comes before another, by any chain of rules."""
-        width, (every, _) = (self.m + 7) // 8, self._descendants()
+        width = (self.m + 7) // 8
+        every, _ = self._descendants()
         rows = np.frombuffer(b"".join(bits.to_bytes(width, "little") for bits in every), np.uint8)
         return np.unpackbits(rows.reshape(self.m, width), 1, self.m, "little").astype(bool)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from gtsp_bench.errors import counted
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.weights import Points, Weights, travel_of
 
@@ -51,7 +52,7 @@ class Reading:
         if self.stops is not None:
             parts.append(f"shortest paths between {self.stops} of them")
         if self.rules:
-            parts.append(f"{self.rules} rule{'' if self.rules == 1 else 's'} of precedence")
+            parts.append(f"{counted(self.rules, 'rule')} of precedence")
         if unused := list(filter(None, self.titles(None))):
             parts.append(f"not used: {listed(unused, ', ')}")
         if self.left_out:
@@ -60,29 +61,41 @@ class Reading:
 
     def _subject(self) -> str:
         noun = "stroke" if self.kind == "strokes" else "place"
-        things = f"{self.count} {noun}{'' if self.count == 1 else 's'}"
-        in_unit = f" in {self.unit}" if self.unit else ""
+        things = counted(self.count, noun)
         if self.metric is None:
-            pair, weight = self.titles("from") + self.titles("to"), self.titles("weight")
-            text = f"{'a matrix of' if self.kind == 'matrix' else 'pairs among'} {things}"
-            text += f" by {listed(pair)}" if pair else ""
-            text += f", weights by {listed(weight)}" if weight else ", weights" if in_unit else ""
-            is_plain = self.direction in ("one-way", "two-way")
-            return f"{text}{in_unit}, {'' if is_plain else 'one-way by '}{self.direction}"
+            return self._describe_weights(things)
+        return self._describe_points(things, self.metric)
+
+    def _describe_weights(self, things: str) -> str:
+        text = f"a matrix of {things}" if self.kind == "matrix" else f"pairs among {things}"
+        if pair := self.titles("from") + self.titles("to"):
+            text += f" by {listed(pair)}"
+        if weight := self.titles("weight"):
+            text += f", weights by {listed(weight)}"
+        elif self.unit:
+            text += ", weights"
+        if self.unit:
+            text += f" in {self.unit}"
+        if self.direction in ("one-way", "two-way"):
+            return f"{text}, {self.direction}"
+        return f"{text}, one-way by {self.direction}"
+
+    def _describe_points(self, things: str, metric: str) -> str:
         roles = dict.fromkeys((*self.axes, "position", "hemisphere", "exit"))
-        titles = [
-            # A title such as X does not show that it was taken as a longitude.
-            f"{title} ({role})"
-            if role in ("latitude", "longitude") and role[:3] not in title.lower()
-            else title
-            for role in roles
-            for title in self.titles(role)
-        ]
-        by = f" by {listed(titles)}" if titles else ""
-        if self.metric == "great_circle":
-            return f"{things}{by}, great-circle metres"
-        name = self.metric if self.metric.isupper() else self.metric.capitalize()
-        return f"{things}{by}, {name} distances{in_unit}"
+        titles = [_with_role(title, role) for role in roles for title in self.titles(role)]
+        text = f"{things} by {listed(titles)}" if titles else things
+        if metric == "great_circle":
+            return f"{text}, great-circle metres"
+        name = metric if metric.isupper() else metric.capitalize()
+        text += f", {name} distances"
+        return f"{text} in {self.unit}" if self.unit else text
+
+
+def _with_role(title: str, role: str) -> str:
+    """A title with its role, where one such as X does not show that it was taken as a longitude."""
+    if role in ("latitude", "longitude") and role[:3] not in title.lower():
+        return f"{title} ({role})"
+    return title
 
 
 def listed(names: Sequence[str], last: str = " and ") -> str:
@@ -101,5 +114,6 @@ def completed(reading: Reading, weights: Weights) -> Reading:
     if isinstance(travel, Points):
         unit = reading.unit or METRICS[travel.metric].unit
         return replace(reading, kind=reading.kind or "points", metric=travel.metric, unit=unit)
-    direction = reading.direction or ("two-way" if travel.is_symmetric else "one-way")
+    direction = "two-way" if travel.is_symmetric else "one-way"
+    direction = reading.direction or direction
     return replace(reading, kind=reading.kind or "matrix", direction=direction)

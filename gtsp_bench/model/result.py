@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, counted, warn
 from gtsp_bench.model.dead_ends import explain_missing_edge
 from gtsp_bench.model.instance import Instance, count_missing_edges, legs, weights_of
 from gtsp_bench.model.stops import as_frame
@@ -37,11 +37,16 @@ class _Linked:
     _frame: Callable[[], Any]
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({"_frame": self._frame()} if hasattr(self, "_frame") else {})
+        state = dict(vars(self))
+        if hasattr(self, "_frame"):
+            state["_frame"] = self._frame()
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
-            object.__setattr__(self, name, value.copy if name == "_frame" else value)
+            if name == "_frame":
+                value = value.copy  # Like the link, this gives a new frame for each call.
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True)
@@ -91,10 +96,8 @@ def new_result(
 def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
     weights = travel_of(weights_of(instance))
     if count := count_missing_edges(instance, tour, closed):
-        warn(
-            f"The tour of {instance.name} uses {count} forbidden edge{'s' if count > 1 else ''}. "
-            + explain_missing_edge(instance, tour, closed)
-        )
+        reason = explain_missing_edge(instance, tour, closed)
+        warn(f"The tour of {instance.name} uses {counted(count, 'forbidden edge')}. {reason}")
     elif (
         isinstance(weights, Listed)
         and weights.span.high in legs(instance, tour, closed)

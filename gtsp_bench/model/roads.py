@@ -26,24 +26,28 @@ class Roads:
             )
         ends = tails.astype(np.int32), heads.astype(np.int32)
         self._graph = csr_array((lengths.astype(float), ends), shape=(weights.n, weights.n))
-        self._names, self._junction_of = names, junction_of
+        self._names = names
+        self._junction_of = junction_of
 
     def shortest_paths(self) -> Matrix:
         """The length of the shortest path between any two of the instance's vertices."""
         from scipy.sparse.csgraph import dijkstra
 
-        junctions, n = self._junction_of, len(self._junction_of)
+        junctions = self._junction_of
+        n = len(self._junction_of)
         limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
         limits.require_memory(
             12 * n * n, f"The matrix of {n} stops, which a table in --clusters could make fewer,"
         )
-        lengths, height = np.empty((n, n)), max(1, _ENTRIES_PER_BATCH // len(self._names))
+        lengths = np.empty((n, n))
+        height = max(1, _ENTRIES_PER_BATCH // len(self._names))
         is_symmetric = not (self._graph != self._graph.T).nnz and self._has_edges_both_ways()
         for top in range(0, n, height):
             rows = slice(top, top + height)
             lengths[rows] = dijkstra(self._graph, indices=junctions[rows])[:, junctions]
-        for row in range(n if is_symmetric else 0):  # The two sums may differ in their last bit.
-            lengths[row, :row] = lengths[:row, row]
+        if is_symmetric:  # The two sums may differ in their last bit.
+            for row in range(n):
+                lengths[row, :row] = lengths[:row, row]
         return Matrix(lengths, copy=False)
 
     def _has_edges_both_ways(self) -> bool:

@@ -8,7 +8,7 @@ from gtsp_bench.model.weights import Points, Weights, points_of
 
 def embedded(points: Points, vertices: np.ndarray, exits: bool = False) -> np.ndarray:
     """Positions whose straight distances grow with the weights. The globe becomes a sphere."""
-    coordinates = (points.exits if exits else points.coordinates)[vertices]
+    coordinates = points.exits[vertices] if exits else points.coordinates[vertices]
     if not METRICS[points.metric].is_geographic:
         return coordinates
     degrees = decimal_degrees(coordinates) if points.metric == "GEO" else coordinates
@@ -28,10 +28,13 @@ def hilbert_order(points: np.ndarray) -> np.ndarray:
     x, y = (points * ((2**bits - 1) / (points.max() or 1))).astype(np.int64).T
     keys = np.zeros(len(points), np.int64)
     for bit in reversed(range(bits)):
-        is_east, is_north = (x >> bit) & 1, (y >> bit) & 1
+        is_east = (x >> bit) & 1
+        is_north = (y >> bit) & 1
         keys = 4 * keys + ((3 * is_east) ^ is_north)
         flip = np.where(is_east > is_north, 2**bits - 1, 0)
-        x, y = np.where(is_north, x, y ^ flip), np.where(is_north, y, x ^ flip)
+        turned_x = np.where(is_north, x, y ^ flip)
+        y = np.where(is_north, y, x ^ flip)
+        x = turned_x
     return np.argsort(keys, kind="stable")
 
 
@@ -39,8 +42,11 @@ class Space:
     def __init__(self, weights: Weights, vertices: np.ndarray) -> None:
         from scipy.spatial import KDTree
 
-        self._weights, self._vertices, self._tree = weights, vertices, None
-        self.count, self._points = len(vertices), points_of(weights)
+        self._weights = weights
+        self._vertices = vertices
+        self._tree = None
+        self.count = len(vertices)
+        self._points = points_of(weights)
         if self._points:
             self._tree = KDTree(embedded(self._points, vertices), balanced_tree=False)
 

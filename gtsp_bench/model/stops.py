@@ -11,7 +11,11 @@ from gtsp_bench.model.geometry import is_geographic
 from gtsp_bench.model.instance import NO_ROW, Instance, labels_of, legs, visit_costs, weights_of
 from gtsp_bench.model.weights import travel_of
 
-VERTEX, REVERSED, LEG, RUNNING, VIA = "route_vertex", "reversed", "leg_cost", "running_cost", "via"
+VERTEX = "route_vertex"
+REVERSED = "reversed"
+LEG = "leg_cost"
+RUNNING = "running_cost"
+VIA = "via"
 _BETWEEN_JUNCTIONS = " > "
 
 Columns = list[tuple[str, list[Any]]]  # Titles and cells. A user's titles may repeat.
@@ -23,17 +27,20 @@ def rows_of(instance: Instance, tour: Sequence[int]) -> list[int]:
 
 
 def cluster_labels(instance: Instance, tour: Sequence[int]) -> list[str]:
-    names, clusters = instance.cluster_names, instance.cluster_of[list(tour)].tolist()
-    return [names[cluster] if names else str(cluster + 1) for cluster in clusters]
+    names = instance.cluster_names
+    clusters = instance.cluster_of[list(tour)].tolist()
+    if names:
+        return [names[cluster] for cluster in clusters]
+    return [str(cluster + 1) for cluster in clusters]
 
 
 def own_columns(instance: Instance, tour: Sequence[int]) -> Columns:
     """The user's rows as columns of text. Without such rows, it is what is known of each stop."""
     if rows := labels_of(instance).rows:
-        cells = [
-            _added_row(instance, vertex) if row == NO_ROW else rows.row(row)
-            for vertex, row in zip(tour, rows_of(instance, tour), strict=True)
-        ]
+        cells = []
+        for vertex, row in zip(tour, rows_of(instance, tour), strict=True):
+            line = _added_row(instance, vertex) if row == NO_ROW else rows.row(row)
+            cells.append(line)
         return list(zip(rows.titles, map(list, zip(*cells, strict=True)), strict=True))
     columns: Columns = [("id", [instance.ids[vertex] for vertex in tour])] if instance.ids else []
     columns.append(("cluster", cluster_labels(instance, tour)))
@@ -48,15 +55,18 @@ def own_columns(instance: Instance, tour: Sequence[int]) -> Columns:
 def _added_row(instance: Instance, vertex: int) -> list[Any]:
     """The cells of a start or an end that was given by its position."""
     assert instance.coordinates is not None
-    reading, point = instance.reading, instance.coordinates[vertex].tolist()
+    reading = instance.reading
+    point = instance.coordinates[vertex].tolist()
     (name,) = cluster_labels(instance, [vertex])
     known = dict(zip(reading.axes, point, strict=True)) | {"cluster": name, "visit cost": 0}
-    known |= {"id": instance.ids[vertex]} if instance.ids else {}
+    if instance.ids:
+        known["id"] = instance.ids[vertex]
     exits = iter(point)
-    return [
-        next(exits, "") if role == "exit" else known.get(role or "", "")
-        for _, role in reading.columns
-    ]
+    cells = []
+    for _, role in reading.columns:
+        cell = next(exits, "") if role == "exit" else known.get(role or "", "")
+        cells.append(cell)
+    return cells
 
 
 def title_for(instance: Instance, column: str) -> str:
@@ -89,7 +99,7 @@ def route_columns(instance: Instance, tour: Sequence[int], closed: bool) -> Colu
     """The columns that a route adds. A leg leads to the next stop, and is in the running cost."""
     edges = legs(instance, tour, closed).tolist()
     if travel_of(weights_of(instance)).is_integer:
-        edges = [int(edge) if math.isfinite(edge) else edge for edge in edges]
+        edges = list(map(_as_whole_number, edges))
     edges += [0] * (len(tour) - len(edges))
     columns: dict[str, list[Any]] = {VERTEX: [vertex + 1 for vertex in tour]}
     if (is_reversed := labels_of(instance).is_reversed) is not None:
@@ -102,10 +112,15 @@ def route_columns(instance: Instance, tour: Sequence[int], closed: bool) -> Colu
     return [(title_for(instance, title), cells) for title, cells in columns.items()]
 
 
+def _as_whole_number(weight: float) -> float:
+    return int(weight) if math.isfinite(weight) else weight
+
+
 def as_frame(instance: Instance, tour: Sequence[int], closed: bool) -> Any:
     import pandas
 
-    rows, indices = labels_of(instance).rows, rows_of(instance, tour)
+    rows = labels_of(instance).rows
+    indices = rows_of(instance, tour)
     if rows and NO_ROW not in indices:
         roles = [role for _, role in instance.reading.columns]
         own = rows.frame(indices, [c for c, role in enumerate(roles) if role in ("id", "cluster")])

@@ -13,7 +13,9 @@ class Stopwatch:
 
     def __init__(self, on_change: Callable[[bool], None] = lambda is_running: None) -> None:
         self._on_change = on_change
-        self._total, self._since, self._pauses = 0.0, 0.0, 1
+        self._total = 0.0
+        self._since = 0.0
+        self._pauses = 1
         self.granted: set[str] = set()  # The kinds of set-up that have been free already.
 
     @property

@@ -15,7 +15,8 @@ class Strokes(NamedTuple):
 
 def as_strokes(instance: Instance) -> Strokes | None:
     """The strokes, if every cluster is one stroke in its two directions. A matrix may be such."""
-    weights, owner = weights_of(instance), instance.cluster_of
+    weights = weights_of(instance)
+    owner = instance.cluster_of
     if np.any(np.bincount(owner) != 2) or weights.is_symmetric:
         return None
     order = np.argsort(owner, kind="stable")

@@ -61,9 +61,10 @@ class Frozen:
 
     def _freeze(self) -> None:
         for value in vars(self).values():
-            for array in value if isinstance(value, tuple) else (value,):
-                if isinstance(array, np.ndarray):
-                    array.flags.writeable = False
+            members = value if isinstance(value, tuple) else (value,)
+            for member in members:
+                if isinstance(member, np.ndarray):
+                    member.flags.writeable = False
 
 
 class Edges(NamedTuple):
@@ -95,13 +96,15 @@ class Listed(Frozen, ABC):
     @cached_property
     def span(self) -> Span:
         low = min(block.min().item() for block in self._blocks())
-        high, missing = max(block.max().item() for block in self._blocks()), None
+        high = max(block.max().item() for block in self._blocks())
+        missing = None
         while high in MISSING_EDGE_MARKERS or high > _ASTRONOMICAL:
             below = self._largest_below(high)
             # A 1e30 among small weights is a marker too, and would drown them in fixed point.
             if high not in MISSING_EDGE_MARKERS and not 0 < 1e6 * max(below, -low) < high:
                 break
-            high, missing = below, high
+            missing = high
+            high = below
         return Span(low, high, missing)
 
     @cached_property
@@ -134,10 +137,8 @@ class Matrix(Listed):
         self._freeze()
         if not self.values.min() > -np.inf:
             u, v = np.argwhere(~(self.values > -np.inf))[0]
-            raise GtspError(
-                f"The weight at [{u}, {v}] is {'NaN' if np.isnan(self.values[u, v]) else '-inf'}; "
-                "write inf for a missing edge."
-            )
+            found = "NaN" if np.isnan(self.values[u, v]) else "-inf"
+            raise GtspError(f"The weight at [{u}, {v}] is {found}; write inf for a missing edge.")
         self._require_addable()
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -163,7 +164,8 @@ class Sparse(Listed):
 
     def __init__(self, n: int, edges: Edges) -> None:
         limits.require_vertex_count(n)
-        self.n, keys = n, edges.tails.astype(np.int64) * n + edges.heads
+        self.n = n
+        keys = edges.tails.astype(np.int64) * n + edges.heads
         order = np.argsort(keys)
         # The last entry ends every search for a key.
         self._keys = np.append(keys[order], n * n)
@@ -203,14 +205,15 @@ def from_edges(n: int, edges: Edges) -> Matrix | Sparse:
 
 
 def _checked_points(values: ArrayLike, metric: str) -> np.ndarray:
-    points, axes = numeric(values, "coordinates").astype(np.float64), METRICS[metric].axes
+    points = numeric(values, "coordinates").astype(np.float64)
+    axes = METRICS[metric].axes
     has_altitude = metric == "great_circle" and points.shape[1:] == (3,)
     if points.ndim != 2 or not (
         has_altitude or points.shape[1] == (axes or max(1, points.shape[1]))
     ):
+        wanted = f"{axes} coordinates" if axes else "coordinates"
         raise GtspError(
-            f"{metric} needs a row of {f'{axes} ' if axes else ''}coordinates per vertex, "
-            f"not an array of shape {points.shape}."
+            f"{metric} needs a row of {wanted} per vertex, not an array of shape {points.shape}."
         )
     limits.require_vertex_count(len(points))
     if not np.abs(points).max() < math.sqrt(_MAX_MAGNITUDE):
@@ -281,15 +284,18 @@ class WithVisitCosts(Frozen):
     """
 
     def __init__(self, travel: Matrix | Sparse | Points, costs: ArrayLike) -> None:
-        self.travel, self.costs = travel, numeric(costs, "visit costs").astype(np.float64)
-        self.n, self.is_symmetric = travel.n, travel.is_symmetric
+        self.travel = travel
+        self.costs = numeric(costs, "visit costs").astype(np.float64)
+        self.n = travel.n
+        self.is_symmetric = travel.is_symmetric
         if self.costs.shape != (self.n,) or not np.abs(self.costs).max() < _MAX_MAGNITUDE:
             raise GtspError(
                 f"The visit costs must be a finite number for each of {self.n} vertices."
             )
         self._freeze()
         low, high, missing = travel.span
-        least, most = self.costs.min(initial=0).item(), self.costs.max(initial=0).item()
+        least = self.costs.min(initial=0).item()
+        most = self.costs.max(initial=0).item()
         self.span = Span(low + least, high + most, missing and math.inf)
         is_exact = max(self.span.high, -self.span.low) <= EXACT_IN_FLOAT
         self.is_integer = travel.is_integer and is_exact and not np.any(self.costs % 2)
