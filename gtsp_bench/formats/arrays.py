@@ -15,6 +15,7 @@ from gtsp_bench.formats.tables.columns import axes_in, has_coordinates, roles_of
 from gtsp_bench.formats.tables.directions import uniform_ways, weights_of_pairs
 from gtsp_bench.formats.tables.frames import FrameTable, has_own_index, is_pandas
 from gtsp_bench.formats.tables.reading import read_table
+from gtsp_bench.formats.tables.table import Table
 from gtsp_bench.formats.tsplib import weights_of_problem
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Edges, Matrix, Points, numeric
@@ -61,28 +62,17 @@ def from_matrix(
     )
     if is_pandas(weights):
         frame: Any = weights
-        rows, columns = ([str(label) for label in axis] for axis in frame.axes)
-        is_labelled = has_own_index(frame) and frame.columns.dtype.kind not in "iu"
         clusters = by_index(clusters, frame)
-        if is_labelled or (
-            len(set(rows)) == len(rows) and set(rows) == set(columns) and rows != columns
-        ):
+        if _needs_matching(frame):
             contents = _ungrouped(read_table(FrameTable(frame, True), options))
-            return _finished(contents, clusters, name, ids, by_index(visit_cost, frame))
-        if ids is None and has_own_index(frame):
-            ids = rows
-        elif ids is None and frame.columns.dtype.kind not in "iu":
-            ids = columns
+            return _build_instance(contents, clusters, name, ids, by_index(visit_cost, frame))
+        if ids is None:
+            ids = _ids_of_square_frame(frame)
     if hasattr(weights, "tocoo"):
         contents = _of_sparse_matrix(weights, options)
     else:
-        values, marker = numeric(weights, "weights"), options.missing_number
-        if np.isnan(marker or 0):
-            values = np.where(np.isnan(values), np.inf, values)
-        contents = Contents("", without_missing(Matrix(values), marker), None).described(
-            kind="matrix"
-        )
-    return _finished(contents._replace(options=options), clusters, name, ids, visit_cost)
+        contents = _of_dense_matrix(weights, options)
+    return _build_instance(contents._replace(options=options), clusters, name, ids, visit_cost)
 
 
 def _of_sparse_matrix(matrix: Any, options: Options) -> Contents:
@@ -93,6 +83,38 @@ def _of_sparse_matrix(matrix: Any, options: Options) -> Contents:
     ways = uniform_ways(pairs.weights, ONE_WAY)
     weights = weights_of_pairs(matrix.shape[0], pairs, ways, options, lambda k: f"Entry {k}")
     return Contents("", weights, None)
+
+
+def _of_dense_matrix(weights: ArrayLike, options: Options) -> Contents:
+    values = numeric(weights, "weights")
+    marker = options.missing_number
+    if np.isnan(marker or 0):
+        values = np.where(np.isnan(values), np.inf, values)
+    contents = Contents("", without_missing(Matrix(values), marker), None)
+    return contents.described(kind="matrix")
+
+
+def _labels_on_axes(frame: Any) -> tuple[list[str], list[str]]:
+    return list(map(str, frame.index)), list(map(str, frame.columns))
+
+
+def _has_titles(frame: Any) -> bool:
+    return frame.columns.dtype.kind not in "iu"
+
+
+def _needs_matching(frame: Any) -> bool:
+    """Whether a square DataFrame's columns must be matched to its rows by their labels."""
+    if has_own_index(frame) and _has_titles(frame):
+        return True
+    rows, columns = _labels_on_axes(frame)
+    return len(set(rows)) == len(rows) and set(rows) == set(columns) and rows != columns
+
+
+def _ids_of_square_frame(frame: Any) -> list[str] | None:
+    rows, columns = _labels_on_axes(frame)
+    if has_own_index(frame):
+        return rows
+    return columns if _has_titles(frame) else None
 
 
 def from_coordinates(
@@ -126,32 +148,22 @@ def from_coordinates(
         14.0
     """
     if not is_pandas(points):
-        weights = Points(points, "euclidean" if metric is None else metric, exits)
+        chosen_metric = "euclidean" if metric is None else metric
+        weights = Points(points, chosen_metric, exits)
         contents = Contents(
             "", weights, None, options=Options(metric=metric, precedence=precedence)
         )
-        return _finished(contents, clusters, name, ids, visit_cost)
+        return _build_instance(contents, clusters, name, ids, visit_cost)
     frame: Any = points
     if exits is not None:
         raise GtspError("In a DataFrame, give the exits as the columns exit_x and exit_y.")
     table = FrameTable(frame, has_own_index(frame))
-    roles, first = roles_of(table), 1 if has_own_index(frame) else 0
+    first = 1 if has_own_index(frame) else 0
     fees = table.find(visit_cost) if isinstance(visit_cost, str) else None
-    others = [column for column in range(first, len(roles)) if column != fees]
-    described = [
-        columns
-        for columns in described_columns(table)
-        if len(columns) == 1 or axes_in(table.titles[columns[0]]) != ["x"]
-    ]
-    taken = {column for columns in described for column in columns}
-    unknown = [c for c in others if not roles[c] and c not in taken and table.holds_numbers(c)]
-    axes: list[int] = []
-    if not has_coordinates(roles) and not described:
-        axes = [column for column in others if roles[column] not in ("cluster", "id", "name")]
-    elif unknown:
-        warn(f"The column {table.titles[unknown[0]]!r} is not read as a coordinate.")
+    axes = _untitled_axes_of_frame(table, first, fees)
     if isinstance(clusters, str) and clusters in table.titles:
-        options, clusters = Options(cluster_column=clusters), None
+        options = Options(cluster_column=clusters)
+        clusters = None
     else:
         options = Options(clusters="auto")
     columns = [table.titles[c] for c in axes if table.titles[c] != options.cluster_column]
@@ -159,9 +171,12 @@ def from_coordinates(
         options, columns=columns or None, metric=metric, table="points", precedence=precedence
     )
     if fees is not None:
-        options, visit_cost = replace(options, visit_cost=visit_cost), None
+        options = replace(options, visit_cost=visit_cost)
+        visit_cost = None
     contents = _ungrouped(read_table(table, options))
-    return _finished(contents, by_index(clusters, frame), name, ids, by_index(visit_cost, frame))
+    return _build_instance(
+        contents, by_index(clusters, frame), name, ids, by_index(visit_cost, frame)
+    )
 
 
 def from_tsplib95(problem: Any, clusters: Any = None) -> Instance:
@@ -182,7 +197,7 @@ def from_tsplib95(problem: Any, clusters: Any = None) -> Instance:
     if not hasattr(problem, "edge_weight_type"):
         raise GtspError(f"Expected a tsplib95 problem, not {type(problem).__name__}.")
     contents = Contents("", weights_of_problem(problem), None)
-    return _finished(contents, clusters, problem.name or "problem")
+    return _build_instance(contents, clusters, problem.name or "problem")
 
 
 def _ungrouped(contents: Contents) -> Contents:
@@ -191,15 +206,35 @@ def _ungrouped(contents: Contents) -> Contents:
     return contents if has_clusters else contents._replace(clusters=None)
 
 
+def _untitled_axes_of_frame(table: Table, first: int, fees: int | None) -> list[int]:
+    """The columns from `first` on that are coordinates, or none if the titles say which are."""
+    roles = roles_of(table)
+    others = [column for column in range(first, len(roles)) if column != fees]
+    described = [
+        columns
+        for columns in described_columns(table)
+        if len(columns) == 1 or axes_in(table.titles[columns[0]]) != ["x"]
+    ]
+    if not has_coordinates(roles) and not described:
+        return [column for column in others if roles[column] not in ("cluster", "id", "name")]
+    taken = {column for columns in described for column in columns}
+    unknown = [c for c in others if not roles[c] and c not in taken and table.holds_numbers(c)]
+    if unknown:
+        warn(f"The column {table.titles[unknown[0]]!r} is not read as a coordinate.")
+    return []
+
+
 def by_index(clusters: Any, frame: Any) -> Any:
     """A Series of labels as a list in the order of the frame's rows, whatever its own order."""
     if not is_pandas(clusters, "Series") or not clusters.index.is_unique:
         return clusters
     is_aligned = len(clusters) == len(frame) and set(clusters.index) == set(frame.index)
-    return (clusters.reindex(frame.index) if is_aligned else clusters).tolist()
+    if is_aligned:
+        clusters = clusters.reindex(frame.index)
+    return clusters.tolist()
 
 
-def _finished(
+def _build_instance(
     contents: Contents, clusters: Any, name: object, ids: Any = None, visit_costs: Any = None
 ) -> Instance:
     if not isinstance(name, str):
@@ -212,11 +247,13 @@ def _finished(
             raise GtspError(f"ids must list one for each of the {contents.weights.n} vertices.")
         contents = contents._replace(labels=contents.labels._replace(ids=texts))
     if visit_costs is not None:
-        costs, row_of = numeric(visit_costs, "visit costs"), contents.labels.row_of
+        costs = numeric(visit_costs, "visit costs")
+        row_of = contents.labels.row_of
         count = contents.weights.n if row_of is None else row_of.max() + 1
         if costs.shape != (count,):
             raise GtspError(f"visit_cost must list one for each of the {count} vertices.")
-        contents = contents._replace(visit_costs=costs if row_of is None else costs[row_of])
+        by_vertex = costs if row_of is None else costs[row_of]
+        contents = contents._replace(visit_costs=by_vertex)
     instance = to_instance(contents, clusters)
     warn_if_grouped(contents, clusters)
     return instance

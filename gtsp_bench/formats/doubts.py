@@ -30,7 +30,9 @@ from gtsp_bench.model.reading import Reading, completed, listed
 from gtsp_bench.model.weights import Matrix, Points, row_blocks
 
 _TOTAL = re.compile(r"(grand |sub)?totals?\b|sum(me)?$|gesamt|average$|mean$", re.IGNORECASE)
-_SURELY, _PLAUSIBLY = 1e-4, 0.1  # How often random points may look like degrees.
+# How often random points may look like degrees.
+_SURELY = 1e-4
+_PLAUSIBLY = 0.1
 _MOST_AXES = 12  # A larger square table is no table of points.
 _ZEROS_LOOKED_AT = 200
 
@@ -73,8 +75,10 @@ def _look_like_degrees(points: np.ndarray, by_chance: float) -> bool:
     is_precise = np.mean(np.abs(10 * points - np.round(10 * points)) > 1e-6) > 0.6
     if narrow > 85 or wide > 180 or not is_precise:
         return False
-    low, high = points.min(axis=0), points.max(axis=0)
-    gap, spread = np.maximum(low, -high), high - low
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    gap = np.maximum(low, -high)
+    spread = high - low
     # The chance that points drawn evenly from 0 up would all lie so close together.
     chance = (spread / (np.maximum(gap, 1) + spread)) ** (len(points) - 1)
     is_patch = (gap > 1) & (2 * gap > spread) & (spread > 0) & (chance < by_chance)
@@ -84,7 +88,7 @@ def _look_like_degrees(points: np.ndarray, by_chance: float) -> bool:
 
 
 def _degrees_or_plane(case: Case) -> str | None:
-    points, table = case.contents.weights, case.table
+    points = case.contents.weights
     if not isinstance(points, Points) or case.options.metric or points.coordinates.shape[1] != 2:
         return None
     if points.metric == "GEO" and has_decimal_degrees(points):
@@ -92,22 +96,35 @@ def _degrees_or_plane(case: Case) -> str | None:
             "GEO takes the digits after the point as minutes, but many here are 60 or more. "
             "If they are decimal degrees, say --metric haversine."
         )
-    if (
-        points.metric == "euclidean"
-        and _look_like_degrees(points.coordinates, _SURELY)
-        and case.reading.unit in ("", "deg", "degrees")
-    ):
-        advice, columns = "--metric haversine", case.columns("x", "y")
-        if table and len(columns) == 2 and not has_coordinates(roles_of(table)):
-            advice += f", and if the longitude comes first, add {option_for(table, columns[::-1])}"
-        return (
-            "The coordinates look like degrees, but are read as a plane. If they are latitude and "
-            f"longitude, say {advice}. If not, say --metric euclidean."
-        )
-    cells = [table.row(0)[column] for column in case.columns("position")] if table else []
+    if points.metric == "euclidean":
+        return _degrees_read_as_a_plane(case, points)
+    if points.metric == "great_circle":
+        return _plane_read_as_degrees(case, points)
+    return None
+
+
+def _degrees_read_as_a_plane(case: Case, points: Points) -> str | None:
+    has_other_unit = case.reading.unit not in ("", "deg", "degrees")
+    if has_other_unit or not _look_like_degrees(points.coordinates, _SURELY):
+        return None
+    table = case.table
+    advice = "--metric haversine"
+    columns = case.columns("x", "y")
+    if table and len(columns) == 2 and not has_coordinates(roles_of(table)):
+        advice += f", and if the longitude comes first, add {option_for(table, columns[::-1])}"
+    return (
+        "The coordinates look like degrees, but are read as a plane. If they are latitude and "
+        f"longitude, say {advice}. If not, say --metric euclidean."
+    )
+
+
+def _plane_read_as_degrees(case: Case, points: Points) -> str | None:
+    """Well-known text that names no coordinate system is taken for degrees if it fits the globe."""
+    if not case.table:
+        return None
+    cells = [case.table.row(0)[column] for column in case.columns("position")]
     is_guessed = any(is_wkt(cell) and "=" not in cell for cell in cells)
-    is_odd = is_guessed and not _look_like_degrees(points.coordinates, _PLAUSIBLY)
-    if points.metric == "great_circle" and is_odd:
+    if is_guessed and not _look_like_degrees(points.coordinates, _PLAUSIBLY):
         return "The points are read as degrees. If they lie on a plane, say --metric euclidean."
     return None
 
@@ -118,10 +135,13 @@ def _unused_height(case: Case) -> str | None:
         return None
     corners = points.coordinates.min(axis=0)[None], points.coordinates.max(axis=0)[None]
     usual_leg = METRICS[points.metric].formula(*corners).item() / points.n**0.5
-    for column, heights in case.unused_numbers(HEIGHTS) if case.reading.kind == "points" else ():
+    if case.reading.kind != "points":
+        return None
+    for column, heights in case.unused_numbers(HEIGHTS):
         if case.table and np.ptp(heights) > 0.2 * usual_leg:
             flat = [c for role in (*case.reading.axes, "position") for c in case.columns(role)]
-            with_it, without = (option_for(case.table, axes) for axes in ([*flat, column], flat))
+            with_it = option_for(case.table, [*flat, column])
+            without = option_for(case.table, flat)
             return (
                 f"{case.name_of(column)} is not used. To count it in the distances, say {with_it}; "
                 f"if not, {without}."
@@ -130,9 +150,13 @@ def _unused_height(case: Case) -> str | None:
 
 
 def _unused_visit_cost(case: Case) -> str | None:
-    row_of, owner = case.contents.labels.row_of, case.cluster_of
-    for column, costs in case.unused_numbers(FEES) if case.options.visit_cost is None else ():
-        costs, of_cluster = costs if row_of is None else costs[row_of], np.zeros(owner.max() + 1)
+    row_of = case.contents.labels.row_of
+    owner = case.cluster_of
+    if case.options.visit_cost is not None:
+        return None
+    for column, costs in case.unused_numbers(FEES):
+        costs = costs if row_of is None else costs[row_of]
+        of_cluster = np.zeros(owner.max() + 1)
         of_cluster[owner] = costs
         if np.any(of_cluster[owner] != costs):
             name = case.name_of(column)
@@ -141,7 +165,8 @@ def _unused_visit_cost(case: Case) -> str | None:
 
 
 def _unused_grouping(case: Case) -> str | None:
-    table, found = case.table, []
+    table = case.table
+    found = []
     if (
         not table
         or not case.reading.metric
@@ -159,7 +184,8 @@ def _unused_grouping(case: Case) -> str | None:
 
 
 def _signs_from_columns(case: Case) -> str | None:
-    table, columns = case.table, case.columns("hemisphere")
+    table = case.table
+    columns = case.columns("hemisphere")
     if table and any(cell[0] in "SWsw" for column in columns for cell in table.texts(column)):
         titles = listed([table.titles[column] for column in columns])
         return f"South and west are made negative, by {titles}. If not meant so, delete that."
@@ -167,7 +193,8 @@ def _signs_from_columns(case: Case) -> str | None:
 
 
 def _row_of_totals(case: Case) -> str | None:
-    table, points = case.table, case.contents.weights
+    table = case.table
+    points = case.contents.weights
     if not table or not isinstance(points, Points):
         return None
     values = points.coordinates[:: points.n // len(table)]
@@ -181,42 +208,50 @@ def _row_of_totals(case: Case) -> str | None:
 
 
 def _kind_of_table(case: Case) -> str | None:
-    table, options, kind = case.table, case.options, case.reading.kind
+    table = case.table
+    options = case.options
     if not table or options.table or options.weight_column is not None or table.reading.kind:
         return None
-    if kind == "pairs" and not (options.direction or options.revisit):
-        if has_coordinates(roles_of(table)) or (not find_ends(table) and described_columns(table)):
-            return (
-                "Each row is read as an edge, and its coordinates are not used. Say --table pairs "
-                "to confirm that, or --table strokes if each row is a line to be drawn."
-            )
-        if not find_ends(table):
-            return (
-                f"{listed(table.titles[:2])} hold the same ids, so each row is read as an edge. "
-                "Say --table pairs to confirm that, or name the coordinates with --columns."
-            )
-    if (
-        kind == "points"
-        and options.axes
-        and case.columns("x", "y") == [0, 1]
-        and may_be_pairs(table)
-    ):
+    if case.reading.kind == "pairs":
+        return _guessed_pairs(table, options)
+    if case.reading.kind == "matrix":
+        return _guessed_matrix(table, options)
+    are_first_two = case.reading.kind == "points" and case.columns("x", "y") == [0, 1]
+    if are_first_two and options.axes and may_be_pairs(table):
         return (
             f"{listed(table.titles[:2])} are read as coordinates, but look like ids. If each row "
             "is an edge, say --table pairs; if not, --table points."
         )
-    is_bare = kind == "matrix" and len(table) == len(table.titles) <= _MOST_AXES
-    if is_bare and options.missing is None:
-        diagonal = {table.row(index)[index] for index in range(len(table))}
-        if (
-            len(diagonal) > len(table) / 2
-            and all(map(is_number, diagonal))
-            and not _is_triangle(table)
-        ):
-            return (
-                "The table is square, and so is read as a matrix, but its diagonal varies. Say "
-                "--table matrix to confirm that, or --table points if each row is a place."
-            )
+    return None
+
+
+def _guessed_pairs(table: Table, options: Options) -> str | None:
+    if options.direction or options.revisit:
+        return None
+    if has_coordinates(roles_of(table)) or (not find_ends(table) and described_columns(table)):
+        return (
+            "Each row is read as an edge, and its coordinates are not used. Say --table pairs "
+            "to confirm that, or --table strokes if each row is a line to be drawn."
+        )
+    if not find_ends(table):
+        return (
+            f"{listed(table.titles[:2])} hold the same ids, so each row is read as an edge. "
+            "Say --table pairs to confirm that, or name the coordinates with --columns."
+        )
+    return None
+
+
+def _guessed_matrix(table: Table, options: Options) -> str | None:
+    is_bare = len(table) == len(table.titles) <= _MOST_AXES
+    if not is_bare or options.missing is not None:
+        return None
+    diagonal = {table.row(index)[index] for index in range(len(table))}
+    varies = len(diagonal) > len(table) / 2 and all(map(is_number, diagonal))
+    if varies and not _is_triangle(table):
+        return (
+            "The table is square, and so is read as a matrix, but its diagonal varies. Say "
+            "--table matrix to confirm that, or --table points if each row is a place."
+        )
     return None
 
 
@@ -232,7 +267,8 @@ def _direction_of_pairs(case: Case) -> str | None:
     tails, heads, forwards = weights.edges()
     backwards = weights.between(heads, tails)
     is_twice = np.isfinite(backwards)
-    twice, once = np.count_nonzero(is_twice) // 2, np.count_nonzero(~is_twice)
+    twice = np.count_nonzero(is_twice) // 2
+    once = np.count_nonzero(~is_twice)
     if 0 < twice < once and np.array_equal(forwards[is_twice], backwards[is_twice]):
         return (
             f"Of {twice + once} pairs, {twice} are listed in both directions, so the others are "
@@ -255,41 +291,51 @@ def _negative_marker(case: Case) -> str | None:
 
 def _zeros_for_no_edge(case: Case) -> str | None:
     """Zeros are believed within a cluster, between twins, at a dummy, and among small weights."""
-    matrix, owner = case.contents.weights, case.cluster_of
+    matrix = case.contents.weights
     # A reader of TSPLIB's formats states no kind, and their zeros are meant.
     if not isinstance(matrix, Matrix) or case.contents.labels.reading.kind != "matrix":
         return None
-    values, n = matrix.values, matrix.n
-    is_marked = case.options.missing is not None or matrix.span.missing is not None
-    if is_marked or matrix.span.low < 0 or np.count_nonzero(values) == n * (n - 1):
+    values = matrix.values
+    pairs = matrix.n * (matrix.n - 1)
+    low, high, missing = matrix.span
+    is_marked = case.options.missing is not None or missing is not None
+    if is_marked or low < 0 or np.count_nonzero(values) == pairs:
         return None
-    leaves, arrives, count, lightest = (
-        np.any(values, axis=1),
-        np.any(values, axis=0),
-        0,
-        matrix.span.high,
-    )
+    zeros = _find_free_edges(matrix, case.cluster_of)
+    are_many = zeros.number > 0.15 * pairs
+    stand_out = are_many or (matrix.is_symmetric and 20 * zeros.lightest_other > high)
+    apart = [(u, v) for u, v in zeros.sample if np.abs(values[u] - values[v]).max() > high / 20]
+    if stand_out and 2 * len(apart) > len(zeros.sample):
+        return (
+            f"{zeros.number} weights between different places are 0, and are read as free edges. "
+            "If they mean that there is no edge, say --missing 0; if not, --missing inf."
+        )
+    return None
+
+
+class FreeEdges(NamedTuple):
+    """The edges of weight 0 between clusters, but for those at a dummy, whose edges are all so."""
+
+    number: int
+    sample: list[tuple[int, int]]
+    lightest_other: float  # The least weight above 0.
+
+
+def _find_free_edges(matrix: Matrix, owner: np.ndarray) -> FreeEdges:
+    values = matrix.values
+    leaves = np.any(values, axis=1)
+    arrives = np.any(values, axis=0)
+    count = 0
+    lightest = matrix.span.high
     sample: list[tuple[int, int]] = []
-    for rows in row_blocks(n):
+    for rows in row_blocks(matrix.n):
         block = values[rows]
         is_free = (block == 0) & (owner[rows, None] != owner) & leaves[rows, None] & arrives
         count += int(np.count_nonzero(is_free))
         lightest = block.min(where=block > 0, initial=lightest)
-        sample += [
-            (u + rows.start, v) for u, v in np.argwhere(is_free)[: _ZEROS_LOOKED_AT - len(sample)]
-        ]
-    stand_out = count > 0.15 * n * (n - 1) or (
-        matrix.is_symmetric and 20 * lightest > matrix.span.high
-    )
-    apart = [
-        (u, v) for u, v in sample if np.abs(values[u] - values[v]).max() > matrix.span.high / 20
-    ]
-    if stand_out and 2 * len(apart) > len(sample):
-        return (
-            f"{count} weights between different places are 0, and are read as free edges. If they "
-            "mean that there is no edge, say --missing 0; if not, --missing inf."
-        )
-    return None
+        room = _ZEROS_LOOKED_AT - len(sample)
+        sample += [(u + rows.start, v) for u, v in np.argwhere(is_free)[:room]]
+    return FreeEdges(count, sample, lightest)
 
 
 DOUBTS: tuple[Callable[[Case], str | None], ...] = (

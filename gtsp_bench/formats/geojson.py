@@ -17,7 +17,8 @@ def render_geojson(instance: Instance, tour: list[int], closed: bool) -> str:
     line = polyline(instance, tour, closed)
     line = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
     line = line if len(line) > 1 else np.concatenate((line, line))
-    parts, (entries, _) = [line.tolist()], positions(instance)
+    parts = [line.tolist()]
+    entries, _ = positions(instance)
     if is_geographic(instance):
         parts = cut_at_the_edge(line)
     else:
@@ -28,11 +29,10 @@ def render_geojson(instance: Instance, tour: list[int], closed: bool) -> str:
         "unit": unit_of(instance),
         "closed": closed,
     }
-    features = [
-        _feature("LineString", parts[0], summary)
-        if len(parts) == 1
-        else _feature("MultiLineString", parts, summary)
-    ]
+    if len(parts) == 1:
+        features = [_feature("LineString", parts[0], summary)]
+    else:
+        features = [_feature("MultiLineString", parts, summary)]
     columns = [(title_for(instance, "stop"), list(range(1, len(tour) + 1)))]
     columns += own_columns(instance, tour) + route_columns(instance, tour, closed)
     titles = _distinct([title for title, _ in columns])
@@ -55,5 +55,6 @@ def _distinct(titles: list[str]) -> list[str]:
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
     geometry = {"type": kind, "coordinates": coordinates}
-    finite = {name: None if value == math.inf else value for name, value in properties.items()}
+    infinite = [name for name, value in properties.items() if value == math.inf]
+    finite = properties | dict.fromkeys(infinite)  # JSON has no infinity, so it becomes null.
     return {"type": "Feature", "geometry": geometry, "properties": finite}

@@ -25,7 +25,8 @@ def render_gpx(instance: Instance, tour: list[int], closed: bool) -> str:
     route = SubElement(root, "rte")
     _add_text(route, "name", instance.name)
     entries, exits = positions(instance)
-    names, added = _names(instance, tour), dict(route_columns(instance, tour, closed))
+    names = _names(instance, tour)
+    added = dict(route_columns(instance, tour, closed))
     axes = instance.reading.axes
     for stop, vertex in enumerate(tour):
         point = _add_point(route, entries[vertex])
@@ -47,7 +48,9 @@ def _names(instance: Instance, tour: list[int]) -> list[str]:
     for title, cells in own_columns(instance, tour):
         if role_of(title) == "name":
             return cells
-    return [instance.ids[vertex] if instance.ids else f"#{vertex + 1}" for vertex in tour]
+    if instance.ids:
+        return [instance.ids[vertex] for vertex in tour]
+    return [f"#{vertex + 1}" for vertex in tour]
 
 
 def _add_text(parent: Element, tag: str, text: str) -> None:

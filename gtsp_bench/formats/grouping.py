@@ -14,7 +14,7 @@ from gtsp_bench.errors import GtspError, suggestion, warn
 from gtsp_bench.formats.base.contents import Contents, Options
 from gtsp_bench.formats.base.files import naming
 from gtsp_bench.formats.doubts import raise_doubts
-from gtsp_bench.formats.precedence import Rule, read_rules
+from gtsp_bench.formats.precedence import read_rules
 from gtsp_bench.formats.sources import is_open_file, load_table
 from gtsp_bench.formats.tables.columns import role_of, roles_of
 from gtsp_bench.formats.tables.frames import has_own_index, is_pandas
@@ -24,9 +24,10 @@ from gtsp_bench.model.clustering import cluster, group_by, group_by_label
 from gtsp_bench.model.instance import Instance, validate_clusters
 from gtsp_bench.model.reading import completed
 from gtsp_bench.model.roads import Roads
-from gtsp_bench.model.weights import Points, WithVisitCosts, repeated
+from gtsp_bench.model.weights import Points, Weights, WithVisitCosts, repeated
 
-EACH, AUTO = "each", "auto"
+EACH = "each"
+AUTO = "auto"
 
 Membership = tuple[Any, str]  # A vertex number or an id, and its cluster's name.
 
@@ -57,41 +58,57 @@ class Grouping(NamedTuple):
     visit_costs: np.ndarray | None = None  # By stop, if the table of clusters has them.
     has_users_names: bool = True  # Otherwise they are merely the clusters' numbers.
 
+    def cluster_of_each(self, n: int) -> np.ndarray:
+        """The cluster of each of the n vertices that were read. One that is no stop is alone."""
+        stops = np.concatenate(self.members)
+        vertices = stops if self.source is None else self.source[stops]
+        sizes = list(map(len, self.members))
+        cluster_of = len(stops) + np.arange(n)
+        cluster_of[vertices] = np.repeat(np.arange(len(self.members)), sizes)
+        return cluster_of
+
 
 def to_instance(contents: Contents, clusters: Any = None, *, single: bool = True) -> Instance:
     """The instance of some contents. `clusters` overrides any clusters that they have."""
-    given, options = contents, contents.options or Options()
-    if options.revisit and is_automatic(contents, clusters):
-        contents = _on_stops(contents, np.arange(contents.weights.n))
+    as_read = contents
+    options = contents.options or Options()
+    every_vertex = np.arange(contents.weights.n)
+    if options.revisit and is_automatic(contents, clusters):  # It needs the shortest paths.
+        contents = _on_stops(contents, every_vertex)
     if contents.precedence and clusters is not None:
         raise GtspError("The file's rules are about its own clusters, so it takes no --clusters.")
-    grouping = _grouping(contents, clusters, single)
-    stops = np.concatenate(grouping.members)
-    cluster_of = len(stops) + np.arange(given.weights.n)
-    owners = np.repeat(np.arange(len(grouping.members)), list(map(len, grouping.members)))
-    cluster_of[stops if grouping.source is None else grouping.source[stops]] = owners
-    raise_doubts(given, cluster_of)
-    if given.table:
-        given.table.release()
+    grouping = _choose_grouping(contents, clusters, single)
+    raise_doubts(as_read, grouping.cluster_of_each(as_read.weights.n))
+    if as_read.table:
+        as_read.table.release()
     if grouping.source is not None:
         contents = _on_stops(contents, grouping.source)
-    elif options.revisit and contents is given:
-        contents = _on_stops(contents, np.arange(contents.weights.n))
+    elif options.revisit and contents is as_read:
+        contents = _on_stops(contents, every_vertex)
+    new = partial(
+        Instance,
+        contents.name,
+        _with_visit_costs(contents, grouping, options),
+        grouping.members,
+        labels=contents.labels._replace(clusters=grouping.names),
+        display=contents.display,
+    )
+    if options.precedence is None:
+        return new(precedence=contents.precedence)
+    more = read_rules(options.precedence, new(), grouping.has_users_names)
+    return new(precedence=[*contents.precedence, *more])
+
+
+def _with_visit_costs(contents: Contents, grouping: Grouping, options: Options) -> Weights:
     costs = contents.visit_costs if grouping.visit_costs is None else grouping.visit_costs
-    if costs is None and options.visit_cost is not None:
+    if costs is not None:
+        return WithVisitCosts(contents.weights, costs)
+    if options.visit_cost is not None:
         raise GtspError(
             f"There is no column {options.visit_cost!r} with a row for each place. It may be in "
             "the table of --clusters."
         )
-    weights = contents.weights if costs is None else WithVisitCosts(contents.weights, costs)
-    labels = contents.labels._replace(clusters=grouping.names)
-    new = partial(
-        Instance, contents.name, weights, grouping.members, labels=labels, display=contents.display
-    )
-    more: list[Rule] = []
-    if options.precedence is not None:
-        more = read_rules(options.precedence, new(), grouping.has_users_names)
-    return new(precedence=[*contents.precedence, *more])
+    return contents.weights
 
 
 def _revisits(contents: Contents) -> bool:
@@ -100,20 +117,24 @@ def _revisits(contents: Contents) -> bool:
 
 def _on_stops(contents: Contents, source: np.ndarray) -> Contents:
     """The contents with only some vertices. On a road network, the others are passed through."""
-    ids, labels, weights = _ids(contents), contents.labels, contents.weights
+    ids = _ids(contents)
+    labels = contents.labels
+    weights = contents.weights
     reading = replace(labels.reading, count=labels.reading.count or weights.n)
     if _revisits(contents):
         assert not isinstance(weights, Points)
         reading = replace(completed(reading, weights), stops=len(set(source.tolist())))
         labels = labels._replace(roads=Roads(weights, ids, source))
     weights = labels.roads.shortest_paths() if labels.roads else repeated(weights, source)
+    row_of = source if labels.row_of is None else labels.row_of[source]
     labels = labels._replace(
         ids=[ids[vertex] for vertex in source],
         reading=reading,
-        row_of=source if labels.row_of is None else labels.row_of[source],
+        row_of=row_of,
         is_reversed=_at(labels.is_reversed, source),
     )
-    display, costs = _at(contents.display, source), _at(contents.visit_costs, source)
+    display = _at(contents.display, source)
+    costs = _at(contents.visit_costs, source)
     return contents._replace(weights=weights, labels=labels, display=display, visit_costs=costs)
 
 
@@ -121,15 +142,16 @@ def _at(values: np.ndarray | None, vertices: np.ndarray) -> np.ndarray | None:
     return None if values is None else values[vertices]
 
 
-def _grouping(contents: Contents, clusters: Any, single: bool) -> Grouping:
+def _choose_grouping(contents: Contents, clusters: Any, single: bool) -> Grouping:
     if is_automatic(contents, clusters):
         m = None if clusters in (None, AUTO) else int(clusters)
         return Grouping(cluster(contents.weights, m, single=single))
     if isinstance(clusters, str) and clusters == EACH:
         row_of = contents.labels.row_of  # A stroke's two directions stay alternatives.
-        return Grouping(group_by(np.arange(contents.weights.n) if row_of is None else row_of))
+        owner = np.arange(contents.weights.n) if row_of is None else row_of
+        return Grouping(group_by(owner))
     if clusters is not None:
-        return _given(contents, clusters)
+        return _parse_clusters(contents, clusters)
     assert contents.clusters is not None
     stops = np.sort(np.concatenate(contents.clusters))
     if len(stops) == contents.weights.n:
@@ -138,45 +160,59 @@ def _grouping(contents: Contents, clusters: Any, single: bool) -> Grouping:
     return Grouping(members, contents.labels.clusters, stops)
 
 
-def _given(contents: Contents, clusters: Any) -> Grouping:
-    n = contents.weights.n
+def _parse_clusters(contents: Contents, clusters: Any) -> Grouping:
+    """The clusters in any of the forms that a user may give them in."""
     if isinstance(clusters, str | os.PathLike) or is_open_file(clusters) or is_pandas(clusters):
-        if isinstance(clusters, str) and not Path(clusters).exists():
-            raise GtspError(
-                f"Clusters must be each, auto, a number or a table's file, not {clusters!r}."
-            )
-        with naming(clusters if isinstance(clusters, str | os.PathLike) else "The clusters"):
-            return _of_table(contents, load_table(clusters, Options()))
+        return _read_clusters(contents, clusters)
     if is_pandas(clusters, "Series") and has_own_index(clusters) and contents.labels.ids:
         clusters = {str(key): label for key, label in clusters.items()}
     if isinstance(clusters, Mapping):
         if all(map(np.isscalar, clusters.values())):
             return _of_members(contents, [(key, str(label)) for key, label in clusters.items()])
         return _of_members(contents, _flattened(clusters.items()))
-    if (
-        not isinstance(clusters, Iterable)
-        or isinstance(clusters, bytes)
-        or getattr(clusters, "ndim", 1) == 0
-    ):
+    is_scalar = isinstance(clusters, bytes) or getattr(clusters, "ndim", 1) == 0
+    if is_scalar or not isinstance(clusters, Iterable):
         raise GtspError(
             "Clusters must be a list of vertex lists, a label for each vertex, or a dict."
         )
     items = list(clusters)
-    if not all(map(np.isscalar, items)):
-        items = [list(item) if isinstance(item, Iterable) else item for item in items]
-        has_ids = any(isinstance(v, str) for item in items if isinstance(item, list) for v in item)
-        if has_ids or _revisits(contents):
-            numbered = _of_members(contents, _flattened(enumerate(items, 1)))
-            return numbered._replace(has_users_names=False)
-        return Grouping(validate_clusters(n, items))
+    if all(map(np.isscalar, items)):
+        return _of_labels(contents, items)
+    return _of_lists(contents, list(map(_as_list, items)))
+
+
+def _read_clusters(contents: Contents, source: Any) -> Grouping:
+    if isinstance(source, str) and not Path(source).exists():
+        raise GtspError(f"Clusters must be each, auto, a number or a table's file, not {source!r}.")
+    label = source if isinstance(source, str | os.PathLike) else "The clusters"
+    with naming(label):
+        return _of_table(contents, load_table(source, Options()))
+
+
+def _as_list(item: Any) -> Any:
+    return list(item) if isinstance(item, Iterable) else item
+
+
+def _of_lists(contents: Contents, lists: list[Any]) -> Grouping:
+    members = (member for each in lists if isinstance(each, list) for member in each)
+    has_ids = any(isinstance(member, str) for member in members)
+    if has_ids or _revisits(contents):
+        numbered = _of_members(contents, _flattened(enumerate(lists, 1)))
+        return numbered._replace(has_users_names=False)
+    return Grouping(validate_clusters(contents.weights.n, lists))
+
+
+def _of_labels(contents: Contents, labels: list[Any]) -> Grouping:
+    """The clusters of a label for each vertex, or for each row of strokes."""
+    n = contents.weights.n
     row_of = contents.labels.row_of
-    if row_of is not None and len(items) == row_of.max() + 1:
-        items = [items[row] for row in row_of]
-    if len(items) != n:
-        raise GtspError(f"{len(items)} cluster labels were given for {n} vertices.")
-    if any(label != label for label in items):
+    if row_of is not None and len(labels) == row_of.max() + 1:
+        labels = [labels[row] for row in row_of]
+    if len(labels) != n:
+        raise GtspError(f"{len(labels)} cluster labels were given for {n} vertices.")
+    if any(label != label for label in labels):
         raise GtspError("A cluster label is NaN, so its vertex is in no set.")
-    return Grouping(*group_by_label(items))
+    return Grouping(*group_by_label(labels))
 
 
 def _flattened(clusters: Iterable[tuple[Any, Any]]) -> list[Membership]:
@@ -202,14 +238,7 @@ def _of_table(contents: Contents, table: Table) -> Grouping:
     options = contents.options or Options()
     has_costs = options.visit_cost is not None and contents.visit_costs is None
     fees = table.find(options.visit_cost) if has_costs else None
-    columns = [column for column in range(len(table.titles)) if column != fees]
-    roles = roles_of(table) if table.has_header else list(map(role_of, table.row(0)))
-    place = next((roles.index(role) for role in ("id", "name") if role in roles), None)
-    grouping = roles.index("cluster") if "cluster" in roles else None
-    if len(columns) == 2 and grouping is None:
-        place, grouping = columns if place != columns[1] else columns[::-1]
-    elif len(columns) <= 2 and place is None:
-        place = next((column for column in columns if column != grouping), None)
+    place, grouping = _find_place_and_cluster(table, fees)
     if place is None or (grouping is None and not options.revisit):
         raise GtspError(f"It needs two columns, id and cluster. {table.inventory}")
     places = table.filled(place)
@@ -221,6 +250,20 @@ def _of_table(contents: Contents, table: Table) -> Grouping:
     return _of_members(contents, found, costs)
 
 
+def _find_place_and_cluster(table: Table, fees: int | None) -> tuple[int | None, int | None]:
+    """The two columns of a table of clusters: by their titles, or else by their order."""
+    columns = [column for column in range(len(table.titles)) if column != fees]
+    roles = roles_of(table) if table.has_header else list(map(role_of, table.row(0)))
+    place = next((roles.index(role) for role in ("id", "name") if role in roles), None)
+    grouping = roles.index("cluster") if "cluster" in roles else None
+    if len(columns) == 2 and grouping is None:
+        first, second = columns
+        return (second, first) if place == second else (first, second)
+    if len(columns) <= 2 and place is None:
+        place = next((column for column in columns if column != grouping), None)
+    return place, grouping
+
+
 def _ids(contents: Contents) -> Sequence[str]:
     return contents.labels.ids or [str(vertex + 1) for vertex in range(contents.weights.n)]
 
@@ -228,40 +271,58 @@ def _ids(contents: Contents) -> Sequence[str]:
 def _of_members(
     contents: Contents, memberships: list[Membership], costs: dict[Membership, float] | None = None
 ) -> Grouping:
-    """A place in several clusters gets a copy for each, numbered last."""
-    n, ids, labels = contents.weights.n, _ids(contents), contents.labels
+    """The clusters of listed members. A place in several gets a copy for each, numbered last."""
+    ids = _ids(contents)
+    owners = _clusters_by_vertex(contents, memberships)
+    _require_all_grouped(contents, owners)
+    copies = [(vertex, owners[vertex][0]) for vertex in sorted(owners)]
+    copies += [(vertex, name) for vertex in sorted(owners) for name in owners[vertex][1:]]
+    in_order = dict.fromkeys(name for _, name in memberships)
+    number_of = {name: index for index, name in enumerate(in_order)}
+    members = group_by(np.array([number_of[name] for _, name in copies]))
+    grouping = Grouping(members, list(in_order))
+    source = np.array([vertex for vertex, _ in copies])
+    if not np.array_equal(source, np.arange(contents.weights.n)):
+        grouping = grouping._replace(source=source)
+    if costs is not None:
+        by_stop = np.array([costs[ids[vertex], name] for vertex, name in copies])
+        grouping = grouping._replace(visit_costs=by_stop)
+    return grouping
+
+
+def _clusters_by_vertex(contents: Contents, memberships: list[Membership]) -> dict[int, list[str]]:
+    ids = _ids(contents)
     with_id: dict[str, list[int]] = {}
     for vertex, name in enumerate(ids):
         with_id.setdefault(name, []).append(vertex)
+
+    def is_vertex(place: Any) -> bool:
+        return isinstance(place, numbers.Integral) and 0 <= int(place) < contents.weights.n
+
     # Whole numbers are vertices, unless they fit only as the ids.
-    are_vertices = not labels.ids or all(
-        isinstance(place, numbers.Integral) and 0 <= int(place) < n for place, _ in memberships
-    )
+    are_vertices = not contents.labels.ids or all(is_vertex(place) for place, _ in memberships)
     owners: dict[int, list[str]] = {}
     for place, name in memberships:
-        is_vertex = are_vertices and isinstance(place, numbers.Integral) and 0 <= int(place) < n
-        is_id = isinstance(place, str) or not are_vertices
-        vertices = [int(place)] if is_vertex else with_id.get(str(place), []) if is_id else []
-        if not vertices:
+        if are_vertices and is_vertex(place):
+            vertices = [int(place)]
+        elif str(place) in with_id and (isinstance(place, str) or not are_vertices):
+            vertices = with_id[str(place)]
+        else:
             hint = suggestion(str(place), ids[:10_000])
             raise GtspError(f"Cluster {name!r} has the unknown place {place!r}.{hint}")
         for vertex in vertices:
             if name not in owners.setdefault(vertex, []):
                 owners[vertex].append(name)
-    if len(owners) < n and not (owners and _revisits(contents)):
-        loose = next(vertex for vertex in range(n) if vertex not in owners)
-        hint = "" if isinstance(contents.weights, Points) else " To only pass it, say --revisit."
-        raise GtspError(
-            f"{repr(ids[loose]) if labels.ids else f'Vertex {loose}'} is in no cluster.{hint}"
-        )
-    copies = [(vertex, owners[vertex][0]) for vertex in sorted(owners)]
-    copies += [(vertex, name) for vertex in sorted(owners) for name in owners[vertex][1:]]
-    in_order = dict.fromkeys(name for _, name in memberships)
-    order = {name: index for index, name in enumerate(in_order)}
-    source = np.array([vertex for vertex, _ in copies])
-    return Grouping(
-        group_by(np.array([order[name] for _, name in copies])),
-        list(order),
-        None if np.array_equal(source, np.arange(n)) else source,
-        None if costs is None else np.array([costs[ids[vertex], name] for vertex, name in copies]),
-    )
+    return owners
+
+
+def _require_all_grouped(contents: Contents, owners: Mapping[int, list[str]]) -> None:
+    """Only on a road network may a place be in no cluster."""
+    n = contents.weights.n
+    if len(owners) == n or (owners and _revisits(contents)):
+        return
+    loose = next(vertex for vertex in range(n) if vertex not in owners)
+    ids = contents.labels.ids
+    name = repr(ids[loose]) if ids else f"Vertex {loose}"
+    hint = "" if isinstance(contents.weights, Points) else " To only pass it, say --revisit."
+    raise GtspError(f"{name} is in no cluster.{hint}")

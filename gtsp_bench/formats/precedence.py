@@ -21,7 +21,8 @@ _TITLES = (("before", "after"), ("predecessor", "successor"), ("first", "then"))
 def read_rules(source: Any, instance: Instance, has_users_names: bool) -> list[Rule]:
     """The pairs of clusters that a path, an open file, a DataFrame or a list of pairs names."""
     is_path = isinstance(source, str | os.PathLike)
-    with naming(source if is_path else "The precedence"):
+    label = source if is_path else "The precedence"
+    with naming(label):
         if is_path or is_open_file(source) or is_pandas(source):
             return _of_table(load_table(source, Options(columns=_TITLES[0])), instance)
         pairs = _as_pairs(source)
@@ -36,10 +37,14 @@ def read_rules(source: Any, instance: Instance, has_users_names: bool) -> list[R
 def _as_pairs(source: Any) -> list[tuple[Any, ...]]:
     is_list = isinstance(source, Iterable) and not isinstance(source, Mapping | bytes)
     items = list(source) if is_list else [None]
-    pairs = [tuple(p) if isinstance(p, Iterable) and not isinstance(p, str) else () for p in items]
+    pairs = list(map(_as_tuple, items))
     if any(len(pair) != 2 for pair in pairs):
         raise GtspError("It must be a list of pairs (before, after), or a table of them.")
     return pairs
+
+
+def _as_tuple(item: Any) -> tuple[Any, ...]:
+    return tuple(item) if isinstance(item, Iterable) and not isinstance(item, str) else ()
 
 
 def _of_numbers(pairs: list[tuple[Any, ...]], instance: Instance) -> list[Rule]:
@@ -77,30 +82,40 @@ def _clusters_by_id(instance: Instance) -> dict[str, list[int]]:
 
 
 def _of_names(pairs: list[tuple[str, str]], instance: Instance, where: Sequence[str]) -> list[Rule]:
-    """An id stands for each cluster that its place is in. Unnamed clusters count from 1."""
+    """The rules between names. An id stands for each cluster that its place is in."""
     names = instance.cluster_names or [str(cluster + 1) for cluster in range(instance.m)]
-    clusters, ids = {name: [c] for c, name in enumerate(names)}, _clusters_by_id(instance)
-    used = set(itertools.chain(*pairs))
-    prefers_ids = not instance.cluster_names or (used <= ids.keys() and not used <= clusters.keys())
-    known = clusters | ids if prefers_ids else ids | clusters
-    if not instance.cluster_names and used & ids.keys():  # A stray number is then a wrong id.
-        known = dict(ids)
-    if not prefers_ids and used <= ids.keys() and any(ids[n] != known[n] for n in used):
-        warn("The rules' names are read as clusters. If they are ids, write each as id:NAME.")
-    known = (
-        {f"id:{name}": found for name, found in ids.items()}
-        | {f"cluster:{name}": found for name, found in clusters.items()}
-        | known
-    )
+    ids = _clusters_by_id(instance)
+    known = _clusters_by_name(instance, names, ids, used=set(itertools.chain(*pairs)))
     rules: list[Rule] = []
     for place, pair in zip(where, pairs, strict=True):
-        for name in itertools.filterfalse(known.__contains__, pair):
-            hint = suggestion(name, [*names[:5000], *list(ids)[:5000]])
-            raise GtspError(f"{place}: there is no cluster or id {name[:40]!r}.{hint}")
-        before, after = map(known.__getitem__, pair)
-        if set(before) & set(after):
+        for name in pair:
+            if name not in known:
+                hint = suggestion(name, [*names[:5000], *list(ids)[:5000]])
+                raise GtspError(f"{place}: there is no cluster or id {name[:40]!r}.{hint}")
+        before, after = pair
+        if set(known[before]) & set(known[after]):
             raise GtspError(
-                f"{place}: the rule is circular, as {pair[0]!r} and {pair[1]!r} are one cluster."
+                f"{place}: the rule is circular, as {before!r} and {after!r} are one cluster."
             )
-        rules += itertools.product(before, after)
+        rules += itertools.product(known[before], known[after])
     return rules
+
+
+def _clusters_by_name(
+    instance: Instance, names: Sequence[str], ids: dict[str, list[int]], used: set[str]
+) -> dict[str, list[int]]:
+    """What each name means in the rules. If it is both an id and a cluster, all `used` decide."""
+    clusters = {name: [cluster] for cluster, name in enumerate(names)}
+    are_ids = used <= ids.keys()
+    if not instance.cluster_names:
+        # Clusters then go by number. But beside any id, a stray number is a wrong id.
+        plain = ids if used & ids.keys() else clusters | ids
+    elif are_ids and not used <= clusters.keys():
+        plain = clusters | ids
+    else:
+        plain = ids | clusters
+        if are_ids and any(ids[name] != plain[name] for name in used):
+            warn("The rules' names are read as clusters. If they are ids, write each as id:NAME.")
+    marked_ids = {f"id:{name}": found for name, found in ids.items()}
+    marked_clusters = {f"cluster:{name}": found for name, found in clusters.items()}
+    return marked_ids | marked_clusters | plain

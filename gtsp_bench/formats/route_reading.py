@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
@@ -36,19 +36,32 @@ def listed_stops(text: str, instance: Instance) -> list[str] | None:
     def is_stop(cell: str) -> bool:
         return plain_label(cell.removeprefix("'")) in known or bool(_WHOLE.fullmatch(cell))
 
-    lines = [cell for line in text.split("\n") if (cell := line.strip().strip(",;").strip())]
-    lines = [line for line in lines if is_stop(line) or not line.startswith(("#", "```"))]
-    cells = [re.sub(r'^"((?:[^"]|"")*)"$', r"\1", line).replace('""', '"') for line in lines]
-    for delimiter in ",;\t " if len(lines) == 1 and not is_stop(cells[0]) else ():
-        if delimiter in lines[0]:
-            (cells,) = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            break
+    cells = _list_cells(text, is_stop)
     first = next((index for index, cell in enumerate(cells) if is_stop(cell)), len(cells))
     if first and len(cells) - first == instance.m - 1 and not role_of(cells[first - 1]):
         first -= 1  # It is no heading, but a misspelt stop.
-    others = [cell for cell in cells[first:] if not is_stop(cell)]
+    stops = cells[first:]
+    others = [cell for cell in stops if not is_stop(cell)]
     is_table = any(re.search("[,;\t|]", cell) for cell in others)
-    return None if is_table or 2 * len(others) >= len(cells) - first else cells[first:]
+    return None if is_table or 2 * len(others) >= len(stops) else stops
+
+
+def _list_cells(text: str, is_stop: Callable[[str], bool]) -> list[str]:
+    """A text's lines without comments and quotes, or else the cells of its one line."""
+    lines = filter(None, (line.strip().strip(",;").strip() for line in text.split("\n")))
+    kept = [line for line in lines if is_stop(line) or not line.startswith(("#", "```"))]
+    cells = [re.sub(r'^"((?:[^"]|"")*)"$', r"\1", line).replace('""', '"') for line in kept]
+    if len(kept) == 1 and not is_stop(cells[0]):
+        return _split_one_line(kept[0]) or cells
+    return cells
+
+
+def _split_one_line(line: str) -> list[str]:
+    """A line's cells by the first delimiter that it has, or none."""
+    for delimiter in ",;\t ":
+        if delimiter in line:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return []
 
 
 def _vertices_by_id(instance: Instance) -> dict[str, list[int]]:
@@ -64,10 +77,7 @@ def vertices_named(
     instance: Instance, stops: Sequence[str], reversals: Sequence[str] = ()
 ) -> list[int]:
     """The vertices, from 1, that some ids stand for. A stroke runs as written unless reversed."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    known, owner = _vertices_by_id(instance), instance.cluster_of
+    known = _vertices_by_id(instance)
     is_reversed = labels_of(instance).is_reversed
     if len(stops) > 2 and stops[0] == stops[-1]:
         stops = stops[:-1]
@@ -79,18 +89,27 @@ def vertices_named(
             vertices = [vertex for vertex in vertices if is_reversed[vertex] == backwards]
         _refuse_namesakes(instance, vertices, name)
         choices.append(vertices)
-    # A place may serve several clusters, so stops are matched to clusters.
+    return [vertex + 1 for vertex in _match_to_clusters(instance, choices)]
+
+
+def _match_to_clusters(instance: Instance, choices: list[list[int]]) -> list[int]:
+    """A vertex for each stop. A place that serves several clusters stands for all that need it."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    owner = instance.cluster_of
     pairs = np.array([(stop, owner[v]) for stop, found in enumerate(choices) for v in found])
-    graph = csr_array((np.ones(len(pairs)), pairs.T.astype(np.int32)), (len(stops), instance.m))
+    graph = csr_array((np.ones(len(pairs)), pairs.T.astype(np.int32)), (len(choices), instance.m))
     matched = maximum_bipartite_matching(graph, perm_type="column").tolist()
-    served, tour = set(matched), []
+    served = set(matched)
+    tour = []
     for vertices, cluster in zip(choices, matched, strict=True):
         tour.append(next((vertex for vertex in vertices if owner[vertex] == cluster), vertices[0]))
         for vertex in vertices:
             if owner[vertex] not in served:
                 served.add(owner[vertex])
                 tour.append(vertex)
-    return [vertex + 1 for vertex in tour]
+    return tour
 
 
 def _with_name(instance: Instance, known: dict[str, list[int]], name: str) -> list[int]:
@@ -121,16 +140,28 @@ def _added_column(table: Table, instance: Instance, title: str) -> int | None:
 
 def vertices_in(table: Table, instance: Instance) -> list[int]:
     """The vertices, from 1, in a table's rows. Those may have been moved."""
-    if (column := _added_column(table, instance, VERTEX)) is not None:
-        cells = table.texts(column) if table.coordinates else table.filled(column)
-        for row, cell in enumerate(cells):
-            if cell and not _WHOLE.fullmatch(cell):
-                raise GtspError(
-                    f"{table.where(row)}: expected a whole number, found {cell[:40]!r}."
-                )
-            if cell.isdecimal() and int(cell) > instance.n + _MOST_ADDED:
-                raise GtspError(f"{table.where(row)}: there is no vertex {cell}. Is it a total?")
-        return [int(match[1]) for match in map(_WHOLE.fullmatch, cells) if match]
+    numbering = _added_column(table, instance, VERTEX)
+    if numbering is not None:
+        return _read_vertex_numbers(table, numbering, instance)
+    ids = _find_id_column(table, instance)
+    reversals = _added_column(table, instance, REVERSED)
+    if reversals is None or table.titles[reversals] in instance.reading.titles(None):
+        return vertices_named(instance, table.filled(ids))
+    return vertices_named(instance, table.filled(ids), table.texts(reversals))
+
+
+def _read_vertex_numbers(table: Table, column: int, instance: Instance) -> list[int]:
+    cells = table.texts(column) if table.coordinates else table.filled(column)
+    for row, cell in enumerate(cells):
+        if cell and not _WHOLE.fullmatch(cell):
+            raise GtspError(f"{table.where(row)}: expected a whole number, found {cell[:40]!r}.")
+        if cell.isdecimal() and int(cell) > instance.n + _MOST_ADDED:
+            raise GtspError(f"{table.where(row)}: there is no vertex {cell}. Is it a total?")
+    return [int(match[1]) for match in map(_WHOLE.fullmatch, cells) if match]
+
+
+def _find_id_column(table: Table, instance: Instance) -> int:
+    """The column that has the title of the instance's ids, or else most of them."""
     known = _vertices_by_id(instance) if instance.ids else {}
     hits = [
         len({plain_label(cell) for cell in table.texts(column)} & known.keys())
@@ -146,10 +177,7 @@ def vertices_in(table: Table, instance: Instance) -> list[int]:
             "table with one column of them, TSPLIB's TOUR_SECTION, GLNS's 'Tour : [...]', JSON, or "
             "Karapetyan's m, weight and m vertices."
         )
-    reversals = _added_column(table, instance, REVERSED)
-    is_own = reversals is None or table.titles[reversals] in instance.reading.titles(None)
-    flags = () if reversals is None or is_own else table.texts(reversals)
-    return vertices_named(instance, table.filled(best[0]), flags)
+    return best[0]
 
 
 def with_stated_costs(table: Table, instance: Instance, tour: list[int]) -> TourFile:
@@ -179,13 +207,15 @@ def _stated(table: Table, column: int | None, rows: list[int]) -> tuple[list[flo
         return [], 0
     exponents = [Decimal(cell).as_tuple().exponent for cell in cells]
     decimals = max((-each for each in exponents if isinstance(each, int)), default=0)
-    return list(map(float, cells)), (len(cells) * 10.0**-decimals / 2 if decimals > 0 else 0)
+    rounding = len(cells) * 10.0**-decimals / 2 if decimals > 0 else 0
+    return list(map(float, cells)), rounding
 
 
 def _require_same_places(
     table: Table, instance: Instance, tour: list[int], rows: list[int]
 ) -> None:
-    own_rows, added = rows_of(instance, tour), (VERTEX, LEG, RUNNING, REVERSED)
+    own_rows = rows_of(instance, tour)
+    added = (VERTEX, LEG, RUNNING, REVERSED)
     columns = own_columns(instance, tour)
     titles = [title for title, _ in columns]
     for title, expected in columns:

@@ -22,6 +22,5 @@ def render_route(
 
     columns = own_columns(instance, tour) + route_columns(instance, tour, closed)
     lines = zip(*([title, *cells] for title, cells in columns), strict=True)
-    return csv_lines(
-        (map(text, line) for line in lines), delimiter or (rows.delimiter if rows else ",")
-    )
+    own_delimiter = rows.delimiter if rows else ","
+    return csv_lines((map(text, line) for line in lines), delimiter or own_delimiter)

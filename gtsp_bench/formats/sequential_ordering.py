@@ -1,5 +1,6 @@
 """Precedence in TSPLIB's family of formats: SOP, and the PCGTSP's .pcglns and .pcgtsp."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -16,34 +17,46 @@ _MARK = -1  # In the matrix of such a type: the column's cluster comes before th
 
 def with_rules(contents: Contents, document: Any) -> Contents:
     """The contents with the rules that a document states in its sections and in its matrix."""
-    n, is_sop = contents.weights.n, document.type == "SOP"
-    stated = document.ordering or document.start_group
-    if not stated and document.type not in ORDERED_TYPES:
+    if not (document.ordering or document.start_group or document.type in ORDERED_TYPES):
         return contents
+    n = contents.weights.n
+    is_sop = document.type == "SOP"
     clusters = contents.clusters or group_by(np.arange(n))
-    labels = list(document.sets.numbers if document.sets else range(1, len(clusters) + 1))
-    with_label = {label: cluster for cluster, label in enumerate(labels)}
-
-    def listed(section: Any) -> list[list[int]]:
-        for members, line in zip(section.members, section.lines, strict=True) if section else ():
-            for label in set(members) - with_label.keys():
-                raise GtspError(f"Line {line}: there is no set numbered {label}.")
-        return [[with_label[label] for label in row] for row in section.members] if section else []
-
-    rules = [(before, after) for before, *afters in listed(document.ordering) for after in afters]
-    starts = [0] if is_sop else [start for row in listed(document.start_group) for start in row]
-    if len(starts) > 1:
-        raise GtspError("START_GROUP_SECTION lists several sets, but a GTSP has one tour.")
+    rules, starts = _read_sections(document, len(clusters))
     if document.type in ORDERED_TYPES and isinstance(contents.weights, Matrix):
         weights, marked = _unmarked(contents.weights, clusters, starts)
-        contents, rules = contents._replace(weights=weights), rules + marked
-    rules += [
-        (start, other) for start in starts for other in range(len(clusters)) if other != start
-    ]
+        contents = contents._replace(weights=weights)
+        rules += marked
+    for start in starts:
+        rules += [(start, other) for other in range(len(clusters)) if other != start]
     if is_sop:
         rules += [(other, n - 1) for other in range(n - 1)]
-    own = contents.labels._replace(is_path=is_sop)
-    return contents._replace(clusters=clusters, labels=own, precedence=rules)
+    labels = contents.labels._replace(is_path=is_sop)
+    return contents._replace(clusters=clusters, labels=labels, precedence=rules)
+
+
+def _read_sections(document: Any, m: int) -> tuple[list[tuple[int, int]], list[int]]:
+    """The rules that a document lists, and the cluster to start from if it has one."""
+    numbers = document.sets.numbers if document.sets else range(1, m + 1)
+    cluster_numbered = {number: cluster for cluster, number in enumerate(numbers)}
+    ordering = _as_clusters(document.ordering, cluster_numbered)
+    rules = [(before, after) for before, *afters in ordering for after in afters]
+    if document.type == "SOP":
+        return rules, [0]
+    starts = list(itertools.chain(*_as_clusters(document.start_group, cluster_numbered)))
+    if len(starts) > 1:
+        raise GtspError("START_GROUP_SECTION lists several sets, but a GTSP has one tour.")
+    return rules, starts
+
+
+def _as_clusters(section: Any, cluster_numbered: dict[int, int]) -> list[list[int]]:
+    """The clusters on each line of a section that lists sets by their numbers."""
+    if not section:
+        return []
+    for members, line in zip(section.members, section.lines, strict=True):
+        if unknown := set(members) - cluster_numbered.keys():
+            raise GtspError(f"Line {line}: there is no set numbered {min(unknown)}.")
+    return [[cluster_numbered[number] for number in row] for row in section.members]
 
 
 def _unmarked(
@@ -79,7 +92,8 @@ def ordering_sections(instance: Instance) -> list[str]:
 
 def render_sop(instance: Instance) -> str:
     """An instance that was read from a .sop file, and has whole weights, as such a file."""
-    matrix, precedence = instance.matrix().copy(), precedence_of(instance)
+    matrix = instance.matrix().copy()
+    precedence = precedence_of(instance)
     assert precedence
     matrix[precedence.closure().T] = _MARK
     header = f"NAME : {instance.name}\nTYPE : SOP\nDIMENSION : {instance.n}"

@@ -15,21 +15,25 @@ _LINE = re.compile(r"\s*(\S.*)")
 
 
 def parse_simple(text: str) -> Contents:
-    header, position = {}, 0
+    header = {}
+    position = 0
     while match := _HEADER.match(text, position):
         position = match.end()
         header[match[1].upper()] = (match[2], text.count("\n", 0, position) + 1)
     if not header.keys() >= {"N", "M"}:
         raise GtspError("The header needs the lines 'N: vertices' and 'M: clusters'.")
-    n, m = whole_number(*header["N"]), whole_number(*header["M"])
+    n = whole_number(*header["N"])
+    m = whole_number(*header["M"])
     limits.require_vertex_count(n)
 
     line = text.count("\n", 0, position) + 1
-    rows, lines = [], []
+    rows = []
+    lines = []
     for found in range(m):
         if not (match := _LINE.match(text, position)):
             raise GtspError(f"M is {m}, but the file ends after {found} sets.")
-        position, line = match.end(), line + match[0].count("\n")
+        position = match.end()
+        line = line + match[0].count("\n")
         rows.append([whole_number(word, line) for word in match[1].split()])
         lines.append(line)
     _check_leading_numbers(rows, lines, are_sizes="SYMMETRIC" in header)

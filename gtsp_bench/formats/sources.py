@@ -42,7 +42,8 @@ def load(source: Any, options: Options) -> Table | str:
         has_rows_as_columns = len(source) > 1 and set(source.index) <= set(source.columns)
         is_square = has_rows_as_columns and not source.index.equals(source.columns[: len(source)])
         return FrameTable(source, has_own_index(source) or is_square)
-    data = read_bytes(source if is_open_file(source) else Path(source))
+    stream_or_path = source if is_open_file(source) else Path(source)
+    data = read_bytes(stream_or_path)
     if is_workbook(data):
         return read_workbook(data, options)
     options.refuse("a file that is no workbook", "sheet")

@@ -109,18 +109,24 @@ def _parse_json(data: Any, instance: Instance) -> TourFile | None:
 def describe_tour(instance: Instance, tour: list[int], closed: bool = True) -> dict[str, Any]:
     """A tour as JSON data. JSON has no infinity, so an infinite cost is null."""
     cost = instance.cost(tour, closed=closed)
-    return {
+    stated_cost = cost if math.isfinite(cost) else None
+    data = {
         "format_version": FORMAT_VERSION,
         "instance": instance.name,
-        "cost": cost if math.isfinite(cost) else None,
+        "cost": stated_cost,
         "closed": closed,
         "tour": [vertex + 1 for vertex in tour],
-        **({"ids": [instance.ids[vertex] for vertex in tour]} if instance.ids else {}),
-        **({"clusters": cluster_labels(instance, tour)} if instance.cluster_names else {}),
-        **({"way": way} if (way := whole_way(instance, tour, closed)) else {}),
-        **({"unit": unit_of(instance)} if unit_of(instance) else {}),
-        "feasible": not count_missing_edges(instance, tour, closed),
     }
+    if instance.ids:
+        data["ids"] = [instance.ids[vertex] for vertex in tour]
+    if instance.cluster_names:
+        data["clusters"] = cluster_labels(instance, tour)
+    if way := whole_way(instance, tour, closed):
+        data["way"] = way
+    if unit := unit_of(instance):
+        data["unit"] = unit
+    data["feasible"] = not count_missing_edges(instance, tour, closed)
+    return data
 
 
 def write_tour(path: Path, instance: Instance, tour: list[int], closed: bool = True) -> None:
@@ -128,7 +134,9 @@ def write_tour(path: Path, instance: Instance, tour: list[int], closed: bool = T
     if path.suffix.lower() == ".json":
         write_atomically(path, json.dumps(describe_tour(instance, tour, closed)) + "\n")
         return
-    comments = [f"Length = {instance.cost(tour, closed=closed)}", *([] if closed else [_OPEN_PATH])]
+    comments = [f"Length = {instance.cost(tour, closed=closed)}"]
+    if not closed:
+        comments.append(_OPEN_PATH)
     write_atomically(path, render_tour(instance.name, tour, comments))
 
 

@@ -39,11 +39,10 @@ def parse_tsplib(text: str, options: Options) -> Contents:
     _require_one_plain_tour(document.type, len(_depots(document)))
     try:
         is_listed = document.edge_data is not None
-        contents = (
-            _listed_edges(document, options)
-            if is_listed
-            else Contents("", _weights(document), None)
-        )
+        if is_listed:
+            contents = _listed_edges(document, options)
+        else:
+            contents = Contents("", _weights(document), None)
         clusters = _clusters(document)
     finally:
         document.warn_of_unknown_keywords()  # A misspelt keyword may be why a field is missing.
@@ -59,7 +58,8 @@ def parse_tsplib(text: str, options: Options) -> Contents:
 def _visit_costs(document: Any) -> np.ndarray | None:
     if document.node_weights is None:
         return None
-    costs, n = document.node_weights.numbers(), document.dimension
+    costs = document.node_weights.numbers()
+    n = document.dimension
     if len(costs) == 2 * n and np.array_equal(costs[::2], np.arange(1, n + 1)):
         costs = costs[1::2]  # Each follows its vertex's number.
     if len(costs) != n:
@@ -89,7 +89,8 @@ def _require_known_metric(metric: str | None) -> None:
 
 def _weights(document: Any) -> Matrix | Points:
     _require_known_metric(document.edge_weight_type)
-    n, metric = document.dimension, document.edge_weight_type
+    n = document.dimension
+    metric = document.edge_weight_type
     section = "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"
     if section not in document.lines:
         raise GtspError(f"EDGE_WEIGHT_TYPE is {metric}, but {section} is missing.")
@@ -98,7 +99,9 @@ def _weights(document: Any) -> Matrix | Points:
         layout = document.edge_weight_format or "FULL_MATRIX"
         values = document.edge_weights
         has_count = document.type in ORDERED_TYPES and len(values) == n * n + 1 and values[0] == n
-        return matrices.unpack(values[1:] if has_count else values, n, layout, where)
+        if has_count:
+            values = values[1:]
+        return matrices.unpack(values, n, layout, where)
     if document.edge_weights is not None:
         raise GtspError(f"There is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {metric}.")
     if len(document.node_coords) != n:
@@ -124,7 +127,8 @@ def _clusters(document: Any) -> list[np.ndarray] | None:
     alone = _depots(document) if document.sets else range(1, document.dimension + 1)
     grouped = {vertex for listed in members for vertex in listed}
     alone = [vertex for vertex in alone if vertex not in grouped]
-    members, lines = members + [[vertex] for vertex in alone], lines + lines[-1:] * len(alone)
+    members = members + [[vertex] for vertex in alone]
+    lines = lines + lines[-1:] * len(alone)
     return validate_clusters(document.dimension, members, base=1, lines=lines)
 
 
@@ -135,14 +139,16 @@ def _depots(document: Any) -> list[int]:
 
 def _listed_edges(document: Any, options: Options) -> Contents:
     """GLKH's EDGE_LIST: a line of two vertices and a weight for each edge."""
-    n, rows = document.dimension, [row for row in document.edge_data.rows() if row[1] != ["-1"]]
+    n = document.dimension
+    rows = [row for row in document.edge_data.rows() if row[1] != ["-1"]]
     if (
         document.edge_data_format not in (None, "EDGE_LIST")
         or document.edge_weight_type not in (None, "EXPLICIT", "SPECIAL")
         or not rows
     ):
         raise GtspError("EDGE_DATA_SECTION is supported only as an EDGE_LIST with weights.")
-    ends, values = [], []
+    ends = []
+    values = []
     for line, words in rows:
         pair = [whole_number(word, line) - 1 for word in words[:2]]
         if len(words) != 3 or not all(0 <= vertex < n for vertex in pair):
@@ -189,12 +195,12 @@ def one_line(text: str) -> str:
 def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
     """A GTSPLIB file that reads back to the same instance, or one without its clusters."""
     weights = weights_of(instance)
-    lines = [
-        f"NAME : {one_line(instance.name)}",
-        f"TYPE : {'' if instance.is_symmetric else 'A'}{'TSP' if as_tsp else 'GTSP'}",
-        f"DIMENSION : {instance.n}",
-        *([] if as_tsp else [f"GTSP_SETS : {instance.m}"]),
-    ]
+    kind = "TSP" if as_tsp else "GTSP"
+    if not instance.is_symmetric:
+        kind = f"A{kind}"
+    lines = [f"NAME : {one_line(instance.name)}", f"TYPE : {kind}", f"DIMENSION : {instance.n}"]
+    if not as_tsp:
+        lines.append(f"GTSP_SETS : {instance.m}")
     points = instance.coordinates
     if isinstance(weights, Points) and weights.metric in _WEIGHT_TYPES and weights.is_symmetric:
         lines.append(f"EDGE_WEIGHT_TYPE : {weights.metric}")
@@ -202,11 +208,13 @@ def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
             lines.append("NODE_COORD_TYPE : THREED_COORDS")
         lines += ["NODE_COORD_SECTION", *_numbered(weights.coordinates)]
     else:
-        matrix, is_drawn = instance.matrix(), points is not None and points.shape[1] == 2
+        matrix = instance.matrix()
+        is_drawn = points is not None and points.shape[1] == 2
         if not weights.is_integer or np.isinf(matrix).any():
             warn("TSPLIB specifies whole weights, so other programs may round or refuse these.")
         lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
-        lines.append(f"DISPLAY_DATA_TYPE : {'TWOD_DISPLAY' if is_drawn else 'NO_DISPLAY'}")
+        display = "TWOD_DISPLAY" if is_drawn else "NO_DISPLAY"
+        lines.append(f"DISPLAY_DATA_TYPE : {display}")
         lines += ["EDGE_WEIGHT_SECTION", *map(_row, matrix)]
         if points is not None and is_drawn:
             lines += ["DISPLAY_DATA_SECTION", *_numbered(points)]

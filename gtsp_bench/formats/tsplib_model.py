@@ -103,12 +103,14 @@ class SetsField(Field):
     """Each set is its number and its vertices, ended by -1 or, if no set has that, by the line."""
 
     def parse(self, passage: Passage) -> Sets:
-        rows, seen = _lists(passage), set()
+        rows = _lists(passage)
+        seen = set()
         for line, (number, *_) in rows:
             if number in seen:
                 raise GtspError(f"Line {line}: there is already a set numbered {number}.")
             seen.add(number)
-        members, own = [row[1:] for _, row in rows], [row[0] for _, row in rows]
+        members = [row[1:] for _, row in rows]
+        own = [row[0] for _, row in rows]
         return Sets(members, [line for line, _ in rows], own)
 
 
@@ -175,7 +177,9 @@ class Document(Problem):
     @classmethod
     def parse(cls, text: str) -> "Document":
         """Split a file by lines, since tsplib95 folds an unknown keyword into the field before."""
-        values, lines, unknown = {}, {}, []
+        values = {}
+        lines = {}
+        unknown = []
         for keyword, passage in _passages(text):
             if keyword in _REFUSED:
                 raise GtspError(f"Line {passage.line}: {keyword}: {_REFUSED[keyword]}.")
@@ -212,8 +216,11 @@ def _passages(text: str) -> Iterator[tuple[str, Passage]]:
     while match and (keyword := match[1].upper()) != "EOF":
         keyword = _SYNONYMS.get(keyword, keyword)
         following = _KEYWORD.search(text, match.end())
-        body = text[match.end() : following.start() if following else len(text)]
+        end = following.start() if following else len(text)
+        body = text[match.end() : end]
         ends_a_set = following and keyword == "GTSP_SET_SECTION" and re.search(r"-1\b", body)
-        yield keyword, Passage(f"{body} -1" if ends_a_set else body, line)
+        if ends_a_set:
+            body += " -1"
+        yield keyword, Passage(body, line)
         line += body.count("\n") + 1
         match = following

@@ -109,7 +109,8 @@ def has_decimal_degrees(points: Points) -> bool:
 
 def reweighted(contents: Contents, options: Options) -> Contents:
     """Apply the options to an instance that is not a table."""
-    subject, weights = "a file that is not a table", contents.weights
+    subject = "a file that is not a table"
+    weights = contents.weights
     options.refuse(subject, "cluster_column", "columns", "weight_column", "table", "sheet")
     contents = contents._replace(options=options)
     if contents.labels.reading.kind == "pairs":  # Its reader has applied the other options.

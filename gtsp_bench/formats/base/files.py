@@ -64,7 +64,9 @@ def read_limited(stream: IO[Any] | gzip.GzipFile, limit: int) -> bytes:
         if size > limit:
             raise GtspError(f"The content is past the size limit of {limit / limits.GIB:g} GiB.")
         limits.require_memory(_MEMORY_PER_BYTE * size, "Content of this size")
-        chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+        if isinstance(chunk, str):
+            chunk = chunk.encode(errors="replace")
+        chunks.append(chunk)
     return b"".join(chunks)
 
 
@@ -127,7 +129,8 @@ def decode(data: bytes) -> str:
 def _own_descriptor(path: Path) -> int | None:
     """The open descriptor that a path such as /dev/stdout stands for."""
     named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path.as_posix())
-    for descriptor in (int(named[1]),) if named else (1, 2):
+    candidates = [int(named[1])] if named else [1, 2]  # Standard output and standard error.
+    for descriptor in candidates:
         with suppress(OSError):
             if os.path.samestat(path.stat(), os.fstat(descriptor)):
                 return descriptor
@@ -182,7 +185,8 @@ def _resolved(path: Path) -> Path:
 
 def _take_over(target: Path, draft: Path) -> bool:
     """Give a draft its target's mode and owner. Returns whether it can then stand in for it."""
-    old, new = target.stat(), draft.stat()
+    old = target.stat()
+    new = draft.stat()
     shutil.copymode(target, draft)
     if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
         try:

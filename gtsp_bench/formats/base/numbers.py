@@ -68,7 +68,8 @@ class Passage(NamedTuple):
         if ("-" in text or "+" in text) and _LONE_SIGN.search(text):
             return None  # numpy would join it to the next integer.
         is_real = any(letter in text for letter in ".eEnN")
-        values = _in_bulk(text, np.float64 if is_real else np.int64)
+        dtype = np.float64 if is_real else np.int64
+        values = _in_bulk(text, dtype)
         if values is not None and not is_real and max(values.max(), ~values.min()) == 2**63 - 1:
             values = _in_bulk(text, np.float64)  # It may have been clipped to 64 bits.
         return None if values is None or np.isnan(values.min()) else values

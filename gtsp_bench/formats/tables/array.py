@@ -37,12 +37,17 @@ class ArrayTable(Table):
 
 
 def _texts(values: np.ndarray) -> list[str]:
-    return ["" if math.isnan(v) else repr(v).removesuffix(".0") for v in values.tolist()]
+    return list(map(_text, values.tolist()))
+
+
+def _text(value: float) -> str:
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
 
 
 def read_npy(data: bytes) -> Table:
     """The header is checked first, as NumPy would take whatever memory that claims."""
-    stream, layout = io.BytesIO(data), np.lib.format
+    stream = io.BytesIO(data)
+    layout = np.lib.format
     try:
         is_first = layout.read_magic(stream) == (1, 0)
         read_header = layout.read_array_header_1_0 if is_first else layout.read_array_header_2_0
@@ -56,4 +61,6 @@ def read_npy(data: bytes) -> Table:
     if math.prod(shape) * dtype.itemsize != len(data) - stream.tell():
         raise GtspError(f"The .npy file is not as long as its shape {shape} says. Is it cut short?")
     values = np.frombuffer(data, dtype, offset=stream.tell())
-    return ArrayTable(values.reshape(shape, order="F" if is_fortran else "C"))
+    if is_fortran:
+        return ArrayTable(values.reshape(shape, order="F"))
+    return ArrayTable(values.reshape(shape))

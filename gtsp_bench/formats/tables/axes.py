@@ -35,9 +35,8 @@ def option_for(table: Table, columns: Sequence[int]) -> str:
     """The --columns that names some columns, ready for a shell."""
     titles = [titles_of(table)[column] for column in columns]
     is_clear = all(t and "," not in t and table.titles.count(t) == 1 for t in titles)
-    return (
-        f"--columns {shlex.quote(','.join(titles if is_clear else [str(c + 1) for c in columns]))}"
-    )
+    names = titles if is_clear else [str(column + 1) for column in columns]
+    return f"--columns {shlex.quote(','.join(names))}"
 
 
 def find_axes(table: Table, options: Options, taken: Sequence[int | None]) -> Axes:
@@ -62,31 +61,41 @@ def find_axes(table: Table, options: Options, taken: Sequence[int | None]) -> Ax
 def _titled_axes(table: Table, options: Options) -> list[Axes]:
     """The sets of coordinates whose titles are just the names of axes."""
     roles = roles_of(table)
-
-    def columns(axes: list[str]) -> list[int]:
-        return [column for axis in axes if (column := column_with(table, axis)) is not None]
-
-    ends = _ENDS | (dict.fromkeys(_UNCLEAR_ENDS, True) if options.table == "strokes" else {})
-    found = [
-        Axes(columns(entry), columns(leave), either_way or options.table == "strokes")
-        for (first, second), either_way in ends.items()
-        for entry in axes_among(roles, first)
-        for leave in axes_among(roles, second)
-    ]
-    plain = [Axes(columns(axes), []) for axes in axes_among(roles)]
+    found = _titled_ends(table, is_strokes=options.table == "strokes")
+    plain = [Axes(_columns_with(table, axes), []) for axes in axes_among(roles)]
     found += [axes for axes in plain if all(axes.entry != other.entry for other in found)]
-    if options.table is None and any(
-        axes_among(roles, a) and axes_among(roles, b) for a, b in _UNCLEAR_ENDS
-    ):
+    has_unclear_ends = any(axes_among(roles, a) and axes_among(roles, b) for a, b in _UNCLEAR_ENDS)
+    if options.table is None and has_unclear_ends:
         raise GtspError(
             "Each row has two places. If it is a stroke that may be drawn either way, say --table "
             f"strokes; for one way, title them x, y, exit_x and exit_y. {table.inventory}"
         )
-    exits = {c for c, role in enumerate(roles) if role and role.endswith(" exit")}
-    for axes in found if len(found) == 1 else ():
-        if exits - set(axes.exit) or len(axes.exit) not in (0, len(axes.entry)):
-            raise GtspError(f"Both ends of a stroke need the same axes. {table.inventory}")
+    if len(found) == 1:
+        _require_matching_ends(table, found[0])
     return found
+
+
+def _columns_with(table: Table, roles: list[str]) -> list[int]:
+    columns = (column_with(table, role) for role in roles)
+    return [column for column in columns if column is not None]
+
+
+def _titled_ends(table: Table, is_strokes: bool) -> list[Axes]:
+    """The sets of coordinates that have two ends, such as x1, y1, x2 and y2."""
+    roles = roles_of(table)
+    affixes = dict.fromkeys([*_ENDS, *_UNCLEAR_ENDS], True) if is_strokes else _ENDS
+    return [
+        Axes(_columns_with(table, entry), _columns_with(table, leave), either_way)
+        for (first, second), either_way in affixes.items()
+        for entry in axes_among(roles, first)
+        for leave in axes_among(roles, second)
+    ]
+
+
+def _require_matching_ends(table: Table, axes: Axes) -> None:
+    exits = {c for c, role in enumerate(roles_of(table)) if role and role.endswith(" exit")}
+    if exits - set(axes.exit) or len(axes.exit) not in (0, len(axes.entry)):
+        raise GtspError(f"Both ends of a stroke need the same axes. {table.inventory}")
 
 
 def described_columns(table: Table) -> list[list[int]]:
@@ -94,13 +103,18 @@ def described_columns(table: Table) -> list[list[int]]:
     titles = titles_of(table)
     if found := axes_by_words(titles):
         return found
-    angles: list[list[int]] = []
+    angles: list[int] = []
     for column, role in enumerate(roles_of(table)[:_MOST_SEARCHED]):
         is_titled = role == "position" or len(axes_in(titles[column])) > 1
         if (is_titled and table.sample(column)) or table.holds_positions(column):
             is_single = len(parse_cell(table.sample(column)[0])) == 1
-            (angles if is_single else found).append([column])
-    return found or ([[column for (column,) in angles]] if len(angles) == 2 else [])
+            if is_single:
+                angles.append(column)
+            else:
+                found.append([column])
+    if not found and len(angles) == 2:
+        return [angles]
+    return found
 
 
 def _described_axes(table: Table, options: Options) -> list[Axes]:
@@ -122,7 +136,9 @@ def _named_axes(table: Table, options: Options) -> Axes:
         return Axes(columns[:half], columns[half:], either_way=True)
     titles = [plain_title(title) for title in table.titles]
     exits = [f"exit{titles[column]}" for column in columns]
-    return Axes(columns, list(map(titles.index, exits)) if set(exits) <= set(titles) else [])
+    if set(exits) <= set(titles):
+        return Axes(columns, list(map(titles.index, exits)))
+    return Axes(columns, [])
 
 
 def _untitled_axes(table: Table, options: Options, taken: Sequence[int | None]) -> Axes:

@@ -50,14 +50,16 @@ def parse_cell(cell: str) -> list[Coordinate]:
         if 2 <= len(parts) <= 3 and all(parts):
             return list(filter(None, parts))
     for space in re.finditer(" ", cell):
-        first, second = _angle(cell[: space.start()]), _angle(cell[space.end() :])
+        first = _angle(cell[: space.start()])
+        second = _angle(cell[space.end() :])
         if first and second and (first.axis == ANGLE) == (second.axis == ANGLE):
             return [first, second]
     return []
 
 
 def _wkt_point(system: str | None, axes: str | None, text: str) -> list[Coordinate]:
-    words = text.split()[: 2 if (axes or "").upper() == "M" else 3]
+    count = 2 if (axes or "").upper() == "M" else 3  # M is a measure, and no coordinate.
+    words = text.split()[:count]
     if len(words) < 2 or not all(map(NUMBER.fullmatch, words)):
         return []
     names = ("longitude", "latitude", "altitude") if system == _WGS_84 else "xyz"
@@ -81,7 +83,9 @@ def _angle(text: str) -> Coordinate | None:
         return None
     value = sum(part / 60**place for place, part in enumerate(parts))
     is_negative = match["sign"] == "-" or letters in ("S", "W")
-    return Coordinate(-value if is_negative else value, HEMISPHERES.get(letters, ANGLE))
+    if is_negative:
+        value = -value
+    return Coordinate(value, HEMISPHERES.get(letters, ANGLE))
 
 
 def is_position(cell: str) -> bool:

@@ -8,7 +8,8 @@ from functools import lru_cache
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.tables.table import Table, plain_title
 
-PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
+PLANE = ("x", "y")
+GLOBE = ("latitude", "longitude")
 
 _AXES = {
     "x": "x xcoord xcoordinate easting",
@@ -28,7 +29,8 @@ _AXIS_WORDS = {
     }.items()
     for word in words.split()
 }
-_TAILS, _HEADS = "from source origin src tail", "to target destination dest dst head"
+_TAILS = "from source origin src tail"
+_HEADS = "to target destination dest dst head"
 _END_WORDS = dict.fromkeys(f"{_TAILS} start".split(), "from") | dict.fromkeys(
     f"{_HEADS} end".split(), "to"
 )
@@ -77,7 +79,9 @@ REVERSALS = frozenset(["reverse", "rev", "backward"])
 def words_of(title: str) -> list[str]:
     """A title's words in lower case, without any unit in brackets."""
     title = re.sub(r"(?<=\S)\s*[(\[].*", "", title[:200])
-    return [word.lower() for word in _WORD.findall(title.lower() if title.isupper() else title)]
+    if title.isupper():
+        title = title.lower()
+    return [word.lower() for word in _WORD.findall(title)]
 
 
 def role_of(title: str) -> str | None:
@@ -109,7 +113,9 @@ def axes_among(roles: Sequence[str | None], affix: str = "") -> list[list[str]]:
     for axes in (PLANE, GLOBE):
         wanted = [f"{axis} {affix}".strip() for axis in (*axes, "z")]
         if set(wanted[:2]) <= set(roles):
-            found.append(wanted if axes == PLANE and wanted[-1] in roles else wanted[:2])
+            has_height = axes == PLANE and wanted[-1] in roles
+            count = 3 if has_height else 2
+            found.append(wanted[:count])
     return found
 
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.tables.cells import ANGLE, HEMISPHERES, is_position, is_wkt, parse_cell
+from gtsp_bench.formats.tables.cells import (
+    ANGLE,
+    HEMISPHERES,
+    Coordinate,
+    is_position,
+    is_wkt,
+    parse_cell,
+)
 from gtsp_bench.formats.tables.columns import (
     GLOBE,
     axes_in,
@@ -61,10 +68,8 @@ def _arranged(table: Table, axes: list[Axis], metric: str, options: Options) -> 
     for axis in axes:
         if (column := _hemisphere_column(table, axis)) is not None:
             is_negative = np.isin(_letters(table.filled(column)), ("S", "W"))
-            axis.values[is_negative], roles[column] = (
-                -np.abs(axis.values[is_negative]),
-                "hemisphere",
-            )
+            axis.values[is_negative] = -np.abs(axis.values[is_negative])
+            roles[column] = "hemisphere"
     values = np.column_stack([axis.values for axis in axes])
     return Positions(values, tuple(str(axis.name) for axis in axes), metric, roles)
 
@@ -85,17 +90,21 @@ def _read_axes(table: Table, columns: list[int]) -> list[Axis]:
         names = (next(iter(axes_in(titles_of(table)[column])), None) for column in columns)
         axes = list(map(Axis, columns, names, numbers.T))
     for axis in axes:
-        for row in np.flatnonzero(~np.isfinite(axis.values))[:1]:
-            cell, is_infinite = table.texts(axis.column)[row], np.isinf(axis.values[row])
-            problem = (
-                f"the coordinate {cell!r} is infinite"
-                if is_infinite
-                else f"expected a number, found {cell!r}"
-            )
-            raise GtspError(f"{table.where(row)}: {problem}.")
+        _require_finite(table, axis)
     if len(axes) == 1 and _is_pair_title(table, axes[0].column):
         raise GtspError(f"Each cell of {table.titles[axes[0].column]} needs two coordinates.")
     return axes
+
+
+def _require_finite(table: Table, axis: Axis) -> None:
+    is_finite = np.isfinite(axis.values)
+    if is_finite.all():
+        return
+    row = int(is_finite.argmin())
+    cell = table.texts(axis.column)[row]
+    if np.isinf(axis.values[row]):
+        raise GtspError(f"{table.where(row)}: the coordinate {cell!r} is infinite.")
+    raise GtspError(f"{table.where(row)}: expected a number, found {cell!r}.")
 
 
 def _is_pair_title(table: Table, column: int) -> bool:
@@ -104,6 +113,23 @@ def _is_pair_title(table: Table, column: int) -> bool:
 
 
 def _parsed_axes(table: Table, column: int) -> list[Axis]:
+    """The one to three axes in a column whose cells are no plain numbers."""
+    rows = _parse_cells(table, column)
+    titled = axes_in(titles_of(table)[column])
+    is_alone = len(rows[0]) == 1
+    axes = []
+    for place, coordinates in enumerate(zip(*rows, strict=True)):
+        by_cells = {coordinate.axis for coordinate in coordinates if coordinate.axis}
+        by_title = titled[place] if place < len(titled) else None
+        if set(GLOBE) <= by_cells or (is_alone and set(GLOBE) <= {*by_cells, by_title}):
+            raise GtspError(f"The column {table.titles[column]!r} mixes latitudes and longitudes.")
+        values = np.array([coordinate.value for coordinate in coordinates])
+        axes.append(Axis(column, _name_axis(by_cells, by_title), values))
+    return axes
+
+
+def _parse_cells(table: Table, column: int) -> list[list[Coordinate]]:
+    """Each cell's coordinates, with a latitude before its longitude."""
     cells = table.texts(column)
     rows = list(map(parse_cell, cells))
     count = len(next(filter(None, rows), ()))
@@ -113,20 +139,18 @@ def _parsed_axes(table: Table, column: int) -> list[Axis]:
             raise GtspError(
                 f"{table.where(index)}: expected {wanted}, found {cells[index][:40]!r}."
             )
-        if [coordinate.axis for coordinate in row[:2]] == list(GLOBE[::-1]):
-            row[:2] = row[1], row[0]
-    titled, axes = axes_in(titles_of(table)[column]), []
-    for place, coordinates in enumerate(zip(*rows, strict=True)):
-        said = {coordinate.axis for coordinate in coordinates} - {None}
-        name = titled[place] if place < len(titled) else None
-        if set(GLOBE) <= said or (count == 1 and set(GLOBE) <= {*said, name}):
-            raise GtspError(f"The column {table.titles[column]!r} mixes latitudes and longitudes.")
-        if said - {ANGLE}:
-            name = min(str(axis) for axis in said - {ANGLE})
-        elif said and name not in GLOBE:
-            name = {"x": "longitude", "y": "latitude"}.get(name or "", ANGLE)
-        axes.append(Axis(column, name, np.array([coordinate.value for coordinate in coordinates])))
-    return axes
+        if [coordinate.axis for coordinate in row[:2]] == ["longitude", "latitude"]:
+            row[0], row[1] = row[1], row[0]
+    return rows
+
+
+def _name_axis(by_cells: set[str], by_title: str | None) -> str | None:
+    """An axis's name. What its cells say of themselves comes before what its title says."""
+    if by_cells - {ANGLE}:
+        return min(by_cells - {ANGLE})
+    if by_cells and by_title not in GLOBE:
+        return {"x": "longitude", "y": "latitude"}.get(by_title or "", ANGLE)
+    return by_title
 
 
 def _fit_the_globe(latitudes: np.ndarray, longitudes: np.ndarray) -> bool:
@@ -163,7 +187,9 @@ def _on_the_globe(table: Table, axes: list[Axis], is_numbered: bool) -> list[Axi
         or (is_x_first and _fit_the_globe(second.values, first.values))
     ):
         first, second = second, first
-    for row in np.flatnonzero(np.abs(first.values) > 90)[:1]:
+    is_outside = np.abs(first.values) > 90
+    if is_outside.any():
+        row = int(is_outside.argmax())
         raise GtspError(
             f"{table.where(row)}: the latitude {first.values[row]:g} lies outside -90 to 90. Are "
             "latitude and longitude swapped? If they are not degrees, say --metric euclidean."

@@ -11,7 +11,9 @@ from gtsp_bench.formats.tables.columns import REVERSALS, columns_named, roles_of
 from gtsp_bench.formats.tables.table import Table
 from gtsp_bench.model.weights import Edges, Matrix, Sparse, from_edges
 
-_FORWARDS, _BACKWARDS, _BOTH = (True, False), (False, True), (True, True)
+_FORWARDS = (True, False)
+_BACKWARDS = (False, True)
+_BOTH = (True, True)
 _WAYS = {
     **dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "ft", "forward"], _FORWARDS),
     **dict.fromkeys(["-1", "-1.0", "tf", "reverse", "backward"], _BACKWARDS),
@@ -35,11 +37,14 @@ def listed_both_ways(pairs: Edges) -> np.ndarray:
 
 
 def usual_direction(pairs: Edges, options: Options) -> str:
-    return options.direction or (ONE_WAY if listed_both_ways(pairs).any() else TWO_WAY)
+    if options.direction:
+        return options.direction
+    return ONE_WAY if listed_both_ways(pairs).any() else TWO_WAY
 
 
 def uniform_ways(weights: np.ndarray, direction: str) -> Ways:
-    return Ways(weights, weights if direction == TWO_WAY else np.full(len(weights), np.nan), {})
+    backwards = weights if direction == TWO_WAY else np.full(len(weights), np.nan)
+    return Ways(weights, backwards, {})
 
 
 def ways_by_columns(
@@ -50,19 +55,19 @@ def ways_by_columns(
         return None
     forwards = backwards = weights
     roles: dict[int | None, str] = {}
-    for ahead, back in _reversals(table, column)[:1]:
+    if reversals := _reversals(table, column):
+        ahead, back = reversals[0]
         # As in pgRouting, a negative weight closes its direction.
         there, again = table.numbers([ahead, back], options.missing).T
         forwards = np.where(there < 0, np.nan, weights)
-        backwards = np.where(again >= 0, again if ahead == column else weights, np.nan)
+        back_weights = again if ahead == column else weights
+        backwards = np.where(again >= 0, back_weights, np.nan)
         roles[back] = "direction"
     if "one-way" in roles_of(table):
         flags = roles_of(table).index("one-way")
         is_forwards, is_backwards = _one_way_flags(table, flags).T
-        forwards, backwards = (
-            np.where(is_forwards, forwards, np.nan),
-            np.where(is_backwards, backwards, np.nan),
-        )
+        forwards = np.where(is_forwards, forwards, np.nan)
+        backwards = np.where(is_backwards, backwards, np.nan)
         roles[flags] = "direction"
     return Ways(forwards, backwards, roles) if roles else None
 
@@ -84,7 +89,9 @@ def _one_way_flags(table: Table, column: int) -> np.ndarray:
     if found <= _GEOFABRIK.keys() and "B" in found:
         return np.array([_GEOFABRIK[cell] for cell in cells])
     # Without a B, the capitals may stand for true and false, or for to and from.
-    for cell in sorted(cell for cell in found if cell.lower() not in _WAYS or cell in ("T", "F")):
+    unclear = [cell for cell in found if cell.lower() not in _WAYS or cell in ("T", "F")]
+    if unclear:
+        cell = min(unclear)
         raise GtspError(
             f"{table.where(cells.index(cell))}: {table.titles[column]} is {cell[:40]!r}. Write "
             "yes, no, or -1 for one-way backwards; or overrule the column with --direction."
@@ -97,11 +104,14 @@ def weights_of_pairs(
 ) -> Matrix | Sparse:
     """An unlisted pair is no edge. On a road network, the shortest of parallel edges counts."""
     is_edge = pairs.tails != pairs.heads
-    for row in np.flatnonzero(np.isnan(pairs.weights) & is_edge)[:1]:
+    is_blank = np.isnan(pairs.weights) & is_edge
+    if is_blank.any():
+        row = int(is_blank.argmax())
         raise GtspError(
             f"{where(row)}: the weight is blank. If that means no edge, say --missing=''."
         )
-    tails, heads = np.append(pairs.tails, pairs.heads), np.append(pairs.heads, pairs.tails)
+    tails = np.append(pairs.tails, pairs.heads)
+    heads = np.append(pairs.heads, pairs.tails)
     weights = np.append(ways.forwards, ways.backwards)
     if (marker := options.missing_number) is not None:
         weights[weights == marker] = np.inf
@@ -109,7 +119,8 @@ def weights_of_pairs(
     listed = listed[np.lexsort((weights[listed], heads[listed], tails[listed]))]
     is_first = np.diff(tails[listed].astype(np.int64) * n + heads[listed], prepend=-1) != 0
     differs = ~is_first[1:] & (weights[listed[1:]] != weights[listed[:-1]])
-    for index in np.flatnonzero(differs)[: 0 if options.revisit else 1]:
+    if differs.any() and not options.revisit:
+        index = differs.argmax()
         first, second = sorted(listed[index : index + 2] % len(is_edge))
         raise GtspError(
             f"{where(first)}: this pair is listed again on {where(second).lower()}, with another "

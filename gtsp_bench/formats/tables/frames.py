@@ -21,11 +21,11 @@ def has_own_index(frame: Any) -> bool:
 
 
 def _texts(values: Any) -> list[str]:
-    blanks = values.isna().tolist()
-    return [
-        "" if blank else str(value).strip()
-        for value, blank in zip(values.tolist(), blanks, strict=True)
-    ]
+    blanks = values.isna().to_numpy()
+    texts = [str(value).strip() for value in values.tolist()]
+    for row in np.flatnonzero(blanks):
+        texts[row] = ""
+    return texts
 
 
 class FrameTable(Table):

@@ -21,14 +21,12 @@ from gtsp_bench.formats.tables.records import (
 from gtsp_bench.formats.tables.table import JOINT, Table
 from gtsp_bench.formats.tables.text import find_table
 from gtsp_bench.model import limits
-from gtsp_bench.model.reading import listed
+from gtsp_bench.model.reading import Reading, listed
 
 SIGNATURE = re.compile(r"(?:\s|//.*+|/\*.*?\*/)*+[\[{]")  # A comment gets JSON's own error.
 
 _MEMORY_PER_CHARACTER = 25  # An empty list takes 3 characters and 64 bytes.
-_GEOJSON = (
-    "FeatureCollection",
-    "Feature",
+_GEOMETRIES = (
     "GeometryCollection",
     "MultiPoint",
     "Point",
@@ -37,6 +35,8 @@ _GEOJSON = (
     "Polygon",
     "MultiPolygon",
 )
+_GEOJSON = ("FeatureCollection", "Feature", *_GEOMETRIES)
+_DEGREES = re.compile(r"CRS:?84|:(4326|4258|4269|4283|4979)\b")  # Among coordinate systems.
 _OSRM_UNITS = {"durations": "s", "distances": "m"}
 
 
@@ -95,34 +95,14 @@ def _is_triangle(is_blank: np.ndarray) -> bool:
 
 def _of_object(data: dict[str, Any], options: Options) -> Table:
     """The object's one matrix, or else its one table. The other keys are named as not used."""
-    is_osrm = "code" in data and bool(_OSRM_UNITS.keys() & data.keys())
-    if "code" in data and not any(map(_is_table, data.values())):
-        raise GtspError(f"This is an error, not a table: {cell_text(data['code'])[:40]}.")
-    if is_osrm and data.get("sources") != data.get("destinations"):
-        raise GtspError("The sources and the destinations differ. Ask for all places as both.")
+    _refuse_unusable_reply(data)
     groupings = [key for key in data if role_of(key.removesuffix("s")) == "cluster"]
     tables = [key for key, value in data.items() if _is_table(value) and key not in groupings]
     matrices = [key for key in tables if _is_square(data[key])]
-    keys = matrices or tables
-    if matrices and options.weight_column is not None:
-        if (name := str(options.weight_column)) not in matrices:
-            raise GtspError(f"There is no matrix {name!r}.{suggestion(name, matrices)}")
-        keys = [name]
-    if not keys:
-        raise GtspError("Expected GeoJSON, or a matrix, points or pairs as a list of rows.")
-    if len(keys) > 1:
-        way_out = "Choose with --weight-column." if matrices else "Keep only one."
-        raise GtspError(f"There are several tables: {listed(keys)}. {way_out}")
-    (key,) = keys
+    key = _choose_key(tables, matrices, options)
     table = _of_list(data[key], options)
-    if matrices and (is_osrm or len(table) > 3 or options.weight_column is not None):
-        columns = tuple(
-            (each, "weight" if each == key else None)
-            for each in data
-            if each == key or not is_osrm or each in matrices
-        )
-        unit = _OSRM_UNITS.get(key, "") if is_osrm else ""
-        table.reading = replace(table.reading, kind="matrix", columns=columns, unit=unit)
+    if matrices and (_is_osrm(data) or len(table) > 3 or options.weight_column is not None):
+        table.reading = _as_matrix(table.reading, data, matrices, key)
     elif others := [f"the key {each}" for each in data if each != key]:
         table.reading = replace(table.reading, left_out=(*table.reading.left_out, *others))
     if groupings and options.clusters is None:
@@ -132,33 +112,72 @@ def _of_object(data: dict[str, Any], options: Options) -> Table:
     return table
 
 
+def _is_osrm(data: dict[str, Any]) -> bool:
+    return "code" in data and bool(_OSRM_UNITS.keys() & data.keys())
+
+
+def _refuse_unusable_reply(data: dict[str, Any]) -> None:
+    if "code" in data and not any(map(_is_table, data.values())):
+        raise GtspError(f"This is an error, not a table: {cell_text(data['code'])[:40]}.")
+    if _is_osrm(data) and data.get("sources") != data.get("destinations"):
+        raise GtspError("The sources and the destinations differ. Ask for all places as both.")
+
+
+def _choose_key(tables: list[str], matrices: list[str], options: Options) -> str:
+    if matrices and options.weight_column is not None:
+        name = str(options.weight_column)
+        if name not in matrices:
+            raise GtspError(f"There is no matrix {name!r}.{suggestion(name, matrices)}")
+        return name
+    keys = matrices or tables
+    if not keys:
+        raise GtspError("Expected GeoJSON, or a matrix, points or pairs as a list of rows.")
+    if len(keys) > 1:
+        way_out = "Choose with --weight-column." if matrices else "Keep only one."
+        raise GtspError(f"There are several tables: {listed(keys)}. {way_out}")
+    return keys[0]
+
+
+def _as_matrix(reading: Reading, data: dict[str, Any], matrices: list[str], key: str) -> Reading:
+    """The reading of an object's matrix, whose other keys count as columns that are not used."""
+    keys = matrices if _is_osrm(data) else list(data)
+    roles: dict[str, str | None] = dict.fromkeys(keys)
+    roles[key] = "weight"
+    unit = _OSRM_UNITS.get(key, "") if _is_osrm(data) else ""
+    return replace(reading, kind="matrix", columns=tuple(roles.items()), unit=unit)
+
+
 def _of_geojson(data: dict[str, Any]) -> Table:
     features = data.get("features") if data["type"] == "FeatureCollection" else [data]
     if not isinstance(features, list) or not all(isinstance(each, dict) for each in features):
         raise GtspError('A FeatureCollection needs a list of objects in "features".')
-    points, others = [], []
+    points = []
+    others = []
     for number, feature in enumerate(features, 1):
-        properties = feature.get("properties") or {}
-        if not isinstance(properties, dict):
-            raise GtspError(f"Feature {number}: its properties must be an object.")
-        if "id" in feature and "id" not in properties:
-            properties = {"id": feature["id"], **properties}
-        geometry = feature.get("geometry") if feature.get("type") not in _GEOJSON[2:] else feature
+        geometry = feature if feature.get("type") in _GEOMETRIES else feature.get("geometry")
         positions = list(_positions(geometry))
-        if len(positions) > 1:  # A feature's points share its id, and may be meant as a cluster.
-            properties = {"feature": number} | {
-                ("feature id" if k == "id" else k): v for k, v in properties.items()
-            }
+        properties = _properties_of(feature, number, has_several_points=len(positions) > 1)
         points += [Feature(number, properties, position) for position in positions]
         if not positions:
             kind = geometry.get("type") if isinstance(geometry, dict) else "no geometry"
             others.append(f"feature {number} ({cell_text(kind)})")
     system = cell_text(data.get("crs"))
-    return table_of_features(
-        points,
-        others,
-        is_globe=not system or bool(re.search(r"CRS:?84|:(4326|4258|4269|4283|4979)\b", system)),
-    )
+    return table_of_features(points, others, is_globe=not system or bool(_DEGREES.search(system)))
+
+
+def _properties_of(
+    feature: dict[str, Any], number: int, has_several_points: bool
+) -> dict[str, Any]:
+    properties: dict[str, Any] = feature.get("properties") or {}
+    if not isinstance(properties, dict):
+        raise GtspError(f"Feature {number}: its properties must be an object.")
+    if "id" in feature and "id" not in properties:
+        properties = {"id": feature["id"], **properties}
+    if not has_several_points:
+        return properties
+    # A feature's points share its id, and may be meant as a cluster.
+    renamed = {"id": "feature id"}
+    return {"feature": number} | {renamed.get(key, key): cell for key, cell in properties.items()}
 
 
 def _positions(geometry: Any) -> Iterator[Any]:

@@ -20,7 +20,8 @@ def read_labels(
     table: Table, columns: Sequence[int], what: str, may_be_blank: bool = False
 ) -> list[Sequence[str]]:
     """The cells of columns that draw on one set of names, in which each has one spelling."""
-    found = [(table.texts if may_be_blank else table.filled)(column) for column in columns]
+    read = table.texts if may_be_blank else table.filled
+    found = list(map(read, columns))
     spellings: dict[str, str] = {}
     for cells in found:
         for label in dict.fromkeys(cells):
@@ -45,9 +46,12 @@ def visit_cost_column(table: Table, options: Options) -> int | None:
 
 
 def read_visit_costs(table: Table, column: int) -> np.ndarray:
-    mark, cells = table.decimal_mark, table.filled(column)
+    mark = table.decimal_mark
+    cells = table.filled(column)
     (costs,) = table.numbers([column]).T
     table.decimal_mark = mark
-    for row in np.flatnonzero(~np.isfinite(costs))[:1]:
+    is_finite = np.isfinite(costs)
+    if not is_finite.all():
+        row = int(is_finite.argmin())
         raise GtspError(f"{table.where(row)}: a visit cannot cost {cells[row]!r}.")
     return costs

@@ -19,6 +19,7 @@ from gtsp_bench.formats.tables.table import BLANKS, Table
 from gtsp_bench.model import limits
 from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.instance import Labels
+from gtsp_bench.model.reading import Reading
 from gtsp_bench.model.weights import Matrix
 
 _MOST_AXES = 3  # A table of no more columns may as well be of points.
@@ -45,7 +46,8 @@ class MatrixColumns(NamedTuple):
 
 
 def _columns_of(table: Table, options: Options) -> MatrixColumns:
-    grouping, labels = cluster_column(table, options.cluster_column), label_column(table)
+    grouping = cluster_column(table, options.cluster_column)
+    labels = label_column(table)
     labels = None if labels == grouping else labels
     fees = visit_cost_column(table, options)
     columns = [c for c in range(len(table.titles)) if c not in (labels, grouping, fees)]
@@ -87,38 +89,60 @@ def read_matrix(table: Table, options: Options) -> Contents:
         options.refuse("a matrix of weights", "weight_column")
     limits.require_vertex_count(len(table), limits.MAX_MATRIX_VERTICES)
     limits.require_memory(24 * len(table) ** 2, f"A matrix of {len(table)} vertices")
-    labels, grouping, fees, columns = _columns_of(table, options)
-    if not columns:
-        raise GtspError(f"There is no column of weights. {table.inventory}")
-    values = table.numbers(columns, options.missing)
-    ids = (
-        None if labels is None else _distinct(list(*read_labels(table, [labels], "place")), "rows")
-    )
-    titles = [table.titles[column] for column in columns] if table.has_header else None
-    if ids and titles:
-        values, ids = _by_labels(_aligned(values), ids, _distinct(titles, "columns"))
-    else:
-        ids = ids or (titles and _distinct(titles, "columns"))
-        values = _bare(_aligned(values), ids, options)
-    matrix = Matrix(_completed(values, ids, options), copy=False)
-    weights = without_missing(matrix, options.missing_number)
-    roles = {labels: "id", grouping: "cluster", fees: "visit cost"}
-    others = sorted(set(range(len(table.titles))) - set(columns))
-    described = table.reading.columns + tuple((table.titles[c], roles.get(c)) for c in others)
-    own = Labels(ids, reading=replace(table.reading, kind="matrix", columns=described))
-    contents = Contents("", weights, group_by(np.arange(weights.n)), own)
-    if weights.n != len(table) and (grouping, fees) != (None, None):
+    columns = _columns_of(table, options)
+    weights, ids = _read_weights(table, columns, options)
+    labels = Labels(ids, reading=_describe(table, columns))
+    contents = Contents("", weights, group_by(np.arange(weights.n)), labels)
+    if weights.n != len(table) and (columns.grouping is not None or columns.fees is not None):
         raise GtspError("With a column of clusters or of visit costs, every place needs a row.")
-    if fees is not None:
-        contents = contents._replace(visit_costs=read_visit_costs(table, fees))
-    if grouping is None:
+    if columns.fees is not None:
+        contents = contents._replace(visit_costs=read_visit_costs(table, columns.fees))
+    if columns.grouping is None:
         return contents
-    (cells,) = read_labels(table, [grouping], "cluster", may_be_blank=bool(options.revisit))
-    if not len(stops := np.flatnonzero(list(map(bool, cells)))):
+    clusters, names = _read_clusters(table, columns.grouping, options)
+    return contents._replace(clusters=clusters, labels=labels._replace(clusters=names))
+
+
+def _read_weights(
+    table: Table, columns: MatrixColumns, options: Options
+) -> tuple[Matrix, list[str] | None]:
+    """The matrix, and its places' ids if it has any."""
+    if not columns.weights:
+        raise GtspError(f"There is no column of weights. {table.inventory}")
+    values = _aligned(table.numbers(columns.weights, options.missing))
+    ids = None
+    if columns.labels is not None:
+        (cells,) = read_labels(table, [columns.labels], "place")
+        ids = _distinct(list(cells), "rows")
+    titles = None
+    if table.has_header:
+        titles = _distinct([table.titles[column] for column in columns.weights], "columns")
+    if ids and titles:
+        values, ids = _by_labels(values, ids, titles)
+    else:
+        ids = ids or titles
+        values = _bare(values, ids, options)
+    matrix = Matrix(_completed(values, ids, options), copy=False)
+    return without_missing(matrix, options.missing_number), ids
+
+
+def _describe(table: Table, columns: MatrixColumns) -> Reading:
+    roles = {columns.labels: "id", columns.grouping: "cluster", columns.fees: "visit cost"}
+    others = sorted(set(range(len(table.titles))) - set(columns.weights))
+    described = tuple((table.titles[column], roles.get(column)) for column in others)
+    return replace(table.reading, kind="matrix", columns=table.reading.columns + described)
+
+
+def _read_clusters(
+    table: Table, column: int, options: Options
+) -> tuple[list[np.ndarray], list[str]]:
+    """The clusters and their names. On a road network, a place with a blank cell is no stop."""
+    (cells,) = read_labels(table, [column], "cluster", may_be_blank=bool(options.revisit))
+    stops = np.flatnonzero(list(map(bool, cells)))
+    if not len(stops):
         raise GtspError("Every cluster cell is empty, so there is nowhere to stop.")
     clusters, names = group_by_label(filter(None, cells))
-    clusters = [stops[members] for members in clusters]
-    return contents._replace(clusters=clusters, labels=own._replace(clusters=names))
+    return [stops[members] for members in clusters], names
 
 
 def _distinct(labels: list[str], what: str) -> list[str]:
@@ -148,12 +172,12 @@ def _by_labels(
     places = {plain_label(label): label for label in rows}
     unmatched = [label for label in columns if plain_label(label) not in places]
     absent = set(places) - set(map(plain_label, columns))
-    if max(len(unmatched), len(absent)) > (1 if np.isnan(values).any() else 0):
-        lone = (
-            f"column {unmatched[0]!r} has no row"
-            if unmatched
-            else f"row {places[min(absent)]!r} has no column"
-        )
+    most_lacking = 1 if np.isnan(values).any() else 0
+    if max(len(unmatched), len(absent)) > most_lacking:
+        if unmatched:
+            lone = f"column {unmatched[0]!r} has no row"
+        else:
+            lone = f"row {places[min(absent)]!r} has no column"
         raise GtspError(
             f"In the matrix, {lone} with that label. For clusters, see --cluster-column."
         )
@@ -168,22 +192,16 @@ def _by_labels(
 
 
 def _bare(values: np.ndarray, ids: list[str] | None, options: Options) -> np.ndarray:
-    """A square matrix from one without labels on both axes.
-
-    A triangle whose longest diagonal varies has left out the matrix's own diagonal, and so is one
-    row and one column short.
-    """
+    """A square matrix from one without labels on both axes."""
     height, width = values.shape
-    is_blank, below = np.isnan(values), np.tri(height, width, -1, dtype=bool)
-    is_upper, is_lower = is_blank[below].all(), is_blank[~np.tri(height, width, dtype=bool)].all()
-    if height == width and (is_upper or is_lower) and not ids and not is_blank.diagonal().any():
-        if np.ptp(values.diagonal().clip(max=np.finfo(float).max)):
-            padding = ((0, 1), (1, 0)) if is_upper else ((1, 0), (0, 1))
-            return np.pad(values, padding, constant_values=np.nan)
-        if values[0, 0] and not options.table:
-            raise GtspError(
-                "Is the triangle's longest diagonal the matrix's? If so, say --table matrix."
-            )
+    is_blank = np.isnan(values)
+    below = np.tri(height, width, -1, dtype=bool)
+    is_upper = is_blank[below].all()
+    is_lower = is_blank[~np.tri(height, width, dtype=bool)].all()
+    is_triangle = height == width and (is_upper or is_lower) and not is_blank.diagonal().any()
+    if is_triangle and not ids and _lacks_its_diagonal(values, options):
+        padding = ((0, 1), (1, 0)) if is_upper else ((1, 0), (0, 1))
+        return np.pad(values, padding, constant_values=np.nan)
     if is_upper and width == height + 1:
         values = np.pad(values, ((0, 1), (0, 0)), constant_values=np.nan)
     elif height == width + 1 and is_blank[~below].all():
@@ -193,24 +211,36 @@ def _bare(values: np.ndarray, ids: list[str] | None, options: Options) -> np.nda
             f"A matrix must be square, but this has {height} rows and {width} columns of weights. "
             "If they are coordinates, name them with --columns."
         )
+    if not options.table:
+        _refuse_numbers_as_labels(values, width)
+    return values
+
+
+def _lacks_its_diagonal(triangle: np.ndarray, options: Options) -> bool:
+    """Whether a triangle's longest diagonal varies, and so cannot be the matrix's own."""
+    if np.ptp(triangle.diagonal().clip(max=np.finfo(float).max)):
+        return True
+    if triangle[0, 0] and not options.table:
+        raise GtspError(
+            "Is the triangle's longest diagonal the matrix's? If so, say --table matrix."
+        )
+    return False
+
+
+def _refuse_numbers_as_labels(values: np.ndarray, width: int) -> None:
     counts = any(np.array_equal(values[0, 1:], first + np.arange(width - 1)) for first in (0, 1))
-    if (
-        counts
-        and width > _MOST_AXES
-        and np.array_equal(values[0], values[:, 0])
-        and not options.table
-    ):
+    if counts and width > _MOST_AXES and np.array_equal(values[0], values[:, 0]):
         raise GtspError(
             "The first row and column may be labels. If so, empty the corner cell; "
             "if they are weights, say --table matrix."
         )
-    return values
 
 
 def _completed(values: np.ndarray, ids: list[str] | None, options: Options) -> np.ndarray:
     """Fill the gaps: mirror a triangle, and make others missing edges if the user said so."""
     np.fill_diagonal(values, 0)
-    is_blank, below = np.isnan(values), np.tri(len(values), k=-1, dtype=bool)
+    is_blank = np.isnan(values)
+    below = np.tri(len(values), k=-1, dtype=bool)
     if (is_blank | is_blank.T)[below].all():
         values = np.where(is_blank, values.T, values)
     elif len(values) > 2 and values[below].any() != values.T[below].any() and not options.table:
@@ -220,7 +250,8 @@ def _completed(values: np.ndarray, ids: list[str] | None, options: Options) -> n
         )
     gaps = np.isnan(values)
     if gaps.any() and not math.isnan(options.missing_number or 0):
-        u, v = (ids[index] if ids else f"{index + 1}" for index in np.argwhere(gaps)[0])
+        names = ids or [str(number) for number in range(1, len(values) + 1)]
+        u, v = (names[index] for index in np.argwhere(gaps)[0])
         raise GtspError(
             f"The matrix has no weight from {u} to {v}. "
             "If a blank cell means that there is no edge, say --missing=''."

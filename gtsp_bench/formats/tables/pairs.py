@@ -23,6 +23,7 @@ from gtsp_bench.formats.tables.columns import (
     unit_in,
     with_roles,
 )
+from gtsp_bench.formats.tables.directions import Ways
 from gtsp_bench.formats.tables.labels import read_labels
 from gtsp_bench.formats.tables.table import Table, plain_title
 from gtsp_bench.model.clustering import group_by, group_by_label
@@ -58,7 +59,8 @@ def may_be_pairs(table: Table) -> bool:
     """Whether the first two columns hold the same ids, and a later one is titled as a weight."""
     if max(columns_named(table, WEIGHTS), default=0) < 2:
         return False
-    tails, heads = table.texts(0), table.texts(1)
+    tails = table.texts(0)
+    heads = table.texts(1)
     is_shared = 2 * len(set(tails) & set(heads)) >= len({*tails, *heads})
     return is_shared and may_label(tails) and may_label(heads)
 
@@ -70,30 +72,20 @@ def read_pairs(table: Table, options: Options) -> Contents:
         raise GtspError(
             f"A list of pairs needs two places and a weight in each row. {table.inventory}"
         )
-    groupings = [column_with(table, "from cluster"), column_with(table, "to cluster")]
-    if None in groupings or options.cluster_column is not None:
-        groupings = [cluster_column(table, options.cluster_column), None]
+    groupings = _cluster_columns(table, options)
     column = _weight_column(table, options, [*ends, *groupings])
     values = table.numbers([column], options.missing)[:, 0]
     if np.isnan(options.missing_number or 0):
         values[np.isnan(values)] = np.inf
 
     places = read_labels(table, ends, "place")
-    ids = list(dict.fromkeys(name for pair in zip(*places, strict=True) for name in pair))
-    if all(name.isdecimal() for name in ids):
-        ids.sort(key=int)
-    number = {name: index for index, name in enumerate(ids)}
-    tails, heads = (np.array([number[name] for name in names]) for names in places)
-    pairs = Edges(tails, heads, values)
-    if ways := directions.ways_by_columns(table, column, values, options):
-        direction = listed([table.titles[told] for told in ways.roles if told is not None])
-    else:
-        direction = directions.usual_direction(pairs, options)
-        ways = directions.uniform_ways(values, direction)
+    ids, pairs = _number_places(places, values)
+    ways, direction = _find_ways(table, column, pairs, options)
     weights = directions.weights_of_pairs(len(ids), pairs, ways, options, table.where)
 
-    columns = [c for c in groupings if c is not None and options.clusters is None]
-    roles = dict(zip(ends, ("from", "to"), strict=True)) | dict.fromkeys(columns, "cluster")
+    if options.clusters is not None:  # They replace the table's own.
+        groupings = []
+    roles = dict(zip(ends, ("from", "to"), strict=True)) | dict.fromkeys(groupings, "cluster")
     reading = replace(
         table.reading,
         kind="pairs",
@@ -102,19 +94,48 @@ def read_pairs(table: Table, options: Options) -> Contents:
         direction=direction,
     )
     labels = Labels(ids, reading=reading)
-    if not columns:
+    if not groupings:
         return Contents("", weights, group_by(np.arange(len(ids))), labels)
-    owners = _cluster_of_each(table, ids, places, columns, bool(options.revisit))
+    owners = _cluster_of_each(table, ids, places, groupings, bool(options.revisit))
     stops = np.flatnonzero([name in owners for name in ids])
     clusters, names = group_by_label(owners[ids[stop]] for stop in stops)
     clusters = [stops[members] for members in clusters]
     return Contents("", weights, clusters, labels._replace(clusters=names))
 
 
-def _weight_column(table: Table, options: Options, taken: list[int | None]) -> int:
+def _cluster_columns(table: Table, options: Options) -> list[int]:
+    """The columns with the clusters of both places, or with that of the first, or none."""
+    of_tails = column_with(table, "from cluster")
+    of_heads = column_with(table, "to cluster")
+    if of_tails is not None and of_heads is not None and options.cluster_column is None:
+        return [of_tails, of_heads]
+    only = cluster_column(table, options.cluster_column)
+    return [] if only is None else [only]
+
+
+def _number_places(places: list[Sequence[str]], weights: np.ndarray) -> tuple[list[str], Edges]:
+    """The ids, in order of appearance or else of their numbers, and the pairs as vertices."""
+    ids = list(dict.fromkeys(name for pair in zip(*places, strict=True) for name in pair))
+    if all(name.isdecimal() for name in ids):
+        ids.sort(key=int)
+    vertex_of = {name: index for index, name in enumerate(ids)}
+    tails, heads = (np.array([vertex_of[name] for name in names]) for names in places)
+    return ids, Edges(tails, heads, weights)
+
+
+def _find_ways(table: Table, column: int, pairs: Edges, options: Options) -> tuple[Ways, str]:
+    """Which way each pair may be travelled, and the words for that in a reading."""
+    if ways := directions.ways_by_columns(table, column, pairs.weights, options):
+        return ways, listed([table.titles[told] for told in ways.roles if told is not None])
+    direction = directions.usual_direction(pairs, options)
+    return directions.uniform_ways(pairs.weights, direction), direction
+
+
+def _weight_column(table: Table, options: Options, taken: list[int]) -> int:
     if options.weight_column is not None:
         return table.find(options.weight_column)
-    roles, titles = roles_of(table), titles_of(table)
+    roles = roles_of(table)
+    titles = titles_of(table)
     others = [
         c for c, title in enumerate(table.titles) if c not in taken and title and roles[c] != "id"
     ]

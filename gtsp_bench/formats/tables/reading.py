@@ -38,6 +38,10 @@ def _kind(table: Table, options: Options) -> str:
         return "pairs"
     if options.axes or table.coordinates:
         return "pairs" if options.direction else "points"
+    return _kind_by_titles(table) or _kind_by_cells(table, options)
+
+
+def _kind_by_titles(table: Table) -> str | None:
     is_square = table.has_header and len(table) <= len(table.titles) and label_column(table) == 0
     if is_square and set(table.texts(0)) <= set(table.titles):  # Its places may be named x and y.
         return "matrix"
@@ -45,8 +49,10 @@ def _kind(table: Table, options: Options) -> str:
     # The coordinates in a list of edges are those of their two ends.
     if not axes_among(roles) and titled_ends(table) and columns_named(table, WEIGHTS):
         return "pairs"
-    if has_coordinates(roles):
-        return "points"
+    return "points" if has_coordinates(roles) else None
+
+
+def _kind_by_cells(table: Table, options: Options) -> str:
     if find_ends(table):
         return "pairs"
     # A matrix's places may be titled Plant X and Plant Y.

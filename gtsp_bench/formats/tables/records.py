@@ -57,7 +57,8 @@ def table_of_features(
             raise GtspError(f"Feature {number}: a point needs two coordinates.")
         records.append({**properties, **dict(zip(axes, position, strict=False))})
     table = table_of_records(records, [feature.number for feature in features])
-    table.row_word, table.reading = "Feature", Reading(left_out=tuple(others))
+    table.row_word = "Feature"
+    table.reading = Reading(left_out=tuple(others))
     table.coordinates = [table.titles.index(axis) for axis in axes[:2]]
     if others:
         table.remarks = [f"Only points are read, and not {listed(others)}."]

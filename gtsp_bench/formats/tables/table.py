@@ -62,8 +62,12 @@ class Table:
         delimiter: str = ",",
         has_header: bool = True,
     ) -> None:
-        self.titles, self._rows, self._lines = titles, rows, lines
-        self.delimiter, self.decimal_mark, self.has_header = delimiter, ".", has_header
+        self.titles = titles
+        self._rows = rows
+        self._lines = lines
+        self.delimiter = delimiter
+        self.decimal_mark = "."
+        self.has_header = has_header
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -91,7 +95,7 @@ class Table:
         if len(self.titles) <= _NARROW:
             return self._columns[column]
         pattern = re.compile(f"(?:[^{JOINT}]*{JOINT}){{{column}}}([^{JOINT}]*)")
-        return [match[1] if match else "" for match in map(pattern.match, self._rows)]
+        return [_group_or_blank(match) for match in map(pattern.match, self._rows)]
 
     def filled(self, column: int) -> Sequence[str]:
         """A column's texts, of which none may be empty."""
@@ -103,10 +107,14 @@ class Table:
         return cells
 
     def refuse_formulas(self, cells: Collection[str]) -> None:
-        for cell in filter(self.formulas.__contains__, cells if self.formulas else ()):
+        if not self.formulas:
+            return
+        formula = next(filter(self.formulas.__contains__, cells), None)
+        if formula is not None:
             raise GtspError(
-                f"Cell {self.formulas[cell]} holds the formula {cell[:40]} but not its value. Open "
-                "the workbook in a spreadsheet program and save it again, which stores the values."
+                f"Cell {self.formulas[formula]} holds the formula {formula[:40]} but not its "
+                "value. Open the workbook in a spreadsheet program and save it again, which stores "
+                "the values."
             )
 
     def sample(self, column: int) -> list[str]:
@@ -143,7 +151,9 @@ class Table:
         if not self.has_header:
             return f"There is no header, and there are {len(self.titles)} columns."
         shown = ", ".join(repr(title[:30]) for title in self.titles[:12])
-        return f"The headers are {shown}{', ...' if len(self.titles) > 12 else ''}."
+        if len(self.titles) > 12:
+            shown += ", ..."
+        return f"The headers are {shown}."
 
     def numbers(self, columns: Sequence[int], missing: object = None) -> np.ndarray:
         """Some columns as floats: NaN for a blank cell, and infinity for the text `missing`."""
@@ -178,7 +188,8 @@ class Table:
                 meanings[word] = "nan"
         try:
             if len(meanings) == len(odd):
-                return np.array([meanings.get(w, w) for w in words] if odd else words, float)
+                spelt = [meanings.get(word, word) for word in words] if odd else words
+                return np.array(spelt, float)
         except ValueError:  # Of digits and signs, yet no number.
             pass
         place = next(
@@ -191,7 +202,8 @@ class Table:
     def _find_decimal_mark(self, columns: Sequence[int]) -> str:
         """The decimal mark of some columns. One that might separate thousands is refused."""
         commas, points = (self._cells_with(mark, columns) for mark in ",.")
-        comma, point = next(commas, None), next(points, None)
+        comma = next(commas, None)
+        point = next(points, None)
         if comma and point:
             index, value = max(comma, point)
             raise GtspError(
@@ -222,13 +234,17 @@ class Table:
         columns = []
         for column, cells in enumerate(zip(*map(self.row, indices), strict=True)):
             words = [cell.replace(self.decimal_mark, ".") for cell in cells]
-            is_numeric = all(map((_COUNT if column in names else _QUANTITY).fullmatch, words))
+            pattern = _COUNT if column in names else _QUANTITY
+            is_numeric = all(map(pattern.fullmatch, words))
             if is_numeric and len(set(map(float, words))) < len(set(words)):
                 is_numeric = column in self.numeric_columns  # 1.1 and 1.10 may be two codes.
-            columns.append(
-                pandas.to_numeric(pandas.Series(words)) if is_numeric else pandas.Series(cells)
-            )
+            series = pandas.to_numeric(pandas.Series(words)) if is_numeric else pandas.Series(cells)
+            columns.append(series)
         return pandas.concat(columns, axis=1).set_axis(self.titles, axis=1)
+
+
+def _group_or_blank(match: re.Match[str] | None) -> str:
+    return match[1] if match else ""
 
 
 def _has_odd(text: str) -> bool:

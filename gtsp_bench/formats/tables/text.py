@@ -24,6 +24,7 @@ from gtsp_bench.model.reading import Reading
 
 _DELIMITERS = "\t;|,"
 _SPACES = " "
+_UNDIVIDED = "\t"  # A delimiter that leaves a lone column whole.
 _HEAD = 50  # The rows in which a header is looked for.
 
 Row = tuple[int, str]  # A line number, and the cells joined.
@@ -34,7 +35,9 @@ def read_delimited(text: str, options: Options) -> Table:
     with _cells_of_any_length():
         delimiter = _find_delimiter(text, options)
         rows = list(_rows(text, delimiter))
-    return find_table(rows, options, "," if delimiter == _SPACES else delimiter)
+    if delimiter == _SPACES:
+        delimiter = ","  # A route is written back with this.
+    return find_table(rows, options, delimiter)
 
 
 @contextmanager
@@ -58,21 +61,27 @@ def _find_delimiter(text: str, options: Options) -> str:
         titles = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         if len(titles) > 1 and _names_columns(titles, options):
             return delimiter
-    first = next(filter(None, map(str.strip, lines)), "")
-    has_delimiters = any(d in "".join(lines) for d in _DELIMITERS)
-    if role_of(first) == "position" or (_titles_a_list(first, options) and not has_delimiters):
-        return "\t"  # It is one column.
+    if _titles_one_column(lines, options):
+        return _UNDIVIDED
     unquoted = re.sub(r'"[^"]*"', "quoted", "".join(lines))
     lines = [line.strip(" ") for line in unquoted.split("\n") if line.strip()]
     if lines and all(map(is_position, lines[1:] or lines)) and lines[-1][-1] in ")]NSEW":
-        return "\t"  # It is one column.
+        return _UNDIVIDED
     usual = (d for d in _DELIMITERS if 2 * sum(d in line for line in lines) >= len(lines))
     return next(usual, _SPACES)
 
 
+def _titles_one_column(lines: list[str], options: Options) -> bool:
+    """Whether the first line is the title of a lone column."""
+    first = next(filter(None, map(str.strip, lines)), "")
+    has_delimiters = any(delimiter in "".join(lines) for delimiter in _DELIMITERS)
+    return role_of(first) == "position" or (_titles_a_list(first, options) and not has_delimiters)
+
+
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """Split text into rows. Only lines with quotes go through the parser, which is slow."""
-    lines, has_begun = enumerate(text.split("\n"), 1), False
+    lines = enumerate(text.split("\n"), 1)
+    has_begun = False
     for number, line in lines:
         if delimiter == _SPACES:
             words = line.split()
@@ -109,44 +118,60 @@ def _parse_quoted(lines: Iterable[str], delimiter: str, number: int) -> str:
 def find_table(rows: Iterable[Row], options: Options, delimiter: str = ",") -> Table:
     """The table among some rows, without empty rows, comments or a title above it."""
     filled = [(line, trimmed) for line, row in rows if (trimmed := row.rstrip(JOINT))]
-    kept = [(line, row) for line, row in filled if JOINT in row or not row.startswith(("#", "```"))]
-    if not kept:
-        raise GtspError("The table is empty.")
-    if margin := min(len(row) - len(row.lstrip(JOINT)) for _, row in kept):  # Empty first columns.
-        kept = [(line, row[margin:]) for line, row in kept]
+    kept = _without_margins(filled)
     first, has_header = _find_start([row for _, row in kept], options)
-    (header_line, header), body = kept[first], kept[first + 1 if has_header else first :]
-    body, remarks = _without_comments(body)
-    if not has_header:
+    left_out = {line for line, _ in filled}
+    if has_header:
+        header_line, header = kept[first]
+        left_out.remove(header_line)
+        body, remarks = _without_comments(kept[first + 1 :])
+        _refuse_doubtful_labels(header.split(JOINT), [row for _, row in body])
+        body = [(line, row) for line, row in body if row != header]
+    else:
+        body, remarks = _without_comments(kept[first:])
         body, more = _without_count(body)
         remarks += more
-    titles = header.split(JOINT)
-    if has_header:
-        _refuse_doubtful_labels(titles, [row for _, row in body])
-        body = [(line, row) for line, row in body if row != header]
     if not body:
         raise GtspError("There are no rows below the header.")
-    widths = [row.count(JOINT) + 1 for _, row in body]
-    if not has_header:
-        titles = [f"column {number + 1}" for number in range(max(widths))]
-    elif max(widths) == len(titles) + 1 and _lists_places(titles, [row for _, row in body]):
-        titles.insert(0, "")  # A matrix whose header has no corner.
-    elif max(widths) == len(titles) + 1 and all(
-        row.rpartition(JOINT)[2] in titles for _, row in body
-    ):
-        titles.append("")  # Or whose labels come last.
-    if max(widths) > len(titles):
-        line, _ = body[widths.index(max(widths))]
-        raise GtspError(
-            f"Line {line} has {max(widths)} cells, but the header has {len(titles)}. "
-            "With decimal commas, separate the cells by semicolons."
-        )
     lines, cells = zip(*body, strict=True)
+    titles = _complete_titles(header, lines, cells) if has_header else _number_columns(cells)
     table = Table(titles, cells, lines, delimiter, has_header)
-    left_out = {line for line, _ in filled} - {*lines, header_line if has_header else 0}
+    left_out.difference_update(lines)
     table.reading = Reading(left_out=tuple(f"line {line}" for line in sorted(left_out)))
     table.remarks = remarks
     return table
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    """Rows without the lines that are only a comment, and without any empty first columns."""
+    kept = [(line, row) for line, row in rows if JOINT in row or not row.startswith(("#", "```"))]
+    if not kept:
+        raise GtspError("The table is empty.")
+    margin = min(len(row) - len(row.lstrip(JOINT)) for _, row in kept)
+    return [(line, row[margin:]) for line, row in kept] if margin else kept
+
+
+def _number_columns(rows: Sequence[str]) -> list[str]:
+    width = max(row.count(JOINT) for row in rows) + 1
+    return [f"column {number + 1}" for number in range(width)]
+
+
+def _complete_titles(header: str, lines: Sequence[int], rows: Sequence[str]) -> list[str]:
+    """A title for each column. The header of a matrix may lack one for its rows' labels."""
+    titles = header.split(JOINT)
+    widths = [row.count(JOINT) + 1 for row in rows]
+    width = max(widths)
+    if width <= len(titles):
+        return titles
+    if width == len(titles) + 1:
+        if _lists_places(titles, rows):
+            return ["", *titles]
+        if all(row.rpartition(JOINT)[2] in titles for row in rows):
+            return [*titles, ""]
+    raise GtspError(
+        f"Line {lines[widths.index(width)]} has {width} cells, but the header has {len(titles)}. "
+        "With decimal commas, separate the cells by semicolons."
+    )
 
 
 def _without_comments(body: list[Row]) -> tuple[list[Row], list[str]]:
@@ -160,14 +185,18 @@ def _without_comments(body: list[Row]) -> tuple[list[Row], list[str]]:
     has_numbers_first = all(is_number(row.partition(JOINT)[0]) for _, row in others[:_HEAD])
     if has_numbers_first or all(row.startswith("# ") for _, row in marked):
         is_data = any(map(is_number, row.split(JOINT)[1:]))
-        return others, [f"{start}, so it is left out. To use it, delete the #."] if is_data else []
+        if is_data:
+            return others, [f"{start}, so it is left out. To use it, delete the #."]
+        return others, []
     return body, [f"{start}, but is read as a row like any other. If it is a comment, delete it."]
 
 
 def _without_count(body: list[Row]) -> tuple[list[Row], list[str]]:
     """Rows without a first one that only says how many follow, and the doubt about it."""
-    (line, first), rest = body[0], body[1:]
-    cells, widths = first.split(JOINT), {row.count(JOINT) + 1 for _, row in rest}
+    line, first = body[0]
+    rest = body[1:]
+    cells = first.split(JOINT)
+    widths = {row.count(JOINT) + 1 for _, row in rest}
     is_count = len(rest) > 2 and cells[0] == str(len(rest)) and all(map(str.isdecimal, cells))
     if not is_count or len(widths) > 1 or len(cells) != 2:
         return body, []
@@ -225,22 +254,30 @@ def _find_start(rows: Sequence[str], options: Options) -> tuple[int, bool]:
             return index, True
     if all(len(cells) == 1 for cells in head):
         titled = [index for index, (cell,) in enumerate(head) if _titles_a_list(cell, options)]
-        if titled or not _is_value(head[-1][0]):
-            return (titled[0], True) if titled else (0, False)
+        if titled:
+            return titled[0], True
+        if not _is_value(head[-1][0]):
+            return 0, False
+    return _find_start_by_cells(rows, head)
+
+
+def _find_start_by_cells(rows: Sequence[str], head: list[list[str]]) -> tuple[int, bool]:
+    """Without known titles, the header is the last row of text above the numbers."""
     header = None
     for index, cells in enumerate(head):
-        is_lone = len(cells) == 1 and len(head) > index + 1 and not is_position(head[-1][0])
-        if is_lone and (not is_number(cells[0]) or _is_count(cells[0], rows[index + 1 :])):
+        rest = rows[index + 1 :]
+        below = head[index + 1 :]
+        is_lone = len(cells) == 1 and bool(below) and not is_position(head[-1][0])
+        if is_lone and (not is_number(cells[0]) or _is_count(cells[0], rest)):
             continue
-        if not is_number(cells[0]) and _lists_places(cells, rows[index + 1 :]):
+        if not is_number(cells[0]) and _lists_places(cells, rest):
             return index, True
-        if not _is_text_above_numbers(cells, head[index + 1 :]):
-            if header is None and _numbers_its_columns(
-                cells, head[index + 1 :], len(rows) - index - 1
-            ):
-                return index, True
-            return (index, False) if header is None else (header, True)
-        header = index
+        if _is_text_above_numbers(cells, below):
+            header = index
+        elif header is None:
+            return index, _numbers_its_columns(cells, below, len(rest))
+        else:
+            break
     return header or 0, header is not None
 
 

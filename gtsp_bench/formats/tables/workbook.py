@@ -7,7 +7,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 
 from gtsp_bench.errors import GtspError, require, suggestion
 from gtsp_bench.formats.base.contents import Options
@@ -31,39 +31,53 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, options: Options) -> Table:
     openpyxl = require("openpyxl", "xlsx")
     try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if size > limits.MAX_INFLATED_BYTES:
-            most = limits.MAX_INFLATED_BYTES / limits.GIB
-            raise GtspError(f"The workbook is past the size limit of {most:g} GiB.")
-        limits.require_memory(4 * size, "A workbook of this size")
+        _require_moderate_size(data)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # Of styles that it skips.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheet = _choose_sheet(book.worksheets, options.sheet)
-            with sheet._get_source() as source:
-                markup = source.read()
-            grid, formulas = [list(map(_shown, row)) for row in sheet.iter_rows()], {}
-            if _FORMULA.search(markup):
-                written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
-                formulas = _put_in_formulas(grid, sheet, written)
-            for cells in _MERGED.findall(markup):
-                _fill_merged(grid, *openpyxl.utils.range_boundaries(cells.decode()))
+            sheet = _read_sheet(openpyxl, data, options.sheet)
     except (GtspError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in zipfile, in XML or in openpyxl.
         raise GtspError(f"The workbook is damaged: {error}.") from None
-    table = find_table(enumerate(map(JOINT.join, grid), 1), options)
-    table.formulas = formulas
+    table = find_table(enumerate(map(JOINT.join, sheet.grid), 1), options)
+    table.formulas = sheet.formulas
     used = set(map(table.where, range(len(table))))
-    if hidden := [
-        row for row in map(bytes.decode, _HIDDEN.findall(markup)) if f"Line {row}" in used
-    ]:
+    if hidden := [row for row in sheet.hidden_rows if f"Line {row}" in used]:
         table.remarks = [
             *table.remarks,
             f"The sheet has hidden rows, which are read like any other: {listed(hidden)}. "
             "To leave them out, delete them.",
         ]
     return table
+
+
+def _require_moderate_size(data: bytes) -> None:
+    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    if size > limits.MAX_INFLATED_BYTES:
+        most = limits.MAX_INFLATED_BYTES / limits.GIB
+        raise GtspError(f"The workbook is past the size limit of {most:g} GiB.")
+    limits.require_memory(4 * size, "A workbook of this size")
+
+
+class Sheet(NamedTuple):
+    grid: Grid
+    formulas: dict[str, str]  # Those without a stored value, each with its cell.
+    hidden_rows: list[str]
+
+
+def _read_sheet(openpyxl: Any, data: bytes, name: str | None) -> Sheet:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheet = _choose_sheet(book.worksheets, name)
+    with sheet._get_source() as source:
+        markup = source.read()
+    grid = [list(map(_shown, row)) for row in sheet.iter_rows()]
+    formulas = {}
+    if _FORMULA.search(markup):
+        written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+        formulas = _put_in_formulas(grid, sheet, written)
+    for cells in _MERGED.findall(markup):
+        _fill_merged(grid, *openpyxl.utils.range_boundaries(cells.decode()))
+    return Sheet(grid, formulas, list(map(bytes.decode, _HIDDEN.findall(markup))))
 
 
 def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
@@ -112,7 +126,8 @@ def _fill_merged(grid: Grid, left: int, top: int, right: int, bottom: int) -> No
     """Repeat a merged cell downwards, and a number sideways too. Text across is a heading."""
     if top > len(grid) or left > len(grid[top - 1]):
         return
-    text, width = grid[top - 1][left - 1], max(map(len, grid[top - 1 : bottom]))
+    text = grid[top - 1][left - 1]
+    width = max(map(len, grid[top - 1 : bottom]))
     right = min(right, width) if is_number(text) else left
     for row in filter(any, grid[top - 1 : bottom]):
         row += [""] * (right - len(row))

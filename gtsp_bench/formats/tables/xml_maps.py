@@ -50,7 +50,8 @@ def read_xml(text: str) -> Table:
     if has_document_type:
         raise GtspError("A <!DOCTYPE> can define entities, so it is refused. Delete it.")
     limits.require_memory(_MEMORY_PER_CHARACTER * len(text), "XML of this size")
-    return (_of_gpx if root == "gpx" else _of_kml)(_elements(text.lstrip()))
+    elements = _elements(text.lstrip())
+    return _of_gpx(elements) if root == "gpx" else _of_kml(elements)
 
 
 def _elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
@@ -93,7 +94,9 @@ def _of_gpx(elements: Iterator[tuple[Element, list[Element]]]) -> Table:
 
 
 def _of_kml(elements: Iterator[tuple[Element, list[Element]]]) -> Table:
-    points, others, number = [], [], 0
+    points = []
+    others = []
+    number = 0
     for element, ancestors in elements:
         if element.tag != "Placemark":
             continue
