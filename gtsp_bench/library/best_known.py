@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, first_few, warn
 from gtsp_bench.formats.base.contents import Options
 from gtsp_bench.formats.base.files import naming, read_text
 from gtsp_bench.formats.tables.text import read_delimited
@@ -33,16 +33,17 @@ def read_best_known(path: Path) -> dict[str, float]:
         for column in (names, [Path(file).name.removesuffix(".gz") for file in files]):
             for name, value in zip(column, numbers, strict=False):
                 if math.isfinite(value):
-                    found.setdefault(name.lower(), set()).add(value if value % 1 else int(value))
-        for name in () if files else names:
-            if len(found.get(name.lower(), ())) > 1:
-                raise GtspError(f"{name} has two values.")
+                    number = value if value % 1 else int(value)
+                    found.setdefault(name.lower(), set()).add(number)
+        ambiguous = [name for name in names if len(found.get(name.lower(), ())) > 1]
+        if ambiguous and not files:
+            raise GtspError(f"{ambiguous[0]} has two values.")
     return {name: values.pop() for name, values in found.items() if len(values) == 1}
 
 
 def warn_of_unlisted(names: Iterable[str], table: Path) -> None:
     if names := list(names):
-        listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
+        listed = first_few(names)
         warn(f"{table} has no value for {listed}.")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, first_few, suggestion, warn
 from gtsp_bench.formats.base.files import naming
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
@@ -34,7 +34,8 @@ class Selected(NamedTuple):
 def masked(text: str) -> str:
     """The text with blanks for whatever is inside a pair of brackets."""
     opened: list[int] = []
-    mask, position = list(text), 0
+    mask = list(text)
+    position = 0
     while position < len(text):
         if opened and (quoted := _QUOTED.match(text, position)):
             position = quoted.end() - 1
@@ -55,8 +56,12 @@ def split_outside_brackets(text: str, separator: str) -> list[str]:
 
 def split_lists(values: Iterable[str]) -> list[str]:
     """Split at commas, except inside brackets or the name of an existing file or folder."""
-    lists = ([value] if _exists(value) else split_outside_brackets(value, ",") for value in values)
+    lists = map(_split_list, values)
     return [part.strip() for parts in lists for part in parts if part.strip()]
+
+
+def _split_list(value: str) -> list[str]:
+    return [value] if _exists(value) else split_outside_brackets(value, ",")
 
 
 def _exists(text: str) -> bool:
@@ -150,11 +155,13 @@ def _instances_in(folder: Path) -> list[Path]:
         files = [path for path in folder.iterdir() if path.is_file() and path.name[0] != "."]
     files = [path for path in files if not _NO_INSTANCE.match(path.name)]
     if others := sorted(path.name for path in files if not _INSTANCE_ENDING.search(path.name)):
-        listed = ", ".join(others[:3]) + (f" and {len(others) - 3} more" if others[3:] else "")
+        listed = first_few(others)
         warn(f"{folder}: {listed} left out, as no instance by name. A pattern selects any file.")
     return [path for path in files if _INSTANCE_ENDING.search(path.name)]
 
 
 def _in_natural_order(path: Path) -> list[str]:
     """A key by which 20kroA comes before 100kroA."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
+    parts = re.split(r"(\d+)", str(path))
+    parts[1::2] = [number.zfill(20) for number in parts[1::2]]
+    return parts

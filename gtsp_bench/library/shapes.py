@@ -17,12 +17,11 @@ _CORNER_PAIRS = [(a, b) for a in range(4) for b in range(4) if a != b]
 def _in_equal_clusters(places: np.ndarray, exits: np.ndarray | None = None) -> Instance:
     """The instance of an array of whole points by cluster, vertex and axis."""
     m, size, axes = places.shape
-    return from_coordinates(
-        places.reshape(-1, axes),
-        np.repeat(np.arange(m), size),
-        metric="EUC_2D" if axes == 2 else "chebyshev",
-        exits=None if exits is None else exits.reshape(-1, axes),
-    )
+    metric = "EUC_2D" if axes == 2 else "chebyshev"
+    if exits is not None:
+        exits = exits.reshape(-1, axes)
+    owner = np.repeat(np.arange(m), size)
+    return from_coordinates(places.reshape(-1, axes), owner, metric=metric, exits=exits)
 
 
 def scattered(rng: np.random.Generator, m: int, size: int) -> Instance:
@@ -37,7 +36,8 @@ def compact(rng: np.random.Generator, m: int, size: int, field: float = 10**6) -
 def warehouse(rng: np.random.Generator, m: int, size: int) -> Instance:
     """The first cluster is the dock. A picker can leave each of the 40 aisles at either end."""
     item = np.repeat(np.arange(m), np.append(1, rng.integers(1, size + 1, m - 1)))
-    aisle, along = rng.integers(40, size=len(item)), rng.integers(1, 600, len(item))
+    aisle = rng.integers(40, size=len(item))
+    along = rng.integers(1, 600, len(item))
     aisle[0] = along[0] = 0
     by_the_front = np.add.outer(along, along)
     across = 30 * np.abs(np.subtract.outer(aisle, aisle))
@@ -101,7 +101,8 @@ def generate(name: str, m: int | None = None, size: int | None = None, seed: int
     if name not in SHAPES:
         raise GtspError(f"Unknown shape {name!r}. There are {', '.join(SHAPES)}.")
     shape = SHAPES[name]
-    m, size = m or shape.m, size or shape.size
+    m = m or shape.m
+    size = size or shape.size
     if size > (shape.largest_size or size):
         raise GtspError(f"A cluster of {name} has at most {shape.largest_size} vertices.")
     limits.require_vertex_count(m * size)
@@ -109,5 +110,6 @@ def generate(name: str, m: int | None = None, size: int | None = None, seed: int
         limits.require_vertex_count(m * size, limits.MAX_MATRIX_VERTICES)
         limits.require_memory(48 * (m * size) ** 2, f"A matrix of {m * size} vertices")
     instance = shape.make(np.random.default_rng(seed), m, size)
-    instance.name = f"{name}_{m}x{size}" + (f"_{seed}" if seed else "")
+    title = f"{name}_{m}x{size}_{seed}" if seed else f"{name}_{m}x{size}"
+    instance.name = title
     return instance

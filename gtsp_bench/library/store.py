@@ -31,7 +31,8 @@ class Loaded(NamedTuple):
 
 class MissingInstanceError(GtspError):
     def __init__(self, entries: Sequence[Entry], reasons: Sequence[str]) -> None:
-        self.entries, self.reasons = entries, reasons
+        self.entries = entries
+        self.reasons = reasons
         files = ", ".join(entry.source or f"{entry.name}.gtsp" for entry in entries)
         super().__init__(
             f"Could not get {', '.join(entry.name for entry in entries)} "
@@ -86,7 +87,8 @@ class Store:
 
         It raises if a required instance is missing, or if all are.
         """
-        loaded, missing = {}, []
+        loaded = {}
+        missing = []
         for source, required in selection:
             try:
                 loaded[source] = self.load(source)
@@ -107,11 +109,9 @@ class Store:
         if not self._options:
             return self._loaded[source]
         instance = self._loaded[source].instance
-        name = (
-            source.name
-            if self._options.clusters is None
-            else source.name.removeprefix("baf").lstrip("0123456789")
-        )
+        name = source.name
+        if self._options.clusters is not None:  # It is then named like the TSP that it came from.
+            name = name.removeprefix("baf").lstrip("0123456789")
         contents = Contents(
             name,
             travel_of(weights_of(instance)),
