@@ -91,7 +91,8 @@ def integers(*shape: int, width: int = 8) -> np.ndarray:
 
 def distance_array(graph: Graph, *shape: int) -> np.ndarray:
     """A work array that is wide enough for the weight of any path."""
-    return integers(*shape, width=4 if graph.has_short_paths else 8)
+    width = 4 if graph.has_short_paths else 8
+    return integers(*shape, width=width)
 
 
 def distance_rows(graph: Graph, *shape: int) -> np.ndarray:
@@ -145,11 +146,12 @@ def encode_weights(
 
     If there are spare vertices, that weight fits the array too.
     """
-    n, sides = len(vertices), 1 if instance.is_symmetric else 2
+    n = len(vertices)
+    sides = 1 if instance.is_symmetric else 2
     limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
     prohibitive = 2 * scale.largest * (instance.m + 1)
-    fits = (prohibitive if spare_vertices else scale.largest) <= _MOST_IN_32_BITS
-    dtype = np.dtype(np.int32 if fits else np.int64)
+    largest = prohibitive if spare_vertices else scale.largest
+    dtype = np.dtype(np.int32) if largest <= _MOST_IN_32_BITS else np.dtype(np.int64)
     needed = sides * (n * n + 2 * instance.m**2) * dtype.itemsize
     limits.require_memory(needed, f"The weight matrix of {n} vertices")
 
@@ -168,11 +170,13 @@ def encode_weights(
 
 def _scatter(source: Sparse, scale: Scale, vertices: np.ndarray, weights: np.ndarray) -> None:
     """Fill in sparse weights without looking each pair up."""
-    n, row_of = len(vertices), np.full(source.n, -1)
+    n = len(vertices)
+    row_of = np.full(source.n, -1)
     row_of[vertices] = np.arange(n)
     tails, heads, values = source.edges()
     is_kept = np.minimum(row_of[tails], row_of[heads]) >= 0
-    rows, columns = row_of[tails[is_kept]], row_of[heads[is_kept]]
+    rows = row_of[tails[is_kept]]
+    columns = row_of[heads[is_kept]]
     weights[:, :n, :n] = scale.largest
     weights[0, rows, columns] = weights[-1, columns, rows] = scale.encode(values[is_kept])
 

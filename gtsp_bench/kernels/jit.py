@@ -75,7 +75,8 @@ def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
 
 class _EventListener(event.Listener):
     def __init__(self, at_start: Callable[[], None], at_end: Callable[[], None]) -> None:
-        self._at_start, self._at_end = at_start, at_end
+        self._at_start = at_start
+        self._at_end = at_end
 
     def on_start(self, _: Any) -> None:
         self._at_start()

@@ -19,13 +19,15 @@ WORD = 64
 INFINITY = 1 << 61
 NARROW_INFINITY = 1 << 29  # The same among 32-bit distances.
 
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_I32 = ir.IntType(32)
+_I64 = ir.IntType(64)
 
 
 class _Lanes(types.Type):
     def __init__(self, bits: int) -> None:
         super().__init__(f"Lanes{bits}")
-        self.bits, self.vector = bits, ir.VectorType(ir.IntType(bits), LANES)
+        self.bits = bits
+        self.vector = ir.VectorType(ir.IntType(bits), LANES)
 
 
 @register_model(_Lanes)
@@ -38,9 +40,13 @@ def padded(count: Any, width: int = LANES) -> Any:
     return -(-count // width) * width
 
 
+def _as_64_bits(builder: Any, value: Any) -> Any:
+    return value if value.type == _I64 else builder.sext(value, _I64)
+
+
 def _indices(builder: Any, kind: Any, index: Any) -> list[Any]:
     indices = cgutils.unpack_tuple(builder, index) if isinstance(kind, types.BaseTuple) else [index]
-    return [i if i.type == _I64 else builder.sext(i, _I64) for i in indices]
+    return [_as_64_bits(builder, each) for each in indices]
 
 
 def _pointer(context: Any, builder: Any, array_type: Any, array: Any, indices: list[Any]) -> Any:
@@ -236,8 +242,10 @@ def _reduction(name: str, neutral: Callable[[int], int]) -> Any:
     """A function that reduces the first `count` lanes; the others hold another cluster's data."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        (values, count), (lanes, _) = args, signature.args
-        vector, symbol = lanes.vector, f"llvm.vector.reduce.{name}.v{LANES}i{lanes.bits}"
+        values, count = args
+        lanes, _ = signature.args
+        vector = lanes.vector
+        symbol = f"llvm.vector.reduce.{name}.v{LANES}i{lanes.bits}"
         stop = _splat(builder, count, vector)
         wanted = builder.icmp_signed("<", vector(list(range(LANES))), stop)
         kind = ir.FunctionType(vector.element, [vector])

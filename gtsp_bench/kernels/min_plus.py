@@ -44,7 +44,8 @@ def min_plus_rows(
     even = odd = lanes.infinite(distances)  # Two chains of minima keep the CPU busier than one.
     for i in range(0, count, 2):
         j = min(i + 1, count - 1)
-        one, other = splat(item(distances, i), distances), splat(item(distances, j), distances)
+        one = splat(item(distances, i), distances)
+        other = splat(item(distances, j), distances)
         even = lanes.minimum(even, add(one, load(matrix, (item(tails, i), left))))
         odd = lanes.minimum(odd, add(other, load(matrix, (item(tails, j), left))))
     return lanes.minimum(even, odd)
@@ -53,7 +54,8 @@ def min_plus_rows(
 @inlined
 def arrivals(graph: Graph, side: int, source: np.ndarray, here: int, head: int) -> Any:
     """One vector of `step`, not stored: the distances to a vertex and to those that follow it."""
-    place, top = (source, item(graph.slots, here)), item(graph.starts, here)
+    place = (source, item(graph.slots, here))
+    top = item(graph.starts, here)
     return _min_plus_lanes(place, part(graph.weights, side), top, head, size(graph, here))
 
 
@@ -68,7 +70,8 @@ def step(
     graph: Graph, side: int, source: np.ndarray, here: int, target: np.ndarray, there: int
 ) -> None:
     """Extend the shortest paths that end in cluster `here` by an edge into cluster `there`."""
-    slots, block = graph.slots, block_between(graph, here, there)
+    slots = graph.slots
+    block = block_between(graph, here, there)
     tally.count(graph, size(graph, here) * size(graph, there))
     min_plus(
         (source, item(slots, here)), part(graph.weights, side), block, (target, item(slots, there))
@@ -78,7 +81,8 @@ def step(
 @inlined
 def fan_out(graph: Graph, side: int, vertex: int, target: np.ndarray, there: int) -> None:
     """Begin paths with the edges from one vertex into a cluster."""
-    first, slot = item(graph.starts, there), item(graph.slots, there)
+    first = item(graph.starts, there)
+    slot = item(graph.slots, there)
     for lane in range(0, size(graph, there), LANES):
         store(target, slot + lane, load(graph.weights, (side, vertex, first + lane)))
 
@@ -94,7 +98,8 @@ def pin(graph: Graph, row: np.ndarray, cluster: int, index: int) -> None:
 
 @inlined
 def least_sum(a: Place, b: Place, count: int) -> int:
-    (a_values, a_first), (b_values, b_first) = a, b
+    a_values, a_first = a
+    b_values, b_first = b
     best = 2 * INFINITY
     for lane in range(0, count, LANES):
         sums = add(load(a_values, a_first + lane), load(b_values, b_first + lane))
@@ -123,14 +128,16 @@ def close(graph: Graph, side: int, row: np.ndarray, cluster: int, vertex: int) -
 def through(graph: Graph, tail: int, cluster: int, head: int) -> int:
     """The shortest way from one vertex to another by a vertex of a cluster."""
     first = item(graph.starts, cluster)
-    into, out_of = part(graph.weights, (0, tail)), part(graph.weights, (opposite(graph, 0), head))
+    into = part(graph.weights, (0, tail))
+    out_of = part(graph.weights, (opposite(graph, 0), head))
     return least_sum((into, first), (out_of, first), size(graph, cluster))
 
 
 @inlined
 def extremes(place: Place, count: int) -> tuple[int, int]:
     values, first = place
-    low, high = 2 * INFINITY, -2 * INFINITY
+    low = 2 * INFINITY
+    high = -2 * INFINITY
     for lane in range(0, count, LANES):
         part = load(values, first + lane)
         low = min(low, least(part, count - lane))
@@ -141,8 +148,10 @@ def extremes(place: Place, count: int) -> tuple[int, int]:
 @inlined
 def difference(graph: Graph, a: np.ndarray, b: np.ndarray, cluster: int) -> tuple[int, int]:
     """The least and the greatest of a - b over a cluster."""
-    slot, count = item(graph.slots, cluster), size(graph, cluster)
-    low, high = 2 * INFINITY, -2 * INFINITY
+    slot = item(graph.slots, cluster)
+    count = size(graph, cluster)
+    low = 2 * INFINITY
+    high = -2 * INFINITY
     for lane in range(0, count, LANES):
         part = lanes.subtract(load(a, slot + lane), load(b, slot + lane))
         low = min(low, least(part, count - lane))
@@ -161,7 +170,8 @@ def shift(graph: Graph, source: np.ndarray, amount: int, target: np.ndarray, clu
 @inlined
 def add_arrays(a: Place, b: Place, target: np.ndarray, count: int) -> None:
     """target = a + b, in whole vectors: all three need room beyond `count`."""
-    (a_values, a_first), (b_values, b_first) = a, b
+    a_values, a_first = a
+    b_values, b_first = b
     for lane in range(0, count, LANES):
         store(target, lane, add(load(a_values, a_first + lane), load(b_values, b_first + lane)))
 

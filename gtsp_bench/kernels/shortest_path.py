@@ -31,10 +31,11 @@ def shortest_path(
     graph: Graph, side: int, layers: np.ndarray, last: int, ends: tuple[int, int], row: np.ndarray
 ) -> int:
     """The weight of the shortest path from one vertex through layers 1 to `last` to another."""
-    fan_out(graph, side, ends[0], row, layers[1])
+    origin, end = ends
+    fan_out(graph, side, origin, row, layers[1])
     for layer in range(1, last):
         step(graph, side, row, item(layers, layer), row, item(layers, layer + 1))
-    return close(graph, side, row, layers[last], ends[1])
+    return close(graph, side, row, layers[last], end)
 
 
 @inlined
@@ -43,10 +44,12 @@ def _predecessor(
 ) -> tuple[int, int]:
     """The vertex of a cluster from which a head is reached at a distance, and its own distance."""
     head, distance = arrival
-    tail, stop = favoured, item(graph.starts, cluster + 1)
+    tail = favoured
+    stop = item(graph.starts, cluster + 1)
     to_slot = item(graph.slots, cluster) - item(graph.starts, cluster)
     while item(row, tail + to_slot) + weight(graph, side, tail, head) != distance:
-        tail = stop = stop - 1
+        stop -= 1
+        tail = stop
     return tail, item(row, tail + to_slot)
 
 
@@ -56,14 +59,16 @@ def best_before(
 ) -> int:
     """The last vertex before `head` on the shortest of the row's paths into a cluster."""
     arrival = (head, close(graph, side, row, cluster, head))
-    return _predecessor(graph, side, row, cluster, favoured, arrival)[0]
+    vertex, _ = _predecessor(graph, side, row, cluster, favoured, arrival)
+    return vertex
 
 
 @inlined
 def best_between(graph: Graph, tail: int, cluster: int, head: int) -> int:
     """The first vertex of a cluster on a shortest way from one vertex to another."""
     shortest = through(graph, tail, cluster, head)
-    vertex, back = item(graph.starts, cluster), opposite(graph, 0)
+    vertex = item(graph.starts, cluster)
+    back = opposite(graph, 0)
     while weight(graph, 0, tail, vertex) + weight(graph, back, head, vertex) != shortest:
         vertex += 1
     return vertex
@@ -77,6 +82,7 @@ def trace(graph: Graph, side: int, network: Network, last: int, end: int, row: n
     """
     arrival = (end, close(graph, side, row, network.layers[last], end))
     for layer in range(last, 0, -1):
-        cluster, favoured = item(network.layers, layer), item(network.chosen, layer)
+        cluster = item(network.layers, layer)
+        favoured = item(network.chosen, layer)
         arrival = _predecessor(graph, side, row, cluster, favoured, arrival)
         network.chosen[layer], _ = arrival

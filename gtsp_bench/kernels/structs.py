@@ -26,7 +26,8 @@ class _Struct(types.Type):
     """A Numba type of our own, so that nobody else's tuples gain our methods."""
 
     def __init__(self, cls: Any, members: list[Any]) -> None:
-        self.cls, self.members = cls, dict(zip(cls._fields, members, strict=True))
+        self.cls = cls
+        self.members = dict(zip(cls._fields, members, strict=True))
         digest = hashlib.sha256(f"{cls.__module__} {members}".encode()).hexdigest()
         super().__init__(f"{cls.__name__}_{digest[:16]}")
 
