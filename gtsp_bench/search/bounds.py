@@ -71,7 +71,8 @@ def link(bounds: Bounds, side: int, tail: int, head: int) -> int:
 @inlined
 def lower_bound(graph: Graph, bounds: Bounds, move: Move) -> int:
     """Section 3.4.1's bound on a cycle of fragments."""
-    side, here = move.side, move.before
+    side = move.side
+    here = move.before
     total = bounds.head[side, here]
     for index in range(move.piece_count):
         first, last = move.pieces[index]

@@ -17,8 +17,12 @@ def lay_out(graph: Graph, network: Network, order: np.ndarray, favoured: np.ndar
     """
     origin = position_of(order, graph.smallest)
     for layer in range(graph.m):
-        cluster = item(order, origin + layer - (graph.m if origin + layer >= graph.m else 0))
-        network.layers[layer], network.chosen[layer] = cluster, item(favoured, cluster)
+        position = origin + layer
+        if position >= graph.m:
+            position -= graph.m
+        cluster = item(order, position)
+        network.layers[layer] = cluster
+        network.chosen[layer] = item(favoured, cluster)
     return origin
 
 
@@ -43,13 +47,16 @@ def best_vertices(
 ) -> int:
     """Algorithm 1: fill `vertices` with the shortest cycle in this order, and return its weight."""
     origin = lay_out(graph, network, order, favoured)
-    first, last = graph.starts[graph.smallest], graph.m - 1
-    best, winner = INFINITY, 0
+    first = graph.starts[graph.smallest]
+    last = graph.m - 1
+    best = INFINITY
+    winner = 0
     for index in range(size(graph, graph.smallest)):
         ends = (first + index, first + index)
         cycle = shortest_path(graph, side, network.layers, last, ends, network.rows[index])
         if cycle < best:
-            best, winner = cycle, index
+            best = cycle
+            winner = index
     network.chosen[0] = first + winner
     trace(graph, side, network, last, first + winner, network.rows[winner])
     read_off(graph, network, origin, vertices)

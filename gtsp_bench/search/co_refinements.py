@@ -38,16 +38,19 @@ class RefinedCO(NamedTuple):
     skipped: np.ndarray
 
     def improve(self, graph: Graph, route: Route) -> None:
-        network, layers = self.network, self.network.layers
+        network = self.network
+        layers = self.network.layers
         origin = lay_out(graph, network, route.order, graph.starts)
         _, winner, reordered = shortest_cycle(graph, 0, self)
-        row, first = network.rows[winner], self.origins[winner]
+        row = network.rows[winner]
+        first = self.origins[winner]
         # Like the paper, we count only the work for the cycle's weight, and not for recovering it.
         tally.count(graph, -size(graph, layers[graph.m - 1]))
         if reordered:
             for layer in range(2, graph.m):
                 if self.skipped[layer]:
-                    here, there = layers[layer - 1], layers[layer]
+                    here = layers[layer - 1]
+                    there = layers[layer]
                     step(graph, 0, row, here, row, there)
                     tally.count(graph, -size(graph, here) * size(graph, there))
         network.chosen[0] = first
@@ -76,7 +79,9 @@ def new_refined_co(
 @kernel
 def shortest_cycle(graph: Graph, side: int, co: RefinedCO) -> tuple[int, int, bool]:
     """The shortest cycle's weight, its first vertex's index, and whether layers were skipped."""
-    layers, rows, last = co.network.layers, co.network.rows, graph.m - 1
+    layers = co.network.layers
+    rows = co.network.rows
+    last = graph.m - 1
     count = size(graph, layers[0])
     for index in range(count):
         co.origins[index] = graph.starts[layers[0]] + index
@@ -86,7 +91,8 @@ def shortest_cycle(graph: Graph, side: int, co: RefinedCO) -> tuple[int, int, bo
     reordered = co.reorders and (count > 1 or not co.only_if_several)
     if reordered:
         sweep_in_improved_order(graph, side, co, count)
-    best, winner = INFINITY, 0
+    best = INFINITY
+    winner = 0
     for index in range(count):
         origin = co.origins[index]
         if reordered:
@@ -94,14 +100,17 @@ def shortest_cycle(graph: Graph, side: int, co: RefinedCO) -> tuple[int, int, bo
         else:
             cycle = shortest_path(graph, side, layers, last, (origin, origin), rows[index])
         if cycle < best:
-            best, winner = cycle, index
+            best = cycle
+            winner = index
     return best, winner, reordered
 
 
 @kernel
 def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
     """Algorithm 2: drop each vertex that no pair of neighbours needs. Returns how many remain."""
-    layers, shortest, ties = co.network.layers, co.detours, co.ties
+    layers = co.network.layers
+    shortest = co.detours
+    ties = co.ties
     tails = range(graph.starts[layers[graph.m - 1]], graph.starts[layers[graph.m - 1] + 1])
     heads = range(graph.starts[layers[1]], graph.starts[layers[1] + 1])
     middles = range(graph.starts[layers[0]], graph.starts[layers[0] + 1])
@@ -109,12 +118,17 @@ def reduce_first_cluster(graph: Graph, side: int, co: RefinedCO) -> int:
     pair = 0
     for u in tails:
         for v in heads:
-            best, count = INFINITY, 0
+            best = INFINITY
+            count = 0
             for r in middles:
                 detour = weight(graph, side, u, r) + weight(graph, side, r, v)
-                if detour <= best:
-                    best, count = detour, 1 if detour < best else count + 1
-            shortest[pair], ties[pair] = best, count
+                if detour < best:
+                    best = detour
+                    count = 1
+                elif detour == best:
+                    count += 1
+            shortest[pair] = best
+            ties[pair] = count
             pair += 1
     kept = 0
     for r in middles:
@@ -148,29 +162,38 @@ def _is_needed(graph: Graph, side: int, co: RefinedCO, r: int, tails: range, hea
 @kernel
 def sweep_in_improved_order(graph: Graph, side: int, co: RefinedCO, origins: int) -> None:
     """Algorithm 5: where that is less work, cross a layer once instead of once per origin."""
-    layers, rows = co.network.layers, co.network.rows
+    layers = co.network.layers
+    rows = co.network.rows
     for index in range(origins):
         fan_out(graph, side, co.origins[index], rows[index], layers[1])
     layer = 1
     while layer < graph.m - 1:
-        here, middle = layers[layer], layers[layer + 1]
+        here = layers[layer]
+        middle = layers[layer + 1]
         skips = False
         if layer < graph.m - 2:
-            a, b, c = size(graph, here), size(graph, middle), size(graph, layers[layer + 2])
+            a = size(graph, here)
+            b = size(graph, middle)
+            c = size(graph, layers[layer + 2])
             skips = origins * b * (a + c) > a * c * (b + origins) and max(a, c) <= len(co.bridge)
-        co.skipped[layer + 1], co.skipped[layer + 2] = skips, False
+        co.skipped[layer + 1] = skips
+        co.skipped[layer + 2] = False
         if skips:
             _bridge_over(graph, side, co, origins, layer)
         else:
             block = block_between(graph, here, middle)
             _extend_all(graph, rows, origins, here, part(graph.weights, side), block, middle)
-        layer += 2 if skips else 1
+        layer = layer + 2 if skips else layer + 1
 
 
 @inlined
 def _bridge_over(graph: Graph, side: int, co: RefinedCO, origins: int, layer: int) -> None:
-    layers, weights, bridge = co.network.layers, part(graph.weights, side), co.bridge
-    here, middle, there = layers[layer], layers[layer + 1], layers[layer + 2]
+    layers = co.network.layers
+    weights = part(graph.weights, side)
+    bridge = co.bridge
+    here = layers[layer]
+    middle = layers[layer + 1]
+    there = layers[layer + 2]
     top, left, height, _ = block_between(graph, here, middle)
     block = block_between(graph, middle, there)
     tally.count(graph, height * size(graph, middle) * size(graph, there))
@@ -190,7 +213,8 @@ def _extend_all(
     block: Block,
     there: int,
 ) -> None:
-    source, target = item(graph.slots, here), item(graph.slots, there)
+    source = item(graph.slots, here)
+    target = item(graph.slots, there)
     tally.count(graph, count * size(graph, here) * size(graph, there))
     for index in range(count):
         row = part(rows, index)

@@ -72,7 +72,8 @@ class Descent(NamedTuple):
 
     def improve(self, graph: Graph, route: Route) -> None:
         """Go round the groups until a whole round finds no strict improvement."""
-        neighbourhood, adaptation = self.neighbourhood, self.adaptation
+        neighbourhood = self.neighbourhood
+        adaptation = self.adaptation
         first_cluster = route.order[0]
         cost = adaptation.begin(graph, route)
         best = Choice(cost, no_move())
@@ -85,7 +86,8 @@ class Descent(NamedTuple):
                 route.counts[MOVES] += 1
                 cost = adaptation.accept(graph, route, best.move, best.cost)
                 group = neighbourhood.group_after(graph, route, group, best.move)
-                best, unexplored = Choice(cost, no_move()), groups
+                best = Choice(cost, no_move())
+                unexplored = groups
             else:
                 group += 1
             if group >= groups:

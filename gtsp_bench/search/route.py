@@ -34,7 +34,9 @@ def adopt(graph: Graph, route: Route, vertices: np.ndarray, first: int) -> None:
     """Make the route visit m vertices in turn, from the one at index `first`."""
     for position in range(graph.m + 1):
         index = first + position
-        vertex = vertices[index - graph.m if index >= graph.m else index]
+        if index >= graph.m:
+            index -= graph.m
+        vertex = vertices[index]
         route.vertices[position] = vertex
         route.order[position] = graph.cluster_of[vertex]
 
@@ -78,7 +80,8 @@ class Move(NamedTuple):
 
 @inlined
 def no_move() -> Move:
-    pieces, nothing = (NO_PIECE, NO_PIECE, NO_PIECE), (0, 0, 0, 0, 0, 0)
+    pieces = (NO_PIECE, NO_PIECE, NO_PIECE)
+    nothing = (0, 0, 0, 0, 0, 0)
     return Move(before=0, after=1, piece_count=0, pieces=pieces, reselected=nothing, side=0)
 
 

@@ -98,12 +98,15 @@ def relax(
     graph: Graph, paths: AnchorPaths, track: Track, side: int, via: int, cluster: int
 ) -> bool:
     """Recompute a track's layer from the one before. Returns whether its entries changed."""
-    row, layer = part(paths.rows, track), part(part(paths.layers, track), cluster)
+    row = part(paths.rows, track)
+    layer = part(part(paths.layers, track), cluster)
     step(graph, side, row, via, paths.scratch, cluster)
     low, high = extremes((paths.scratch, item(graph.slots, cluster)), size(graph, cluster))
     least, greatest = difference(graph, paths.scratch, row, cluster)
     shift(graph, paths.scratch, -low, row, cluster)
-    layer[VIA], layer[RISE], layer[SPREAD] = via, low, high - low
+    layer[VIA] = via
+    layer[RISE] = low
+    layer[SPREAD] = high - low
     paths.reshaped[np.uint64(cluster)] |= least != greatest
     return least != greatest
 
@@ -114,8 +117,10 @@ def update_track(
 ) -> int:
     """Update one track after a change. Returns the position from which on only offsets moved."""
     side, stride, position, last = heading(graph, track, changed)
-    offsets, layers = part(paths.offsets, track), part(paths.layers, track)
-    via, offset = item(order, position - stride), item(offsets, position - stride)
+    offsets = part(paths.offsets, track)
+    layers = part(paths.layers, track)
+    via = item(order, position - stride)
+    offset = item(offsets, position - stride)
     is_stale = False
     while 0 < position < graph.m:
         cluster = item(order, position)
@@ -128,7 +133,8 @@ def update_track(
             break
         offset += item(layers, (cluster, RISE))
         offsets[position] = offset
-        position, via = position + stride, cluster
+        position = position + stride
+        via = cluster
     return position
 
 
@@ -154,13 +160,15 @@ def cycle_from(
     `ends` are the distances from that vertex to `move.before`, and from `move.after` back to it.
     """
     (source, head), (homeward, tail) = ends
-    side, here = move.side, move.before
+    side = move.side
+    here = move.before
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         step(graph, side, source, item(order, here), row, item(order, first))
         if first != last:
             way.cross(graph, order, row, (first, last), side, origin)
-        source, here = row, last
+        source = row
+        here = last
     there = item(order, move.after)
     step(graph, side, row, item(order, here), row, there)
     return head + meet(graph, row, homeward, there) + tail

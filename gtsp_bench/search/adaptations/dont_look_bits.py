@@ -40,16 +40,21 @@ def _cycle(graph: Graph, route: Route, potentials: Potentials, origin: int) -> i
 
 @inlined
 def note_changes(graph: Graph, route: Route, fast: Fast, changes: Changes) -> None:
-    reshaped, order, now = fast.potentials.paths.reshaped, route.order, route.counts[MOVES]
-    everywhere, first = False, 0
+    reshaped = fast.potentials.paths.reshaped
+    order = route.order
+    now = route.counts[MOVES]
+    everywhere = False
+    first = 0
     for origin in range(size(graph, graph.smallest)):
         cycle = _cycle(graph, route, fast.potentials, origin)
         first = cycle if origin == 0 else first
         everywhere |= cycle - first != changes.cycle_leads[origin]
         changes.cycle_leads[origin] = cycle - first
     for position in range(fast.state[FIRST_TOUCHED], min(graph.m, fast.state[LAST_TOUCHED] + 1)):
-        cluster, after = item(order, position), item(order, position + 1)
+        cluster = item(order, position)
+        after = item(order, position + 1)
         if everywhere or item(reshaped, cluster) or item(changes.successors, cluster) != after:
             before = item(order, wrap(position - 1, graph.m))
             changes.stamps[before] = changes.stamps[cluster] = changes.stamps[after] = now
-            reshaped[cluster], changes.successors[cluster] = False, after
+            reshaped[cluster] = False
+            changes.successors[cluster] = after

@@ -70,10 +70,14 @@ class Simple(NamedTuple):
         return optimize_clusters(graph, self.path_bound.network, route)
 
     def evaluate(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
-        x, y, side, order = move.before, move.after - 1, move.side, route.order
+        x = move.before
+        y = move.after - 1
+        side = move.side
+        order = route.order
         if self.prepared[_X] != x or self.prepared[_SIDE] != side or self.prepared[_REACH] < y:
             _extend_paths(graph, order, self, x, y, side)
-        best, back = INFINITY, opposite(graph, side)
+        best = INFINITY
+        back = opposite(graph, side)
         for i in range(size(graph, order[x])):
             u = graph.starts[order[x]] + i
             for j in range(size(graph, order[x + 1])):
@@ -97,7 +101,8 @@ class Simple(NamedTuple):
 
 def new_simple(graph: Graph, route: Route, with_bound: bool = False) -> Simple:
     inner, outer = distance_rows(graph, 2, largest_size(graph))
-    bounds, path_bound = new_bounds(graph, route), new_path_bound(graph, with_bound)
+    bounds = new_bounds(graph, route)
+    path_bound = new_path_bound(graph, with_bound)
     return Simple(bounds, path_bound, inner, outer, integers(3))
 
 
@@ -105,9 +110,12 @@ def new_simple(graph: Graph, route: Route, with_bound: bool = False) -> Simple:
 def _extend_paths(
     graph: Graph, order: np.ndarray, simple: Simple, x: int, y: int, side: int
 ) -> None:
-    back, prepared = opposite(graph, side), simple.prepared
+    back = opposite(graph, side)
+    prepared = simple.prepared
     if prepared[_X] != x or prepared[_SIDE] != side:
-        prepared[_X], prepared[_SIDE], prepared[_REACH] = x, side, x + 1
+        prepared[_X] = x
+        prepared[_SIDE] = side
+        prepared[_REACH] = x + 1
         for index in range(size(graph, order[x + 1])):
             pin(graph, simple.inner[index], order[x + 1], index)
         for index in range(size(graph, order[x])):

@@ -54,7 +54,9 @@ class Fast(NamedTuple):
 
     def evaluate(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
         """Origin 0's cycle bounds the others', and gives those that have merged with it."""
-        potentials, order, cut = self.potentials, route.order, (move.before, move.after)
+        potentials = self.potentials
+        order = route.order
+        cut = (move.before, move.after)
         room = limit - _least_lead_of_others(graph, order, potentials, move.side, cut)
         first = 0
         for origin in range(size(graph, graph.smallest)):
@@ -65,7 +67,8 @@ class Fast(NamedTuple):
                 wanted = room if origin == 0 else limit
                 cycle = _bound_by_new_edges(graph, order, potentials, move, origin, ends, wanted)
                 if cycle < wanted:
-                    row, self.state[LAST_CROSSED] = potentials.paths.scratch, move.after
+                    row = potentials.paths.scratch
+                    self.state[LAST_CROSSED] = move.after
                     cycle = anchor_paths.cycle_from(
                         graph, order, move, origin, ends, potentials, row
                     )
@@ -94,7 +97,8 @@ class Fast(NamedTuple):
 
 def new_fast(graph: Graph, route: Route) -> Fast:
     spreads = integers(side_count(graph), graph.m + LANES)
-    bounds, potentials = new_bounds(graph, route), new_potentials(graph)
+    bounds = new_bounds(graph, route)
+    potentials = new_potentials(graph)
     return Fast(bounds, potentials, new_network(graph), spreads, integers(4))
 
 
@@ -115,10 +119,12 @@ def _infer(
 
     It holds however the positions inside the cut are rearranged.
     """
-    (side, origin), (before, after) = start, cut
+    side, origin = start
+    before, after = cut
     if origin == 0:
         return 0, True
-    to, fro = (side, FORWARD, origin), (side, BACKWARD, origin)
+    to = (side, FORWARD, origin)
+    fro = (side, BACKWARD, origin)
     lead = least_lead(graph, order, potentials, to, before)
     lead += least_lead(graph, order, potentials, fro, after)
     is_merged = has_merged(graph, potentials, to, before)
@@ -142,7 +148,9 @@ def _across_new_edge(
 ) -> int:
     """The shortest way over a new edge between clusters, plus the way home or less a potential."""
     here, there = edge
-    first, slot, count = item(graph.starts, there), item(graph.slots, there), size(graph, there)
+    first = item(graph.starts, there)
+    slot = item(graph.slots, there)
+    count = size(graph, there)
     best = 2 * INFINITY
     tally.count(graph, (size(graph, here) + 1) * count)
     for lane in range(0, count, LANES):
@@ -165,7 +173,9 @@ def _bound_by_new_edges(
 ) -> int:
     """A bound from exact steps across the new edges, and the potentials' rise across the pieces."""
     (source, total), (homeward, tail) = ends
-    paths, side, here = potentials.paths, move.side, item(order, move.before)
+    paths = potentials.paths
+    side = move.side
+    here = item(order, move.before)
     first = last = 0
     for index in range(move.piece_count):
         first, last = move.pieces[index]
@@ -175,9 +185,11 @@ def _bound_by_new_edges(
             source = paths.scratch
         else:
             track = track_along(graph, potentials, (first, last), side, origin)
-            potential, offsets = part(paths.rows, track), part(paths.offsets, track)
+            potential = part(paths.rows, track)
+            offsets = part(paths.offsets, track)
             total += _across_new_edge(graph, side, source, (here, there), potential, False)
-            total, source = total + item(offsets, last) - item(offsets, first), potential
+            total = total + item(offsets, last) - item(offsets, first)
+            source = potential
         here = item(order, last)
     there = item(order, move.after)
     if first != last and total + item(graph.nearest, (side, here, there)) + tail >= limit:
@@ -191,15 +203,20 @@ def removal_bounds(graph: Graph, route: Route, fast: Fast, position: int) -> tup
 
     It is the least by which any distance to the anchor, or from it, changes.
     """
-    potentials, before, after = fast.potentials, position - 1, position + 1
+    potentials = fast.potentials
+    before = position - 1
+    after = position + 1
     if position == 0:  # The new edge joins the far ends of the two potentials.
-        paths, fro, last = potentials.paths, (0, BACKWARD, 0), graph.m - 1
+        paths = potentials.paths
+        fro = (0, BACKWARD, 0)
+        last = graph.m - 1
         ends = fast.bounds.opening[0, 1] + part(paths.offsets, fro)[last]
         ends += part(paths.layers, fro)[route.order[last], anchor_paths.SPREAD]
         return INFINITY, link(fast.bounds, 0, last, 1) - ends
     earlier = later = INFINITY
     for origin in range(size(graph, graph.smallest)):
-        to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
+        to = (0, FORWARD, origin)
+        fro = (0, BACKWARD, origin)
         if before > 0:
             earlier = min(earlier, _shortcut(graph, route, potentials, fro, (after, before)))
         if after < graph.m:
@@ -209,7 +226,8 @@ def removal_bounds(graph: Graph, route: Route, fast: Fast, position: int) -> tup
 
 @inlined
 def _shortcut(graph: Graph, route: Route, potentials: Potentials, track: Track, edge: Piece) -> int:
-    (_, direction, _), (tail, head) = track, edge
+    _, direction, _ = track
+    tail, head = edge
     if has_merged(graph, potentials, track, tail):
         return INFINITY  # It is origin 0's.
     side = 0 if direction == FORWARD else opposite(graph, 0)
@@ -227,14 +245,18 @@ def insertion_bound(
 
     If that is not below the limit, it may be any bound that is not either.
     """
-    potentials, order, cut = fast.potentials, route.order, (place, place + 1)
-    cluster, first = item(order, position), 0
+    potentials = fast.potentials
+    order = route.order
+    cut = (place, place + 1)
+    cluster = item(order, position)
+    first = 0
     for origin in range(size(graph, graph.smallest)):
         cycle, is_exact = _infer(graph, order, potentials, (0, origin), cut)
         cycle += first
         if origin == 0 or (cycle < limit and not is_exact):
             (source, head), (homeward, tail) = _ends(graph, potentials, 0, origin, cut)
-            cycle, count = 2 * INFINITY, size(graph, cluster)
+            cycle = 2 * INFINITY
+            count = size(graph, cluster)
             neighbours = size(graph, item(order, place)) + size(graph, item(order, place + 1))
             tally.count(graph, (neighbours + 1) * count)
             for lane in range(0, count, LANES):
@@ -255,28 +277,36 @@ def insertion_bound(
 @kernel
 def _refresh(graph: Graph, route: Route, fast: Fast, changed: Piece) -> None:
     low, high = update_potentials(graph, route.order, fast.potentials, changed)
-    paths, bounds = fast.potentials.paths, fast.bounds
+    paths = fast.potentials.paths
+    bounds = fast.bounds
     for side in range(side_count(graph)):
-        layers, spreads = paths.layers[side, FORWARD, 0], fast.spreads[side]
+        layers = paths.layers[side, FORWARD, 0]
+        spreads = fast.spreads[side]
         for position in range(low, high + 1):
             spreads[position] = item(layers, (item(route.order, position), anchor_paths.SPREAD))
-        to, fro = paths.offsets[side, FORWARD, 0], paths.offsets[side, BACKWARD, 0]
+        to = paths.offsets[side, FORWARD, 0]
+        fro = paths.offsets[side, BACKWARD, 0]
         add_arrays((to, 0), (spreads, 0), bounds.opening[side], graph.m)
         add_constant(to, 0, bounds.closing[side], 0, graph.m)
         add_constant(to, 0, bounds.head[side], 0, graph.m)
         add_constant(fro, 0, bounds.tail[side], 0, graph.m + 1)
         if size(graph, graph.smallest) > 1:
             _admit_other_origins(graph, fast.potentials, bounds, side)
-            low, high = 0, graph.m
+            low = 0
+            high = graph.m
     prepare_scans(bounds)
-    fast.state[FIRST_TOUCHED], fast.state[LAST_TOUCHED] = low, high
+    fast.state[FIRST_TOUCHED] = low
+    fast.state[LAST_TOUCHED] = high
 
 
 @inlined
 def _admit_other_origins(graph: Graph, potentials: Potentials, bounds: Bounds, side: int) -> None:
     """Lower the heads and tails to the least over all origins."""
-    offsets, m = potentials.paths.offsets, graph.m
-    head, tail, lowest = bounds.head[side], bounds.tail[side], 0
+    offsets = potentials.paths.offsets
+    m = graph.m
+    head = bounds.head[side]
+    tail = bounds.tail[side]
+    lowest = 0
     for origin in range(1, size(graph, graph.smallest)):
         fro = (side, BACKWARD, origin)
         if has_merged(graph, potentials, fro, 1):
@@ -284,7 +314,8 @@ def _admit_other_origins(graph: Graph, potentials: Potentials, bounds: Bounds, s
             lowest = min(lowest, lead)
     add_constant(tail, lowest, tail, 0, m + 1)
     for origin in range(1, size(graph, graph.smallest)):
-        to, fro = (side, FORWARD, origin), (side, BACKWARD, origin)
+        to = (side, FORWARD, origin)
+        fro = (side, BACKWARD, origin)
         lead = _alignment(graph, potentials, side, origin)
         for p in range(min(m, potentials.depths[to])):
             head[p] = min(item(head, p), item(offsets[to], p) - lead)
@@ -298,7 +329,8 @@ def _alignment(graph: Graph, potentials: Potentials, side: int, origin: int) -> 
 
     Any amount would be valid, since a cycle has one head and one tail.
     """
-    to, offsets = (side, FORWARD, origin), potentials.paths.offsets[side, FORWARD]
+    to = (side, FORWARD, origin)
+    offsets = potentials.paths.offsets[side, FORWARD]
     if has_merged(graph, potentials, to, graph.m - 1):
         return potentials.leads[to]
     return offsets[origin, graph.m // 2] - offsets[0, graph.m // 2]

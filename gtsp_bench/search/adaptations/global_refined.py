@@ -33,7 +33,8 @@ class Refined(NamedTuple):
         return optimize_clusters(graph, self.path_bound.network, route)
 
     def evaluate(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
-        paths, best = self.paths, INFINITY
+        paths = self.paths
+        best = INFINITY
         for origin in range(size(graph, graph.smallest)):
             head = stored(paths, (move.side, FORWARD, origin), move.before)
             ends = head, stored(paths, (move.side, BACKWARD, origin), move.after)
@@ -45,14 +46,19 @@ class Refined(NamedTuple):
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
         """Theorem 4: the shortest cycle without the cluster, from which `splice` takes w_max."""
-        paths, order, last = self.paths, route.order, graph.m - 1
+        paths = self.paths
+        order = route.order
+        last = graph.m - 1
         if not self.path_bound.enabled:
             return UNBOUNDED
         if position == 0:
             return _path_without_anchor(graph, route, paths) + link(self.bounds, 0, last, 1)
-        best, before, after = INFINITY, position - 1, position + 1
+        best = INFINITY
+        before = position - 1
+        after = position + 1
         for origin in range(size(graph, graph.smallest)):
-            to, fro = (0, FORWARD, origin), (0, BACKWARD, origin)
+            to = (0, FORWARD, origin)
+            fro = (0, BACKWARD, origin)
             outward, head = stored(paths, to, before)
             homeward, tail = stored(paths, fro, after)
             step(graph, 0, outward, item(order, before), paths.scratch, item(order, after))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, side_count, weight
+from gtsp_bench.kernels.graph import Graph, integers, side_count, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
@@ -44,7 +44,8 @@ class Local(NamedTuple):
             return lower_bound(graph, self.basic.bounds, move) - saving
         for position in range(graph.m):
             self.trial_order[position] = route.order[old_position(move, position)]
-        network, order = self.basic.network, self.trial_order
+        network = self.basic.network
+        order = self.trial_order
         return best_vertices(graph, move.side, network, order, self.trial_vertices, graph.starts)
 
     def removal_bound(self, graph: Graph, route: Route, position: int) -> int:
@@ -64,7 +65,8 @@ class Local(NamedTuple):
 
 
 def new_local(graph: Graph, route: Route, with_co: bool = False) -> Local:
-    basic, bounds = new_basic(graph, route, with_co), new_bounds(graph, route)
+    basic = new_basic(graph, route, with_co)
+    bounds = new_bounds(graph, route)
     return Local(basic, bounds, integers(graph.m), integers(6), *integers(2, graph.m + 1))
 
 
@@ -78,7 +80,8 @@ def update_with_slack(graph: Graph, route: Route, basic: Basic, bounds: Bounds) 
     for side in range(side_count(graph)):
         distance = basic.bounds.head[side]
         for position in range(graph.m):
-            begin, end = distance[position], distance[position + 1]
+            begin = distance[position]
+            end = distance[position + 1]
             slack = end - begin - link(bounds, side, position, position + 1)
             record_edge(bounds, side, position, begin, end, (slack, slack))
         close_cycle(bounds, side, distance[graph.m])
@@ -101,7 +104,8 @@ def _frees_all(graph: Graph, move: Move) -> bool:
 @inlined
 def reselect(graph: Graph, route: Route, local: Local, move: Move, keep: bool) -> int:
     """The paper's L(T, I): what the best vertices save in each run of a move's free clusters."""
-    marks, free = local.marks, local.free
+    marks = local.marks
+    free = local.free
     for index, position in enumerate(move.reselected):
         free[index] = new_position(move, position) if position < graph.m else 0
         marks[item(free, index)] = _FREE
@@ -118,9 +122,14 @@ def reselect(graph: Graph, route: Route, local: Local, move: Move, keep: bool) -
 def _reselect_run(
     graph: Graph, route: Route, local: Local, move: Move, first: int, keep: bool
 ) -> int:
-    network, m, side = local.basic.network, graph.m, move.side
-    origin = vertex = route.vertices[old_position(move, first - 1 if first else m - 1)]
-    position, layers, unchanged = first, 0, 0
+    network = local.basic.network
+    m = graph.m
+    side = move.side
+    origin = route.vertices[old_position(move, wrap(first - 1, m))]
+    vertex = origin
+    position = first
+    layers = 0
+    unchanged = 0
     while True:
         source = old_position(move, position)
         unchanged += weight(graph, side, vertex, route.vertices[source])
@@ -129,7 +138,8 @@ def _reselect_run(
             break
         local.marks[position] = _DONE
         layers += 1
-        network.layers[layers], network.chosen[layers] = route.order[source], vertex
+        network.layers[layers] = route.order[source]
+        network.chosen[layers] = vertex
         position = position + 1 if position + 1 < m else 0
     row = network.rows[0]
     shortest = shortest_path(graph, side, network.layers, layers, (origin, vertex), row)

@@ -65,7 +65,8 @@ class LocalInsertion(NamedTuple):
 
     def evaluate(self, graph: Graph, route: Route, move: Move, limit: int) -> int:
         moved, place = _moved_and_place(graph, move)
-        tail, head = item(route.vertices, place), item(route.vertices, place + 1)
+        tail = item(route.vertices, place)
+        head = item(route.vertices, place + 1)
         cost = item(self.bounds.splice, place) + through(graph, tail, route.order[moved], head)
         return cost + _removal(graph, route, moved, self.row)
 
@@ -74,7 +75,9 @@ class LocalInsertion(NamedTuple):
 
     def accept(self, graph: Graph, route: Route, move: Move, cost: int) -> int:
         moved, place = _moved_and_place(graph, move)
-        tail, cluster, head = route.vertices[place], route.order[moved], route.vertices[place + 1]
+        tail = route.vertices[place]
+        cluster = route.order[moved]
+        head = route.vertices[place + 1]
         fan_out(graph, 0, tail, self.row, cluster)
         first = graph.starts[cluster]
         route.vertices[moved] = best_before(graph, 0, self.row, cluster, first, head)
@@ -98,7 +101,8 @@ def new_local_insertion(graph: Graph, route: Route, with_co: bool = False) -> Lo
 
 @inlined
 def _around_new_edges(graph: Graph, move: Move) -> tuple[Window, Window]:
-    x, y = move.before, move.after - 1
+    x = move.before
+    y = move.after - 1
     first = (wrap(x - 1, graph.m), x, y, y - 1)
     return first, (x + 2, x + 1, wrap(y + 1, graph.m), wrap(y + 2, graph.m))
 
@@ -145,7 +149,9 @@ def _removal(graph: Graph, route: Route, position: int, row: np.ndarray) -> int:
 def _reselect_pair(graph: Graph, route: Route, side: int, window: Window, row: np.ndarray) -> None:
     """Ties go to the first vertex of b's cluster and to c's own; failing that, to the last."""
     a, b, c, d = window
-    order, vertices, back = route.order, route.vertices, opposite(graph, side)
+    order = route.order
+    vertices = route.vertices
+    back = opposite(graph, side)
     fan_out(graph, back, vertices[d], row, order[c])
     step(graph, back, row, order[c], row, order[b])
     vertices[b] = best_before(graph, back, row, order[b], graph.starts[order[b]], vertices[a])
@@ -157,7 +163,8 @@ def _reselect_pair(graph: Graph, route: Route, side: int, window: Window, row: n
 def _update_tables(graph: Graph, route: Route, local: LocalInsertion) -> int:
     if local.with_co:
         optimize_clusters(graph, local.network, route)
-    splice, cost = local.bounds.splice, 0
+    splice = local.bounds.splice
+    cost = 0
     for position in range(graph.m):
         splice[position] = _edge(graph, route, 0, position, position + 1)
         cost += item(splice, position)

@@ -37,12 +37,14 @@ def bound_paths(graph: Graph, route: Route, path_bound: PathBound, bounds: Bound
     """Fill the bounds. The theorem needs a CO-optimal tour, so each direction gets its own."""
     if not path_bound.enabled:
         return
-    order, vertices = route.order, path_bound.vertices
+    order = route.order
+    vertices = path_bound.vertices
     for side in range(side_count(graph)):
         best_vertices(graph, side, path_bound.network, order, vertices, path_bound.incumbents)
         distance = 0
         for position in range(graph.m):
-            tail, head = vertices[position], vertices[position + 1]
+            tail = vertices[position]
+            head = vertices[position + 1]
             path_bound.incumbents[order[position]] = tail
             nearest = link(bounds, side, position, position + 1)
             slack = (

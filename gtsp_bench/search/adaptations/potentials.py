@@ -35,7 +35,8 @@ class Potentials(NamedTuple):
         """Step until the row differs from the potential by a constant, then jump to the end."""
         position, last = piece
         track = track_along(graph, self, piece, side, origin)
-        potential, offsets = part(self.paths.rows, track), part(self.paths.offsets, track)
+        potential = part(self.paths.rows, track)
+        offsets = part(self.paths.offsets, track)
         stride = 1 if position < last else -1
         while position != last:
             low, high = difference(graph, row, potential, item(order, position))
@@ -78,7 +79,8 @@ def distances_at(
 ) -> anchor_paths.Distances:
     lead = 0
     if has_merged(graph, potentials, track, position):
-        lead, track = item(potentials.leads, track), _of_origin_0(track)
+        lead = item(potentials.leads, track)
+        track = _of_origin_0(track)
     row, offset = anchor_paths.stored(potentials.paths, track, position)
     return row, offset + lead
 
@@ -121,12 +123,14 @@ def update_potentials(
     graph: Graph, order: np.ndarray, potentials: Potentials, changed: Piece
 ) -> Piece:
     """Update all tracks. Returns the positions outside which origin 0's entries are unchanged."""
-    (low, high), paths = changed, potentials.paths
+    low, high = changed
+    paths = potentials.paths
     for side in range(side_count(graph)):
         for direction in range(2):
             track = (side, direction, 0)
             unchanged_from = anchor_paths.update_track(graph, order, paths, track, changed)
-            low, high = min(low, unchanged_from), max(high, unchanged_from)
+            low = min(low, unchanged_from)
+            high = max(high, unchanged_from)
             for origin in range(1, size(graph, graph.smallest)):
                 track = (side, direction, origin)
                 _update_until_merged(graph, order, potentials, track, changed, unchanged_from)
@@ -142,15 +146,19 @@ def _update_until_merged(
     changed: Piece,
     unchanged_from: int,
 ) -> None:
-    paths, old_depth = potentials.paths, item(potentials.depths, track)
+    paths = potentials.paths
+    old_depth = item(potentials.depths, track)
     side, stride, position, last = anchor_paths.heading(graph, track, changed)
     if _steps_to(graph, track, position) > old_depth:
         return
-    offsets, layers = part(paths.offsets, track), part(paths.layers, track)
+    offsets = part(paths.offsets, track)
+    layers = part(paths.layers, track)
     first = _of_origin_0(track)
-    potentials.depths[track], is_stale = graph.m + 1, False
+    potentials.depths[track] = graph.m + 1
+    is_stale = False
     while 0 < position < graph.m:
-        via, cluster = item(order, position - stride), item(order, position)
+        via = item(order, position - stride)
+        cluster = item(order, position)
         was_merged = item(layers, (cluster, VIA)) == anchor_paths.UNKNOWN
         is_new = is_stale or item(layers, (cluster, VIA)) != via
         if is_new:
@@ -159,7 +167,8 @@ def _update_until_merged(
         offsets[position] = item(offsets, position - stride) + item(layers, (cluster, RISE))
         steps = _steps_to(graph, track, position)
         if is_new or (unchanged_from - position) * stride > 0 or steps == old_depth:
-            own, shared = part(paths.rows, track), part(paths.rows, first)
+            own = part(paths.rows, track)
+            shared = part(paths.rows, first)
             gap, widest = difference(graph, own, shared, cluster)
             part(potentials.gaps, track)[cluster] = gap
             if gap == widest:
@@ -183,14 +192,17 @@ def turn_around(
     """Swap origin 0's tracks along a reversed piece: each soon merges with what the other was."""
     low, high = piece
     for side in range(side_count(graph)):
-        to, fro = (side, FORWARD, 0), (opposite(graph, side), BACKWARD, 0)
-        ahead, behind = part(paths.rows, to), part(paths.rows, fro)
+        to = (side, FORWARD, 0)
+        fro = (opposite(graph, side), BACKWARD, 0)
+        ahead = part(paths.rows, to)
+        behind = part(paths.rows, fro)
         for position in range(low, high + 1):
             cluster = item(order, position)
             for lane in range(item(graph.slots, cluster), item(graph.slots, cluster + 1), LANES):
                 held = load(ahead, lane)
                 store(ahead, lane, load(behind, lane))
                 store(behind, lane, held)
-            a, b = part(part(paths.layers, to), cluster), part(part(paths.layers, fro), cluster)
+            a = part(part(paths.layers, to), cluster)
+            b = part(part(paths.layers, fro), cluster)
             for column in (VIA, RISE, anchor_paths.SPREAD):
                 a[column], b[column] = b[column], a[column]

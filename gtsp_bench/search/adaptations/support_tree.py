@@ -44,7 +44,8 @@ class SupportTree(NamedTuple):
         self, graph: Graph, order: np.ndarray, row: np.ndarray, piece: Piece, side: int, origin: int
     ) -> None:
         first, last = piece
-        low, high = min(first, last), max(first, last)
+        low = min(first, last)
+        high = max(first, last)
         nodes = self.nodes
         node = item(nodes, (_NONE, _LEFT))
         # Algorithm 12: neighbouring candidates mostly share their support.
@@ -104,7 +105,9 @@ def invalidate(graph: Graph, tree: SupportTree, changed: Piece) -> None:
 
 @inlined
 def _find(graph: Graph, order: np.ndarray, nodes: np.ndarray, low: int, high: int) -> int:
-    parent, child, served = _NONE, _RIGHT, (1, graph.m - 1)
+    parent = _NONE
+    child = _RIGHT
+    served = (1, graph.m - 1)
     while True:
         node = item(nodes, (parent, child))
         if node == _NONE:
@@ -112,7 +115,8 @@ def _find(graph: Graph, order: np.ndarray, nodes: np.ndarray, low: int, high: in
         if low <= node <= high:
             nodes[_NONE, _LEFT] = node
             return node
-        parent, child = node, _LEFT if high < node else _RIGHT
+        parent = node
+        child = _LEFT if high < node else _RIGHT
         first, last = served
         served = (first, node - 1) if high < node else (node + 1, last)
 
@@ -124,15 +128,18 @@ def _create(
     """Make a node at the smallest cluster of the middle third, of equals the most central one."""
     low, high = served
     margin = (high - low + 1) // 3
-    chosen, best = low, (len(order) + starts[-1], 0)
+    chosen = low
+    best = (len(order) + starts[-1], 0)
     for position in range(low + margin, high - margin + 1):
         cluster = item(order, position)
         rank = (item(starts, cluster + 1) - item(starts, cluster), abs(2 * position - low - high))
         if rank < best:
-            chosen, best = position, rank
+            chosen = position
+            best = rank
     node = nodes[chosen]
     node[_LEFT] = node[_RIGHT] = _NONE
-    node[_LOW], node[_HIGH] = low, high
+    node[_LOW] = low
+    node[_HIGH] = high
     node[_DEPTH] = 0 if parent == _NONE else nodes[parent, _DEPTH] + 1
     for column in (0, 2):
         node[_LEFTMOST + column] = node[_RIGHTMOST + column] = chosen
@@ -149,7 +156,8 @@ def _extend(
     span: tuple[int, int, int],
 ) -> None:
     low, support, high = span
-    leftmost, rightmost = node[_LEFTMOST + 2 * side], node[_RIGHTMOST + 2 * side]
+    leftmost = node[_LEFTMOST + 2 * side]
+    rightmost = node[_RIGHTMOST + 2 * side]
     for index in range(size(graph, order[support])):
         if leftmost == rightmost:
             pin(graph, rows[index], order[support], index)

@@ -20,9 +20,14 @@ class BranchAndBound(NamedTuple):
     least_link: np.ndarray  # The paper's lambda, for each subset still to be placed.
 
     def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
-        clusters, row, tried = fragment.clusters, self.row, self.tried
+        clusters = fragment.clusters
+        row = self.row
+        tried = self.tried
         _tabulate_least_links(graph, fragment, self.least_link)
-        k, depth, index, shortest = len(clusters), 0, 0, limit
+        k = len(clusters)
+        depth = 0
+        index = 0
+        shortest = limit
         unplaced = (1 << k) - 1
         while depth > 0 or index < k:
             if index == k:
@@ -30,7 +35,8 @@ class BranchAndBound(NamedTuple):
                 index = item(tried, depth)
                 unplaced |= 1 << index
             elif unplaced >> index & 1:
-                cluster, tried[depth] = item(clusters, index), index
+                cluster = item(clusters, index)
+                tried[depth] = index
                 if depth == 0:
                     fan_out(graph, 0, fragment.origin, row, cluster)
                 else:
@@ -44,7 +50,9 @@ class BranchAndBound(NamedTuple):
                 else:
                     reached, _ = extremes((row, item(graph.slots, cluster)), size(graph, cluster))
                     if reached + (k - depth) * item(self.least_link, unplaced) < shortest:
-                        unplaced, depth, index = unplaced ^ (1 << index), depth + 1, -1
+                        unplaced = unplaced ^ (1 << index)
+                        depth = depth + 1
+                        index = -1
             index += 1
         if shortest < limit:
             shortest_path(graph, 0, best.layers, k, (fragment.origin, fragment.end), row)
@@ -57,12 +65,14 @@ class BranchAndBound(NamedTuple):
 @inlined
 def _tabulate_least_links(graph: Graph, fragment: Fragment, least: np.ndarray) -> None:
     """Note the lightest edge within each subset, or from it to the fragment's end."""
-    clusters, nearest = fragment.clusters, graph.nearest[0]
+    clusters = fragment.clusters
+    nearest = graph.nearest[0]
     for i, here in enumerate(clusters):
         top = 1 << i
         least[top] = nearest[here, graph.cluster_of[fragment.end]]
         for j in range(i):
-            second, link = 1 << j, min(nearest[here, clusters[j]], nearest[clusters[j], here])
+            second = 1 << j
+            link = min(nearest[here, clusters[j]], nearest[clusters[j], here])
             for rest in range(second):
                 either = min(item(least, top + rest), item(least, second + rest))
                 least[top + second + rest] = min(either, link)

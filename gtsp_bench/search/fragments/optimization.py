@@ -36,7 +36,10 @@ class FragmentOptimization(NamedTuple):
         m = graph.m
         for position in range(m):
             self.most_saved[position] = INFINITY
-        position, unexplored, best_saving, best_position = 1, m, 0, 0
+        position = 1
+        unexplored = m
+        best_saving = 0
+        best_position = 0
         while unexplored > 0:
             route.counts[CANDIDATES] += 1
             unexplored -= 1
@@ -46,10 +49,12 @@ class FragmentOptimization(NamedTuple):
                 shortest = self.solver.shorten(graph, fragment, current - best_saving, self.found)
                 self.most_saved[position] = current - shortest
                 if current - shortest > best_saving:
-                    best_saving, best_position = current - shortest, position
+                    best_saving = current - shortest
+                    best_position = position
             if best_saving > 0 and (unexplored == 0 or not self.steepest):
                 _put_back(graph, route, best_position, self)
-                unexplored, best_saving = m, 0
+                unexplored = m
+                best_saving = 0
             position = wrap(position + 1, m)
 
 
@@ -63,7 +68,8 @@ def new_fragment_optimization(
 @inlined
 def _cut_out(graph: Graph, route: Route, before: int, clusters: np.ndarray) -> tuple[Fragment, int]:
     """The fragment that follows a position, and its present weight."""
-    position, current = before, 0
+    position = before
+    current = 0
     for index in range(len(clusters) + 1):
         current += weight(graph, 0, route.vertices[position], route.vertices[position + 1])
         position = position + 1 if position + 1 < graph.m else 0
@@ -74,13 +80,16 @@ def _cut_out(graph: Graph, route: Route, before: int, clusters: np.ndarray) -> t
 
 @kernel
 def _put_back(graph: Graph, route: Route, before: int, search: FragmentOptimization) -> None:
-    k, found = len(search.clusters), search.found
+    k = len(search.clusters)
+    found = search.found
     for layer in range(1, k + 1):
         position = wrap(before + layer, graph.m)
         if search.has_dont_look_bits and route.vertices[position] != found.chosen[layer]:
             for back in range(k + 2):
                 search.most_saved[wrap(position - back, graph.m)] = INFINITY
-        route.order[position], route.vertices[position] = found.layers[layer], found.chosen[layer]
+        route.order[position] = found.layers[layer]
+        route.vertices[position] = found.chosen[layer]
     search.most_saved[before] = 0
-    route.order[graph.m], route.vertices[graph.m] = route.order[0], route.vertices[0]
+    route.order[graph.m] = route.order[0]
+    route.vertices[graph.m] = route.vertices[0]
     route.counts[MOVES] += 1

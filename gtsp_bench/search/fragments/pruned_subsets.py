@@ -23,7 +23,8 @@ class PrunedProgram(NamedTuple):
     onward: np.ndarray  # [subset, i]: no way from cluster i through a subset to the end is shorter.
 
     def shorten(self, graph: Graph, fragment: Fragment, limit: int, best: Network) -> int:
-        program, clusters = self.program, fragment.clusters
+        program = self.program
+        clusters = fragment.clusters
         everything = (1 << len(clusters)) - 1
         subsets.gather(graph, fragment, program)
         _bound_onward(graph, fragment, self)
@@ -35,7 +36,8 @@ class PrunedProgram(NamedTuple):
             count = subsets.list_tails(graph, clusters, program, subset)
             others = everything ^ subset
             while others:
-                index, others = trailing_zeros(others), others & (others - 1)
+                index = trailing_zeros(others)
+                others = others & (others - 1)
                 subsets.extend(graph, clusters, program, count, subset, index)
                 grown = subset | 1 << index
                 paths = (program.ending[grown], item(program.slots, index))
@@ -48,23 +50,28 @@ class PrunedProgram(NamedTuple):
 
 
 def new_pruned_program(graph: Graph, k: int) -> PrunedProgram:
-    links, onward = integers(k, padded(k)), integers(1 << k, padded(k))
+    links = integers(k, padded(k))
+    onward = integers(1 << k, padded(k))
     return PrunedProgram(subsets.new_subset_program(graph, k), links, onward)
 
 
 @inlined
 def _bound_onward(graph: Graph, fragment: Fragment, pruned: PrunedProgram) -> None:
     """Fill `onward` by running F2 backwards on the clusters alone, with their lightest edges."""
-    clusters, onward, k = fragment.clusters, pruned.onward, len(fragment.clusters)
+    clusters = fragment.clusters
+    onward = pruned.onward
+    k = len(fragment.clusters)
     for i, here in enumerate(clusters):
         onward[0, i] = graph.nearest[0, here, graph.cluster_of[fragment.end]]
         for j, there in enumerate(clusters):
             pruned.links[j, i] = item(graph.nearest, (0, here, there))
     for subset in range(1, 1 << k):
         for lane in range(0, k, LANES):
-            shortest, members = infinite(onward), subset
+            shortest = infinite(onward)
+            members = subset
             while members:
-                j, members = trailing_zeros(members), members & (members - 1)
+                j = trailing_zeros(members)
+                members = members & (members - 1)
                 rest = splat(item(onward, (subset ^ 1 << j, j)), onward)
                 shortest = minimum(shortest, add(load(pruned.links, (j, lane)), rest))
             store(onward, (subset, lane), shortest)

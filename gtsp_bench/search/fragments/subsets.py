@@ -36,7 +36,8 @@ class SubsetProgram(NamedTuple):
 def new_subset_program(graph: Graph, k: int) -> SubsetProgram:
     width = int(np.sort(np.diff(graph.slots))[-k:].sum()) + 1
     weights = integers(width, padded(width) + LANES).view(graph.weights.dtype)
-    ending, lasts = distance_array(graph, 1 << k, width - 1), np.arange(1 << k)
+    ending = distance_array(graph, 1 << k, width - 1)
+    lasts = np.arange(1 << k)
     tails = integers(padded(width) + LANES)
     distances = distance_array(graph, len(tails))
     return SubsetProgram(weights, integers(k + 1), ending, lasts, tails, distances)
@@ -45,15 +46,20 @@ def new_subset_program(graph: Graph, k: int) -> SubsetProgram:
 @kernel
 def gather(graph: Graph, fragment: Fragment, program: SubsetProgram) -> None:
     """Copy the fragment's weights. Slot k is its origin as a tail, and its end as a head."""
-    clusters, slots, k = fragment.clusters, program.slots, len(fragment.clusters)
+    clusters = fragment.clusters
+    slots = program.slots
+    k = len(fragment.clusters)
     for index, cluster in enumerate(clusters):
         slots[index + 1] = slots[index] + graph.slots[cluster + 1] - graph.slots[cluster]
     for i in range(k + 1):
         first = graph.starts[clusters[i]] if i < k else fragment.origin
-        for offset in range(size(graph, clusters[i]) if i < k else 1):
-            target, tail = program.weights[slots[i] + offset], first + offset
+        count = size(graph, clusters[i]) if i < k else 1
+        for offset in range(count):
+            target = program.weights[slots[i] + offset]
+            tail = first + offset
             for j, cluster in enumerate(clusters):
-                slot, head = item(slots, j), item(graph.starts, cluster)
+                slot = item(slots, j)
+                head = item(graph.starts, cluster)
                 for index in range(size(graph, cluster)):
                     target[slot + index] = weight(graph, 0, tail, head + index)
             target[slots[k]] = weight(graph, 0, tail, fragment.end)
@@ -65,11 +71,14 @@ def list_tails(graph: Graph, clusters: np.ndarray, program: SubsetProgram, subse
 
     The empty subset has the fragment's origin.
     """
-    lasts, count = item(program.lasts, subset), 0
-    program.tails[0], program.distances[0] = program.slots[len(clusters)], 0
+    lasts = item(program.lasts, subset)
+    count = 0
+    program.tails[0] = program.slots[len(clusters)]
+    program.distances[0] = 0
     for index in range(len(clusters)):
         if lasts >> index & 1:
-            slot, width = item(program.slots, index), size(graph, item(clusters, index))
+            slot = item(program.slots, index)
+            width = size(graph, item(clusters, index))
             for lane in range(0, width, LANES):
                 store(program.tails, count + lane, counting_from(slot + lane))
                 store(program.distances, count + lane, load(program.ending, (subset, slot + lane)))
@@ -82,7 +91,8 @@ def extend(
     graph: Graph, clusters: np.ndarray, program: SubsetProgram, count: int, subset: int, index: int
 ) -> None:
     """Extend a subset's listed paths into one more cluster."""
-    slot, target = item(program.slots, index), program.ending[subset | 1 << index]
+    slot = item(program.slots, index)
+    target = program.ending[subset | 1 << index]
     for lane in range(slot, slot + size(graph, item(clusters, index)), LANES):
         paths = min_plus_rows(program.tails, program.distances, count, program.weights, lane)
         store(target, lane, paths)
@@ -92,17 +102,21 @@ def extend(
 def read_path(
     graph: Graph, clusters: np.ndarray, program: SubsetProgram, limit: int, best: Network
 ) -> int:
-    slots, k = program.slots, len(clusters)
+    slots = program.slots
+    k = len(clusters)
     subset = (1 << k) - 1
     path, vertex = _last_before(graph, clusters, program, subset, slots[k])
-    for layer in range(k if path < limit else 0, 0, -1):
+    if path >= limit:
+        return limit
+    for layer in range(k, 0, -1):
         index = 0
         while slots[index + 1] <= vertex:
             index += 1
-        best.layers[layer], subset = clusters[index], subset ^ (1 << index)
+        best.layers[layer] = clusters[index]
+        subset = subset ^ (1 << index)
         best.chosen[layer] = graph.starts[clusters[index]] + vertex - slots[index]
         _, vertex = _last_before(graph, clusters, program, subset, vertex)
-    return min(path, limit)
+    return path
 
 
 @kernel
@@ -110,10 +124,12 @@ def _last_before(
     graph: Graph, clusters: np.ndarray, program: SubsetProgram, subset: int, head: int
 ) -> tuple[int, int]:
     """The shortest path through a subset to a vertex, and the first vertex it can come from."""
-    best, chosen = INFINITY, 0
+    best = INFINITY
+    chosen = 0
     for index in range(list_tails(graph, clusters, program, subset)):
         tail = program.tails[index]
         path = program.distances[index] + program.weights[tail, head]
         if path < best:
-            best, chosen = path, tail
+            best = path
+            chosen = tail
     return best, chosen

@@ -32,9 +32,15 @@ def iterate(
     cycle, cost = descend(cycle)
     yield cycle
     m = len(cycle) - 1
-    for a, b, c, d in double_bridges(m, rng) if m >= LEAST_CLUSTERS else ():
+    if m < LEAST_CLUSTERS:
+        return
+    for a, b, c, d in double_bridges(m, rng):
         kicked = np.concatenate((cycle[:a], cycle[c:d], cycle[b:c], cycle[a:b], cycle[d:]))
         found, found_cost = descend(kicked)
-        yield found if found_cost < cost else None
+        if found_cost < cost:
+            yield found
+        else:
+            yield None
         if found_cost <= cost:
-            cycle, cost = found, found_cost
+            cycle = found
+            cost = found_cost

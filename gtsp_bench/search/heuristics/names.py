@@ -51,7 +51,8 @@ class Stage:
         if self.k:
             is_f2 = self.row == "FO_k_F2" or (self.k > LARGEST_K_FOR_F1 and self.row != "FO_k_F1")
             widest = sum(sorted(map(len, instance.clusters))[-self.k :])
-            limits.require_memory(8 * (widest if is_f2 else 1) << self.k, self.name)
+            row_bytes = 8 * widest if is_f2 else 8
+            limits.require_memory(row_bytes * 2**self.k, self.name)
 
 
 def parse_chain(name: str) -> tuple[Stage, ...]:

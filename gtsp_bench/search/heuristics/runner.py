@@ -42,12 +42,15 @@ def repeat(
 def in_turn(steps: Sequence[S], apply: Callable[[S, T], tuple[T, C]], tour: T) -> tuple[T, C]:
     """Apply some steps in turn until none improves. Like `apply`, it gives a tour and a cost."""
     turns = itertools.cycle(steps)
-    (tour, cost), idle = apply(next(turns), tour), 1
+    tour, cost = apply(next(turns), tour)
+    idle = 1
     while idle < len(steps):
         found, found_cost = apply(next(turns), tour)
         # CO may swap in a tour of equal cost, which the other steps have not seen.
         if found_cost < cost:
-            tour, cost, idle = found, found_cost, 0
+            tour = found
+            cost = found_cost
+            idle = 0
         idle += 1
     return tour, cost
 
@@ -70,7 +73,9 @@ class Runner:
     ) -> None:
         for stage in stages:
             stage.require_applicable(instance)
-        self._instance, self._stages, self._steepest = instance, stages, steepest
+        self._instance = instance
+        self._stages = stages
+        self._steepest = steepest
         self._tally = np.zeros(1, np.int64) if counts_relaxations else None
         self._start = np.empty(instance.m + 1, np.int64)
         self._original = original_vertices(instance)
@@ -113,7 +118,8 @@ class Runner:
         return tour
 
     def _descend(self, initial: list[int] | None) -> list[int]:
-        graph, route = self._graph, self._route
+        graph = self._graph
+        route = self._route
         vertices = np.append(self._first_vertex, np.full(graph.m, _NEAREST_NEIGHBOUR))
         if initial is not None:
             vertices = self.cycle_of(initial)
@@ -138,7 +144,8 @@ class Runner:
 
     def improve(self, cycle: np.ndarray) -> tuple[np.ndarray, int]:
         """The chain on a cycle, without checks: the local optimum, and its weight on the graph."""
-        self._calls, self.seconds = [], 0.0
+        self._calls = []
+        self.seconds = 0.0
         return in_turn(self._kernels, self._apply, cycle)
 
     def _apply(self, kernel: Callable[[int], None], start: np.ndarray) -> tuple[np.ndarray, int]:
@@ -151,7 +158,9 @@ class Runner:
         """Seconds for one run: the mean of several, less the cost of calling from Python."""
         total = sum(self._time_call(call, times) for call in self._calls)
         calling = sum(min(self._time_call(call, 0) for _ in range(3)) for call in self._calls)
-        return (total - calling if calling < total else total) / times
+        if calling < total:
+            total -= calling
+        return total / times
 
     def _time_call(self, call: Call, times: int) -> float:
         self._start[:] = call.start

@@ -102,7 +102,8 @@ def _published(
     family: str, adaptation: Callable[..., Adaptation], moves: Neighbourhood
 ) -> dict[str, Definition]:
     """The Local searches that the paper measured, and their twins with every move."""
-    text, with_co = "Local as published", partial(adaptation, with_co=True)
+    text = "Local as published"
+    with_co = partial(adaptation, with_co=True)
     return {
         f"{family}_L": _search(
             family, "L", f"{text}: without the shortest moves", adaptation, lambda *_: moves
@@ -132,7 +133,9 @@ def _fo(description: str, short: NewSolver, long: NewSolver, skips: bool = False
     return Definition(description, new)
 
 
-_F1, _F2, _PRUNED = new_branch_and_bound, new_subset_program, new_pruned_program
+_F1 = new_branch_and_bound
+_F2 = new_subset_program
+_PRUNED = new_pruned_program
 _SIMPLE = "Global, reusing paths but with no"
 
 HEURISTICS = {

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gtsp_bench.kernels.graph import Graph, opposite
+from gtsp_bench.kernels.graph import Graph, opposite, wrap
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item, part
 from gtsp_bench.kernels.structs import struct
@@ -15,12 +15,18 @@ from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_posit
 def relocation(m: int, p: int, q: int) -> Move:
     """The move that puts position p between positions q and q + 1."""
     if p == 0:  # It stays, and the rest of the cycle turns around it.
-        before, after, pieces = 0, m, ((q + 1, m - 1), (1, q), NO_PIECE)
+        before = 0
+        after = m
+        pieces = ((q + 1, m - 1), (1, q), NO_PIECE)
     elif p < q:
-        before, after, pieces = p - 1, q + 1, ((p + 1, q), (p, p), NO_PIECE)
+        before = p - 1
+        after = q + 1
+        pieces = ((p + 1, q), (p, p), NO_PIECE)
     else:
-        before, after, pieces = q, p + 1, ((p, p), (q + 1, p - 1), NO_PIECE)
-    around = (p - 1 if p else m - 1, p, p + 1, p, p, p)
+        before = q
+        after = p + 1
+        pieces = ((p, p), (q + 1, p - 1), NO_PIECE)
+    around = (wrap(p - 1, m), p, p + 1, p, p, p)
     return Move(before, after, piece_count=2, pieces=pieces, reselected=around, side=0)
 
 
@@ -28,7 +34,8 @@ def relocation(m: int, p: int, q: int) -> Move:
 def places(graph: Graph, bounds: Bounds, p: int, removal: int) -> Scan:
     """The scan over the places for position p, given the bound on what its removal adds."""
     key = item(bounds.keys, p)
-    into, out_of = part(bounds.links, (opposite(graph, 0), key)), part(bounds.links, (0, key))
+    into = part(bounds.links, (opposite(graph, 0), key))
+    out_of = part(bounds.links, (0, key))
     return Scan(removal, into, out_of, bounds.splice)
 
 
@@ -50,11 +57,15 @@ class Insertion(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Adaptation, p: int, best: Choice, whole: bool
     ) -> Choice:
-        bounds, limit = by.bounds, best.cost
+        bounds = by.bounds
+        limit = best.cost
         scan = places(graph, bounds, p, by.removal_bound(graph, route, p))
-        ahead, behind = p + 1 + self.margin, p - 1 - self.margin
-        earlier, later = (max(0, ahead - graph.m), behind), (ahead, graph.m + min(0, behind))
-        for first, stop in (earlier, later) if self.from_anchor else (later, earlier):
+        ahead = p + 1 + self.margin
+        behind = p - 1 - self.margin
+        earlier = (max(0, ahead - graph.m), behind)
+        later = (ahead, graph.m + min(0, behind))
+        spans = (earlier, later) if self.from_anchor else (later, earlier)
+        for first, stop in spans:
             q = first
             while whole or best.cost == limit:
                 q = next_promising(bounds, scan, q, stop, best.cost)

@@ -41,7 +41,8 @@ def new_keys(graph: Graph) -> np.ndarray:
 
 
 def new_prefilter(graph: Graph) -> EdgePrefilter:
-    m, lightest = graph.m, int(graph.nearest.min())
+    m = graph.m
+    lightest = int(graph.nearest.min())
     typical = int(np.median(graph.nearest[0, :: 1 + m // 32, :m])) - lightest
     shift = max(0, (4 * typical // _HALF).bit_length())
     links = np.zeros((m, padded(m, WORD)), np.int16)
@@ -59,7 +60,8 @@ def update_prefilter(
     cost = fast.state[COST]
     for touched in range(fast.state[FIRST_TOUCHED], fast.state[LAST_TOUCHED] + 1):
         position = wrap(touched, graph.m)
-        cluster, before = np.uint64(item(route.order, position)), wrap(position - 1, graph.m)
+        cluster = np.uint64(item(route.order, position))
+        before = wrap(position - 1, graph.m)
         floor = (min(item(cut, before), item(cut, position)) - cost) >> (prefilter.shift + 1)
         prefilter.positions[cluster] = position
         prefilter.floors[cluster] = max(-2 * _HALF, min(floor, _HALF - 1))
@@ -91,7 +93,8 @@ def mark_edges(
     half_room = (limit - scan.base - fast.state[COST] + 1) >> 1
     bound = ((half_room - prefilter.lightest) >> prefilter.shift) + 1
     bound = max(-_HALF, min(bound, 2 * _HALF - 1))
-    (one, other), (keys, least) = linked, above
+    one, other = linked
+    keys, least = above
     for word in range(len(prefilter.marks)):
         prefilter.marks[word] = 0
     for first in range(0, graph.m, WORD):

@@ -49,30 +49,38 @@ class PrefilteredInsertion(NamedTuple):
 
     def first_group(self, graph: Graph, route: Route, first_cluster: int) -> int:
         for cluster in range(graph.m):
-            self.cleared[cluster], self.changes.stamps[cluster] = NEVER, 0
+            self.cleared[cluster] = NEVER
+            self.changes.stamps[cluster] = 0
         _note_move(graph, route, self)
         return self.plain.first_group(graph, route, first_cluster)
 
     def explore(
         self, graph: Graph, route: Route, by: Fast, p: int, best: Choice, whole: bool
     ) -> Choice:
-        cluster, since = item(route.order, p), _cleared_at(graph, route, self, p)
+        cluster = item(route.order, p)
+        since = _cleared_at(graph, route, self, p)
         if since == NEVER:
             self.to_earlier[cluster], self.to_later[cluster] = removal_bounds(graph, route, by, p)
-        earlier, later = item(self.to_earlier, cluster), item(self.to_later, cluster)
-        limit, lasts, scan = best.cost, p > 0 and not whole, places(graph, by.bounds, p, 0)
-        widest, recent = limit - min(earlier, later), (self.changes.stamps, since)
+        earlier = item(self.to_earlier, cluster)
+        later = item(self.to_later, cluster)
+        limit = best.cost
+        lasts = p > 0 and not whole
+        scan = places(graph, by.bounds, p, 0)
+        widest = limit - min(earlier, later)
+        recent = (self.changes.stamps, since)
         mark_edges(graph, by, self.prefilter, scan, widest, (cluster, cluster), recent)
         if since != NEVER and self.retry[cluster] != _NONE:
             place = item(self.prefilter.positions, self.retry[cluster])
             mark_if_promising(by, self.prefilter, scan, widest, place)
         self.retry[cluster] = _NONE
-        q, before = 0, wrap(p - 1, graph.m)
+        q = 0
+        before = wrap(p - 1, graph.m)
         while whole or best.cost == limit:
             q = next_marked(self.prefilter, q, graph.m)
             if q == graph.m:
                 break
-            room = best.cost - (earlier if q < p else later)
+            removal = earlier if q < p else later
+            room = best.cost - removal
             is_open = q != p and q != before and excess(by.bounds, scan, q, room) < 0
             if is_open and insertion_bound(graph, route, by, p, q, room) < room:
                 best = consider(graph, route, by, relocation(graph.m, p, q), best)
@@ -80,7 +88,8 @@ class PrefilteredInsertion(NamedTuple):
                     lasts &= self.retry[cluster] == _NONE
                     self.retry[cluster] = item(route.order, q)
             q += 1
-        route.counts[CANDIDATES] += q if q < p else q - 2
+        places_tried = q if q < p else q - 2  # The two beside the old place are no moves.
+        route.counts[CANDIDATES] += places_tried
         self.cleared[cluster] = route.counts[MOVES] if lasts and best.cost == limit else NEVER
         return best
 
@@ -93,7 +102,8 @@ class PrefilteredInsertion(NamedTuple):
 
 
 def new_prefiltered_insertion(graph: Graph, fast: Fast) -> PrefilteredInsertion:
-    plain, by_cluster = Insertion(from_anchor=True), integers(4, graph.m)
+    plain = Insertion(from_anchor=True)
+    by_cluster = integers(4, graph.m)
     return PrefilteredInsertion(
         plain, fast, new_prefilter(graph), new_changes(graph, new_keys(graph)), *by_cluster
     )
@@ -111,7 +121,8 @@ def _cleared_at(graph: Graph, route: Route, moves: PrefilteredInsertion, positio
 
     It is NEVER if the tour has since changed around that position.
     """
-    cleared, latest = item(moves.cleared, item(route.order, position)), 0
+    cleared = item(moves.cleared, item(route.order, position))
+    latest = 0
     for around in range(max(0, position - _NEARBY), min(graph.m, position + _NEARBY) + 1):
         latest = max(latest, item(moves.changes.stamps, item(route.order, around)))
     return NEVER if latest > cleared else cleared

@@ -50,11 +50,14 @@ class PrefilteredTwoOpt(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Fast, x: int, best: Choice, whole: bool
     ) -> Choice:
-        y, stop, since = x + 2, min(graph.m, x + graph.m - 1), item(self.cleared, x)
+        y = x + 2
+        stop = min(graph.m, x + graph.m - 1)
+        since = item(self.cleared, x)
         if item(self.touched_ahead, x) <= since:
             route.counts[CANDIDATES] += stop - y
             return best
-        scan, limit = second_edges(graph, by.bounds, x, 0), best.cost
+        scan = second_edges(graph, by.bounds, x, 0)
+        limit = best.cost
         linked = item(route.order, x), item(route.order, x + 1)
         mark_edges(
             graph, by, self.prefilter, scan, limit, linked, (self.prefilter.positions, x + 1)
@@ -72,7 +75,8 @@ class PrefilteredTwoOpt(NamedTuple):
             y += 1
         route.counts[CANDIDATES] += y - x - 2
         put(self.crossed, x, item(by.state, LAST_CROSSED))
-        put(self.cleared, x, NEVER if whole else item(route.counts, MOVES))
+        cleared_at = NEVER if whole else item(route.counts, MOVES)
+        put(self.cleared, x, cleared_at)
         return best
 
     def group_after(self, graph: Graph, route: Route, group: int, move: Move) -> int:
@@ -89,7 +93,8 @@ def new_prefiltered_two_opt(graph: Graph, fast: Fast) -> Neighbourhood:
 
 @kernel
 def _note_move(graph: Graph, route: Route, moves: PrefilteredTwoOpt) -> None:
-    fast, now = moves.fast, item(route.counts, MOVES)
+    fast = moves.fast
+    now = item(route.counts, MOVES)
     update_prefilter(graph, route, fast, moves.prefilter, fast.bounds.rejoin[0, 0])
     first = item(fast.state, global_fast.FIRST_TOUCHED)
     last = item(fast.state, global_fast.LAST_TOUCHED)

@@ -15,15 +15,20 @@ def swap(m: int, x: int, y: int) -> Move:
     """Exchange positions x < y. If x is 0, it stays, and the rest of the cycle turns around it."""
     before, after = (x - 1, y + 1) if x else (0, m)
     if x == 0 and y == 1:
-        piece_count, pieces = 2, ((2, m - 1), (1, 1), NO_PIECE)
+        piece_count = 2
+        pieces = ((2, m - 1), (1, 1), NO_PIECE)
     elif x == 0 and y == m - 1:
-        piece_count, pieces = 2, ((y, y), (1, y - 1), NO_PIECE)
+        piece_count = 2
+        pieces = ((y, y), (1, y - 1), NO_PIECE)
     elif x == 0:
-        piece_count, pieces = 3, ((y + 1, m - 1), (y, y), (1, y - 1))
+        piece_count = 3
+        pieces = ((y + 1, m - 1), (y, y), (1, y - 1))
     elif y == x + 1:
-        piece_count, pieces = 2, ((y, y), (x, x), NO_PIECE)
+        piece_count = 2
+        pieces = ((y, y), (x, x), NO_PIECE)
     else:
-        piece_count, pieces = 3, ((y, y), (x + 1, y - 1), (x, x))
+        piece_count = 3
+        pieces = ((y, y), (x + 1, y - 1), (x, x))
     return Move(before, after, piece_count, pieces, reselected=(x, y, y, y, y, y), side=0)
 
 

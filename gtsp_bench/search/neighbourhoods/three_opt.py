@@ -13,7 +13,8 @@ from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
 @inlined
 def exchange(x: int, y: int, z: int) -> Move:
     """The move that cuts the edges from x, y and z, and exchanges the fragments between them."""
-    pieces, ends = ((y + 1, z), (x + 1, y), NO_PIECE), (x, x + 1, y, y + 1, z, z + 1)
+    pieces = ((y + 1, z), (x + 1, y), NO_PIECE)
+    ends = (x, x + 1, y, y + 1, z, z + 1)
     return Move(before=x, after=z + 1, piece_count=2, pieces=pieces, reselected=ends, side=0)
 
 
@@ -32,7 +33,8 @@ class ThreeOpt(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Adaptation, x: int, best: Choice, whole: bool
     ) -> Choice:
-        bounds, limit = by.bounds, best.cost
+        bounds = by.bounds
+        limit = best.cost
         into_first = bounds.links[opposite(graph, 0), bounds.keys[x + 1]]
         for y in range(x + 1, graph.m - 1):
             base = bounds.head[0, x] + link(bounds, 0, x, y + 1) - bounds.opening[0, y + 1]

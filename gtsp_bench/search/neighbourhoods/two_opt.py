@@ -16,14 +16,16 @@ from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
 @inlined
 def turn(x: int, y: int, side: int) -> Move:
     """The paper's Turn(T, x, y). On side 1, it is applied to the inverted tour."""
-    pieces, ends = ((y, x + 1), NO_PIECE, NO_PIECE), (x, x + 1, y, y + 1, y, y)
+    pieces = ((y, x + 1), NO_PIECE, NO_PIECE)
+    ends = (x, x + 1, y, y + 1, y, y)
     return Move(before=x, after=y + 1, piece_count=1, pieces=pieces, reselected=ends, side=side)
 
 
 @inlined
 def second_edges(graph: Graph, bounds: Bounds, x: int, side: int) -> Scan:
     """The scan over the second edges that can be cut along with the edge from x."""
-    back, links = opposite(graph, side), part(bounds.links, side)
+    back = opposite(graph, side)
+    links = part(bounds.links, side)
     base = item(bounds.head, (side, x)) - item(bounds.opening, (back, x + 1))
     from_tail = part(links, item(bounds.keys, x))
     from_head = part(links, item(bounds.keys, x + 1))
@@ -49,7 +51,8 @@ class TwoOpt(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Adaptation, group: int, best: Choice, whole: bool
     ) -> Choice:
-        bounds, limit = by.bounds, best.cost
+        bounds = by.bounds
+        limit = best.cost
         side, x = (0, group) if group < graph.m - 2 else (1, group - (graph.m - 2))
         scan = second_edges(graph, bounds, x, side)
         longest = graph.m - 2 - self.margin
@@ -88,7 +91,8 @@ class ListedTwoOpt(NamedTuple):
     def explore(
         self, graph: Graph, route: Route, by: Adaptation, x: int, best: Choice, whole: bool
     ) -> Choice:
-        limit, vertices = best.cost, route.vertices
+        limit = best.cost
+        vertices = route.vertices
         edge = weight(graph, 0, vertices[x], vertices[x + 1])
         for end in range(2):
             for cluster in self.lists[route.order[x + end]]:
@@ -121,10 +125,13 @@ def _locate(route: Route, positions: np.ndarray) -> None:
 
 @allocating
 def _sort_neighbours(weights: np.ndarray, route: Route, lists: np.ndarray) -> None:
-    m, order, vertices = len(lists), route.order, route.vertices
+    m = len(lists)
+    order = route.order
+    vertices = route.vertices
     distances = np.empty(m, np.int64)
     for here in range(m):
-        edges, ranked = part(weights, vertices[here]), part(lists, order[here])
+        edges = part(weights, vertices[here])
+        ranked = part(lists, order[here])
         for there in range(m):
             put(distances, item(order, there), item(edges, item(vertices, there)))
         for rank, cluster in enumerate(np.argsort(distances)):
