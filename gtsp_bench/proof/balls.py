@@ -45,7 +45,8 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
 
     points = weights_of(instance)
     assert isinstance(points, Points)
-    metric, problem = METRICS[points.metric], CycleProblem(points, instance.cluster_of, ends)
+    metric = METRICS[points.metric]
+    problem = CycleProblem(points, instance.cluster_of, ends)
     centres, *others = sorted(
         np.split(problem.real_vertices, np.cumsum(problem.sizes[: instance.m])[:-1]), key=len
     )
@@ -55,7 +56,7 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
     radii = np.max(distances, axis=0)
     # Rounding can shorten each edge by a half, and on the globe a chord is shorter than its arc.
     slack = instance.m / 2 if metric.is_integer else 0
-    stretch = metric.scale * (2 if ends.closed else 1)
+    stretch = 2 * metric.scale if ends.closed else metric.scale
 
     def ball(index: int, radius: float) -> Iterator[np.ndarray]:
         yield centres[index : index + 1]
@@ -81,7 +82,8 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
             return BallSearch(best, is_optimal=False)
         spent += taken
         if cost_of(instance, tour, ends.closed) < cost:
-            best, cost = tour, cost_of(instance, tour, ends.closed)
+            best = tour
+            cost = cost_of(instance, tour, ends.closed)
     return BallSearch(best, is_optimal=True)
 
 
@@ -104,4 +106,6 @@ def _shortest(
     if needed > seconds:
         return [], needed
     tour = vertices[held_karp.optimal_tour(part, own_ends)]
-    return (ends.rotate(instance.cluster_of, tour) if ends.closed else tour).tolist(), needed
+    if ends.closed:
+        tour = ends.rotate(instance.cluster_of, tour)
+    return tour.tolist(), needed

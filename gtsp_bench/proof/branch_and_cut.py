@@ -62,8 +62,8 @@ class BranchAndCut:
         self._ceiling = 2 * problem.m * float(np.abs(weights[weights < np.inf]).max(initial=0)) or 1
         self._take(tour)
         self._floor = math.fsum(cheapest)  # A bound from before the present tree.
-        if problem.is_integer and self._ceiling > EXACT_IN_FLOAT:
-            self._floor -= _ROUNDING * math.fsum(np.abs(cheapest)) if self._floor < math.inf else 0
+        if problem.is_integer and self._ceiling > EXACT_IN_FLOAT and self._floor < math.inf:
+            self._floor -= _ROUNDING * math.fsum(np.abs(cheapest))
         self.is_stuck = False  # Whether the whole tree was searched, and a gap is left.
         self._plant()
 
@@ -74,9 +74,12 @@ class BranchAndCut:
         self._current = -math.inf
 
     def _take(self, tour: list[int]) -> None:
-        instance, closed = self._problem.instance, self._problem.ends.closed
-        self.tour, self._is_feasible = tour, not count_missing_edges(instance, tour, closed)
-        self._cost, self._magnitude = self._ceiling, self._ceiling
+        instance = self._problem.instance
+        closed = self._problem.ends.closed
+        self.tour = tour
+        self._is_feasible = not count_missing_edges(instance, tour, closed)
+        self._cost = self._ceiling
+        self._magnitude = self._ceiling
         if self._is_feasible:
             self._cost = instance.cost(tour, closed=closed)
             self._magnitude = math.fsum(np.abs(legs(instance, tour, closed).astype(float)))
@@ -112,7 +115,8 @@ class BranchAndCut:
             return math.inf
         if self.is_proved:
             return self._cost if self._problem.is_integer else self._cutoff
-        above, shift = self._least_open * self._unit, self._problem.m * self._lightest
+        above = self._least_open * self._unit
+        shift = self._problem.m * self._lightest
         bound = max(self._floor, above + shift - _ROUNDING * (abs(above) + abs(shift)))
         return math.ceil(bound) if self._problem.is_integer else float(bound)
 
@@ -144,12 +148,16 @@ class BranchAndCut:
     def _usable_edges(self) -> Edges:
         costs = (self._problem.weights - self._lightest) / self._unit
         is_usable = costs <= self._scaled(self._cost) * (1 + 1e-12)
-        tails, heads = np.nonzero(np.triu(is_usable) if self._problem.is_symmetric else is_usable)
+        if self._problem.is_symmetric:
+            is_usable = np.triu(is_usable)
+        tails, heads = np.nonzero(is_usable)
         return Edges(tails, heads, costs[tails, heads])
 
     def _first_edges(self) -> np.ndarray:
-        problem, (tails, heads, _) = self._problem, self._lp.edges
-        is_first, cycle = np.zeros(problem.weights.shape, bool), problem.to_cycle(self.tour)
+        problem = self._problem
+        tails, heads, _ = self._lp.edges
+        is_first = np.zeros(problem.weights.shape, bool)
+        cycle = problem.to_cycle(self.tour)
         nearest = np.argsort(problem.weights, axis=1)[:, :_FIRST_EDGES]
         is_first[np.arange(problem.n)[:, None], nearest] = True
         is_first[cycle, np.roll(cycle, -1)] = True
@@ -171,7 +179,8 @@ class BranchAndCut:
 
     def _price_and_cut(self, joins: frozenset[tuple[int, int]], is_root: bool) -> Fractional:
         """Add edges and cuts until there are none, or until they gain too little."""
-        lp, bounds = self._lp, []
+        lp = self._lp
+        bounds = []
         while True:
             point, duals = lp.solve()
             self._current = max(self._current, duals.bound)

@@ -36,7 +36,8 @@ def splits(
 
     shares = np.zeros((problem.m, problem.m))
     np.add.at(shares, (problem.cluster_of[point.tails], problem.cluster_of[point.heads]), point.x)
-    leaves, enters = problem.cluster_of[edges.tails], problem.cluster_of[edges.heads]
+    leaves = problem.cluster_of[edges.tails]
+    enters = problem.cluster_of[edges.heads]
     for pair in np.argsort(np.abs(shares - 0.5), axis=None)[:_CANDIDATES]:
         a, b = divmod(int(pair), problem.m)
         if FRACTIONAL < shares[a, b] < 1 - FRACTIONAL and (a, b) not in parent.joins:
@@ -54,5 +55,6 @@ def _halves(
     second, first = members[np.argsort(point.y[members])[-2:]]
     half = np.zeros(problem.n, bool)
     half[members] = problem.apart[members, first] <= problem.apart[members, second]
-    half[first], half[second] = True, False
+    half[first] = True
+    half[second] = False
     return half, (problem.cluster_of == cluster) & ~half

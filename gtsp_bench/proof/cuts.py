@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from gtsp_bench.proof.dense import DenseProblem
 
-_MOST_SINKS, _ENOUGH_CUTS = 3, 8
+_MOST_SINKS = 3
+_ENOUGH_CUTS = 8
 _VIOLATION = 1e-3
 _UNIT = 10**6  # Flows are whole numbers.
 
@@ -38,8 +39,10 @@ def fan_cuts(problem: DenseProblem, point: Fractional) -> Iterator[Cut]:
     np.add.at(shares, (point.tails, problem.cluster_of[point.heads]), point.x)
     np.add.at(shares, (point.heads, problem.cluster_of[point.tails]), point.x)
     for vertex, cluster in np.argwhere(shares > point.y[:, None] + _VIOLATION):
-        within, of_vertices = problem.cluster_of == cluster, np.zeros(problem.n, np.int8)
-        within[vertex], of_vertices[vertex] = True, -1
+        within = problem.cluster_of == cluster
+        of_vertices = np.zeros(problem.n, np.int8)
+        within[vertex] = True
+        of_vertices[vertex] = -1
         yield Cut(within, of_vertices)
 
 
@@ -52,7 +55,8 @@ def subtour_cuts(
     maximum flow between two clusters finds the set that comes closest to breaking that. One sink
     finds every broken cut if all its visit is at one vertex; otherwise a few more are tried.
     """
-    network, nearest = _FlowNetwork(problem, point), _nearest_used(problem, point)
+    network = _FlowNetwork(problem, point)
+    nearest = _nearest_used(problem, point)
     surest = np.maximum.reduceat(point.y, problem.starts[:-1])
     cuts: list[Cut] = []
     seen = set()
@@ -99,25 +103,32 @@ class _FlowNetwork:
     """The used edges, with a source that can feed any vertex and a sink that can drain any."""
 
     def __init__(self, problem: DenseProblem, point: Fractional) -> None:
-        self._problem, self._used = problem, np.flatnonzero(point.y > 0)
+        self._problem = problem
+        self._used = np.flatnonzero(point.y > 0)
         count = len(self._used)
-        self._source, self._sink = count, count + 1
+        self._source = count
+        self._sink = count + 1
         index = np.zeros(problem.n, np.int32)
         index[self._used] = np.arange(count)
-        tails, heads, inner = index[point.tails], index[point.heads], np.arange(count)
+        tails = index[point.tails]
+        heads = index[point.heads]
+        inner = np.arange(count)
         tails = np.concatenate((tails, np.full(count, self._source), inner))
         heads = np.concatenate((heads, inner, np.full(count, self._sink)))
         amounts = np.concatenate((point.x, point.y[self._used] * 2, point.y[self._used] * 2))
         amounts = np.ceil(_UNIT * np.tile(amounts, 2)).astype(np.int32)
         ends = np.append(tails, heads).astype(np.int32), np.append(heads, tails).astype(np.int32)
         self._graph = csr_array((amounts, ends), shape=(count + 2, count + 2))
-        self._full, self._heads = self._graph.data.copy(), self._graph.indices
+        self._full = self._graph.data.copy()
+        self._heads = self._graph.indices
         self._tails = np.repeat(np.arange(count + 2), np.diff(self._graph.indptr))
         self._owner = np.append(problem.cluster_of[self._used], [-1, -1])
 
     def small_cut(self, source: int, sink: int) -> np.ndarray | None:
         """The source's side of a minimum cut, if that cut is too small for a tour."""
-        tails, heads, owner = self._tails, self._heads, self._owner
+        tails = self._tails
+        heads = self._heads
+        owner = self._owner
         is_open = (owner[tails] >= 0) & (owner[heads] >= 0)
         is_open |= (tails == self._source) & (owner[heads] == source)
         is_open |= (heads == self._sink) & (owner[tails] == sink)

@@ -15,11 +15,15 @@ class DenseProblem:
     """
 
     def __init__(self, instance: Instance, ends: Ends) -> None:
-        self.instance, self.ends, source = instance, ends, weights_of(instance)
+        self.instance = instance
+        self.ends = ends
+        source = weights_of(instance)
         dummy_count = 2 if ends.start or ends.end else 1
         self._problem = problem = CycleProblem.of(instance, ends, dummy_count)
         self.precedence = problem.precedence
-        self.m, self.n, self.dummy_count = problem.m, len(problem.vertices), len(problem.dummies)
+        self.m = problem.m
+        self.n = len(problem.vertices)
+        self.dummy_count = len(problem.dummies)
         self.starts = np.concatenate(([0], np.cumsum(problem.sizes)))
         self.cluster_of = problem.cluster_of[problem.vertices]
         self.is_symmetric = instance.is_symmetric and not self.precedence
@@ -33,7 +37,8 @@ class DenseProblem:
             weights[weights >= source.span.missing] = np.inf
         if not ends.closed:
             weights[real, -1] = 0
-            lasts, firsts = problem.rows_for_end(ends.end), problem.rows_for_end(ends.start)
+            lasts = problem.rows_for_end(ends.end)
+            firsts = problem.rows_for_end(ends.start)
             weights[lasts, real] = problem.dummy_weights(vertices[lasts])
             weights[-1, firsts] = problem.dummy_weights(vertices[firsts])
         if self.is_symmetric:
@@ -45,7 +50,8 @@ class DenseProblem:
         """Take out the edges that no tour can use and obey the rules of precedence."""
         if not (rules := self.precedence):
             return
-        is_before, real = rules.closure(), rules.m
+        is_before = rules.closure()
+        real = rules.m
         is_impossible = np.zeros((self.m, self.m), bool)
         is_impossible[:real, :real] = is_before | is_before.T
         is_impossible[tuple(rules.rules.T)] = False  # These are reduced, so nothing lies between.

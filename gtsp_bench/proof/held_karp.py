@@ -35,7 +35,8 @@ def is_quick(instance: Instance, ends: Ends, seconds: float) -> bool:
 
 def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LONGEST_S) -> float:
     """The programme's time, which is infinite if its memory is not small or its sums not exact."""
-    weights, m = weights_of(instance), instance.m
+    weights = weights_of(instance)
+    m = instance.m
     largest_sum = m * max(weights.span.high, -weights.span.low)
     is_large = instance.n > _MOST_VERTICES if instance.precedence else m > _MOST_CLUSTERS
     if is_large or (weights.is_integer and largest_sum > EXACT_IN_FLOAT):
@@ -44,8 +45,9 @@ def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LON
     if problem.precedence:
         return _pruned_seconds(problem, problem.precedence, min(most_seconds, _LONGEST_S))
     sizes = problem.sizes[:m].tolist()
-    n, origins = sum(sizes), min(sizes) if ends.closed else 1
-    subsets = 2 ** (m - 1 if ends.closed else m)
+    n = sum(sizes)
+    origins = min(sizes) if ends.closed else 1
+    subsets = 2 ** (m - 1) if ends.closed else 2**m
     per_origin = max(subsets / 2, 4) * n * n * _SECONDS_PER_STEP + m * n * _SECONDS_PER_CALL
     return origins * per_origin if subsets * n <= _MOST_ENTRIES else math.inf
 
@@ -55,7 +57,8 @@ def _pruned_seconds(problem: CycleProblem, rules: Precedence, most_seconds: floa
     if layers is None:
         return math.inf
     listing = per_origin = entries = 0.0
-    sizes, tails = problem.sizes.tolist(), 1
+    sizes = problem.sizes.tolist()
+    tails = 1
     for count, growths in layers:
         for cluster, sources, _ in growths:
             listing += len(sources) * _SECONDS_PER_GROWTH
@@ -77,7 +80,8 @@ def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
     layers = closed_subsets(problem.precedence, math.inf) if problem.precedence else None
     cost, cycle = _shortest_cycle(problem, problem.weights, layers)
     if cost == np.inf:
-        weights, real = problem.weights.copy(), problem.n - problem.dummy_count
+        weights = problem.weights.copy()
+        real = problem.n - problem.dummy_count
         among = weights[:real, :real]
         finite = np.abs(among[among < np.inf])
         among[among == np.inf] = 2 * problem.m * (finite.max(initial=0) or 1)
@@ -88,7 +92,8 @@ def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
 def _shortest_cycle(
     problem: DenseProblem, weights: np.ndarray, pruned: list[Layer] | None
 ) -> tuple[float, np.ndarray]:
-    vertices, real_clusters = np.arange(problem.n), range(problem.m - problem.dummy_count)
+    vertices = np.arange(problem.n)
+    real_clusters = range(problem.m - problem.dummy_count)
     if problem.dummy_count:  # The path leaves the last dummy and enters the first.
         layers = pruned or all_subsets(list(real_clusters))
         dummies = vertices[-problem.dummy_count :]
@@ -96,7 +101,8 @@ def _shortest_cycle(
         return cost, np.append(path, dummies)
     if pruned:  # The origin is the first of the path, in any cluster that may come first.
         origins = _vertices_of(problem, pruned[0])
-        layers, entries = pruned, (np.where(vertices == v, 0, np.inf) for v in origins)
+        layers = pruned
+        entries = (np.where(vertices == v, 0, np.inf) for v in origins)
     else:
         home = int(np.diff(problem.starts).argmin())
         origins = vertices[problem.members(home)]
@@ -107,7 +113,8 @@ def _shortest_cycle(
         for origin, entry in zip(origins, entries, strict=True)
     )
     cost, path, origin = min(found, key=lambda each: each[0])
-    return cost, np.array(path if pruned else [origin, *path])
+    cycle = path if pruned else [origin, *path]
+    return cost, np.array(cycle)
 
 
 def _vertices_of(problem: DenseProblem, layer: Layer) -> np.ndarray:
@@ -126,23 +133,29 @@ def _shortest_path(
     lasts = [_vertices_of(problem, layer) for layer in layers]
     tables: list[np.ndarray] = []  # For each layer, the least costs by last vertex and subset.
     for depth, (count, growths) in enumerate(layers):
-        table, row = np.full((len(lasts[depth]), count), np.inf), 0
+        table = np.full((len(lasts[depth]), count), np.inf)
+        row = 0
         for cluster, sources, targets in growths:
             heads = range(problem.n)[problem.members(cluster)]
             reached = tables[-1][:, sources] if depth else np.zeros((1, 1))
-            edges = (
-                weights[lasts[depth - 1], heads.start : heads.stop]
-                if depth
-                else to_enter[None, heads]
-            )
+            if depth:
+                edges = weights[lasts[depth - 1], heads.start : heads.stop]
+            else:
+                edges = to_enter[None, heads]
             for column in edges.T:
-                table[row, targets], row = (reached + column[:, None]).min(axis=0), row + 1
+                table[row, targets] = (reached + column[:, None]).min(axis=0)
+                row = row + 1
         tables.append(table)
     cost = (tables[-1][:, 0] + to_leave[lasts[-1]]).min()
-    path, subset, onward = [], 0, to_leave
-    for depth in reversed(range(len(layers) if cost < np.inf else 0)):
+    path = []
+    subset = 0
+    onward = to_leave
+    if cost == np.inf:
+        return cost, []
+    for depth in reversed(range(len(layers))):
         vertex = int(lasts[depth][(tables[depth][:, subset] + onward[lasts[depth]]).argmin()])
         (growth,) = (g for g in layers[depth].growths if g.cluster == problem.cluster_of[vertex])
-        subset, onward = growth.sources[np.argmax(growth.targets == subset)], weights[:, vertex]
+        subset = growth.sources[np.argmax(growth.targets == subset)]
+        onward = weights[:, vertex]
         path.append(vertex)
     return cost, path[::-1]

@@ -49,7 +49,9 @@ class Relaxation:
 
     def __init__(self, problem: DenseProblem, edges: Edges, clock: Callable[[], float]) -> None:
         self._highspy = require("highspy", "prove")
-        self._problem, self.edges, self._clock = problem, edges, clock
+        self._problem = problem
+        self.edges = edges
+        self._clock = clock
         self._lp = lp = self._highspy.Highs()
         for option, value in (
             ("output_flag", False),
@@ -58,12 +60,14 @@ class Relaxation:
             ("dual_feasibility_tolerance", 1e-9),
         ):
             lp.setOptionValue(option, value)
-        n, m = problem.n, problem.m
+        n = problem.n
+        m = problem.m
         self._degrees = n if problem.is_symmetric else 2 * n
         self._fixed_rows = self._degrees + m
         sides = np.append(np.zeros(self._degrees), np.ones(m))
         lp.addRows(len(sides), sides, sides, 0, [], [], [])
-        self._within, self._of_vertices = np.zeros((0, n), bool), np.zeros((0, n), np.int8)
+        self._within = np.zeros((0, n), bool)
+        self._of_vertices = np.zeros((0, n), np.int8)
         self._idle = np.zeros(0, np.int64)
         self._joins: list[tuple[int, int] | None] = []  # By later row; None for a cut.
         self._active: frozenset[tuple[int, int]] = frozenset()
@@ -92,7 +96,9 @@ class Relaxation:
     def add_edges(self, chosen: np.ndarray) -> int:
         """Add columns for some edges. Returns how many of them were new."""
         new = np.setdiff1d(chosen, self._edge_of)
-        tails, heads, columns = self.edges.tails[new], self.edges.heads[new], np.arange(len(new))
+        tails = self.edges.tails[new]
+        heads = self.edges.heads[new]
+        columns = np.arange(len(new))
         rows = np.append(tails, heads + self._degrees - self._problem.n)
         entries = np.ones(len(rows)), (rows, np.tile(columns, 2))
         degrees = csc_array(entries, (self._fixed_rows, len(new)))
@@ -102,11 +108,13 @@ class Relaxation:
 
     def add_cuts(self, cuts: Sequence[Cut], join: tuple[int, int] | None = None) -> None:
         within, of_vertices = (np.array(part) for part in zip(*cuts, strict=True))
-        count, edges = len(cuts), self._edge_of[self._problem.n :]
+        count = len(cuts)
+        edges = self._edge_of[self._problem.n :]
         tails, heads = (np.append(ends, 0)[edges] for ends in (self.edges.tails, self.edges.heads))
         inside = within[:, tails] & within[:, heads] & (edges != _NO_EDGE)
         entries = csr_array(hstack((csr_array(of_vertices), csr_array(inside))), dtype=float)
-        bounds = np.full(count, -np.inf), np.full(count, np.inf if join else 0.0)
+        upper = np.inf if join else 0.0
+        bounds = np.full(count, -np.inf), np.full(count, upper)
         self._lp.addRows(
             count, *bounds, entries.nnz, entries.indptr[:-1], entries.indices, entries.data
         )
@@ -126,8 +134,10 @@ class Relaxation:
                 self.add_cuts([Cut(within, np.zeros(len(within), np.int8))], join)
                 self._add_artificials(np.array([self._fixed_rows + len(self._joins) - 1]))
             row = self._fixed_rows + self._joins.index(join)
-            self._lp.changeRowBounds(row, 1 if join in joins else -np.inf, np.inf)
-        self.allowed, self._active = allowed, joins
+            lower = 1 if join in joins else -np.inf
+            self._lp.changeRowBounds(row, lower, np.inf)
+        self.allowed = allowed
+        self._active = joins
 
     def keep_only(self, kept: np.ndarray) -> None:
         """Forget the other edges for good."""
@@ -135,7 +145,8 @@ class Relaxation:
         self._lp.deleteCols(len(columns), columns)
         old = np.delete(self._edge_of, columns)
         self._edge_of = np.where(old == _NO_EDGE, _NO_EDGE, (np.cumsum(kept) - 1)[old])
-        self.edges, self.allowed = Edges(*(part[kept] for part in self.edges)), self.allowed[kept]
+        self.edges = Edges(*(part[kept] for part in self.edges))
+        self.allowed = self.allowed[kept]
 
     @property
     def _is_cut(self) -> np.ndarray:
@@ -145,7 +156,8 @@ class Relaxation:
         is_idle = (self._idle > _MOST_IDLE) & self._is_cut
         if is_idle.sum() > len(is_idle) // 8:
             self._lp.deleteRows(int(is_idle.sum()), self._fixed_rows + np.flatnonzero(is_idle))
-            self._within, self._of_vertices = self._within[~is_idle], self._of_vertices[~is_idle]
+            self._within = self._within[~is_idle]
+            self._of_vertices = self._of_vertices[~is_idle]
             self._idle = self._idle[~is_idle]
             self._joins = list(itertools.compress(self._joins, ~is_idle))
 
@@ -156,7 +168,8 @@ class Relaxation:
 
     def objective(self, most_iterations: int = 2**31 - 1) -> float:
         """Solve the LP. Its value is no bound: it knows only some of the edges."""
-        lp, status = self._lp, self._highspy.HighsModelStatus
+        lp = self._lp
+        status = self._highspy.HighsModelStatus
         lp.setOptionValue("simplex_iteration_limit", most_iterations)
         has_restarted = False
         while True:
@@ -178,12 +191,15 @@ class Relaxation:
 
     def solve(self) -> tuple[Fractional, DualBound]:
         self.objective()
-        solution, n = self._lp.getSolution(), self._problem.n
-        values, duals = np.array(solution.col_value), np.nan_to_num(solution.row_dual)
+        solution = self._lp.getSolution()
+        n = self._problem.n
+        values = np.array(solution.col_value)
+        duals = np.nan_to_num(solution.row_dual)
         slack = -np.array(solution.row_value)[self._fixed_rows :]
         self._idle = np.where(slack > 1e-4, self._idle + 1, 0)
         used = np.flatnonzero((values > _ZERO) & (self._edge_of >= 0))
-        tails, heads = self.edges.tails[self._edge_of[used]], self.edges.heads[self._edge_of[used]]
+        tails = self.edges.tails[self._edge_of[used]]
+        heads = self.edges.heads[self._edge_of[used]]
         y = np.where(values[:n] > _ZERO, values[:n], 0)
         is_real = (y[tails] > 0) & (y[heads] > 0)
         return Fractional(
@@ -192,8 +208,10 @@ class Relaxation:
 
     def _dual_bound(self, duals: np.ndarray) -> DualBound:
         """The Lagrangian bound, which holds for any duals of the right signs, however inexact."""
-        problem, (tails, heads, costs) = self._problem, self.edges
-        fixed, others = duals[: self._fixed_rows], duals[self._fixed_rows :]
+        problem = self._problem
+        tails, heads, costs = self.edges
+        fixed = duals[: self._fixed_rows]
+        others = duals[self._fixed_rows :]
         is_join = np.array([join in self._active for join in self._joins], bool)
         others = np.select([self._is_cut, is_join], [np.minimum(others, 0), np.maximum(others, 0)])
         rows = np.flatnonzero(others)

@@ -22,12 +22,16 @@ class Layer(NamedTuple):
 
 def all_subsets(clusters: list[int]) -> list[Layer]:
     subsets = np.arange(1 << len(clusters))
-    sizes, layers, previous = np.bitwise_count(subsets), [], subsets[:1]
+    sizes = np.bitwise_count(subsets)
+    layers = []
+    previous = subsets[:1]
     for size in range(1, len(clusters) + 1):
-        layer, growths = subsets[sizes == size], []
+        layer = subsets[sizes == size]
+        growths = []
         for bit, cluster in enumerate(clusters):
             # Setting a bit keeps the subsets that lack it in their order.
-            lacking, having = (previous >> bit) & 1 == 0, (layer >> bit) & 1 == 1
+            lacking = (previous >> bit) & 1 == 0
+            having = (layer >> bit) & 1 == 1
             growths.append(Growth(cluster, np.flatnonzero(lacking), np.flatnonzero(having)))
         layers.append(Layer(len(layer), growths))
         previous = layer
@@ -40,7 +44,8 @@ def closed_subsets(precedence: Precedence, most_growths: float) -> list[Layer] |
     for before, after in precedence.rules.tolist():
         needs[after] |= 1 << before
     # Each subset of the latest layer, with the clusters that may come next.
-    previous, layers = [(0, precedence.sources.tolist())], []
+    previous = [(0, precedence.sources.tolist())]
+    layers = []
     for _ in range(precedence.m):
         widest = max(len(ready) for _, ready in previous)
         most_growths -= sum(len(ready) for _, ready in previous)
