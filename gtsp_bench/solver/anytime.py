@@ -37,7 +37,9 @@ def supervise(
     The work gets a thread of its own, since signals cannot reach a kernel. Any other exception in
     this thread stops the work too, and is raised without waiting for it.
     """
-    pool, pause, interrupted = ThreadPoolExecutor(1), _FIRST_REPORT_S, False
+    pool = ThreadPoolExecutor(1)
+    pause = _FIRST_REPORT_S
+    interrupted = False
     try:
         running = pool.submit(work)
         while not running.done():
@@ -58,7 +60,8 @@ def supervise(
 
 
 def _budget(request: Request, until_converged: bool) -> Budget:
-    effort, parameters = request.effort, request.parameters
+    effort = request.effort
+    parameters = request.parameters
     if effort.iterations is None and (until_converged or effort.time_limit is None):
         return Budget(effort.time_limit, request.default_iterations, parameters.confirmations)
     return Budget(effort.time_limit, effort.iterations)
@@ -77,7 +80,9 @@ def run_method(
 
     The seconds `spent` before it count towards its time.
     """
-    instance, closed, target = request.instance, request.ends.closed, request.effort.target
+    instance = request.instance
+    closed = request.ends.closed
+    target = request.effort.target
     has_negative_weights = weights_of(instance).span.low < 0
     budget = replace(_budget(request, until_converged), began=time.perf_counter() - spent)
     trace: list[Improvement] = []

@@ -1,7 +1,7 @@
 """The table of methods, and the choice of those that compete for an instance."""
 
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 
 from gtsp_bench.errors import GtspError
@@ -29,7 +29,8 @@ METHODS_FOR_PRECEDENCE = ("ruin_recreate", "ruin_recreate_on_points")
 
 def new_method(request: Request, may_compile_all: bool = False) -> Method:
     """The method, or the race of several. A short call compiles only the first of them."""
-    forced, seconds = request.parameters.method, request.effort.time_limit
+    forced = request.parameters.method
+    seconds = request.effort.time_limit
     if forced and forced not in METHODS:
         raise GtspError(f"Unknown method {forced!r}. There are {', '.join(METHODS)}.")
     if forced and request.instance.precedence and forced not in METHODS_FOR_PRECEDENCE:
@@ -39,10 +40,9 @@ def new_method(request: Request, may_compile_all: bool = False) -> Method:
     is_short = seconds is not None and seconds < request.parameters.race.seconds_to_compile
 
     def if_affordable(name: str, asked: Request) -> Method | None:
-        with (
-            suppress(NotCachedError),
-            only_from_the_cache() if is_short and not may_compile_all else nullcontext(),
-        ):
+        if may_compile_all or not is_short:
+            return METHODS[name](asked)
+        with suppress(NotCachedError), only_from_the_cache():
             return METHODS[name](asked)
         return None
 
@@ -56,47 +56,63 @@ def new_method(request: Request, may_compile_all: bool = False) -> Method:
 
 
 def choose_methods(request: Request) -> list[str]:
-    """The names of the methods that could suit a request, with the likeliest first.
+    """The names of the methods that could suit a request, with the likeliest first."""
+    instance = request.instance
+    if instance.precedence:
+        return [_ruin_recreate_for(request)]
+    if instance.m < 3:  # There is only one order, and no structure to measure.
+        return ["ruin_recreate_on_points"] if _needs_no_matrix(request) else ["memetic"]
+    if _can_decompose(request) and request.strokes:
+        return _methods_for_strokes(request)
+    names = _methods_by_structure(request)
+    iterations = request.iterations
+    is_brief = iterations is not None and iterations < request.parameters.race.least_iterations
+    return names[:1] if is_brief else names
+
+
+def _can_decompose(request: Request) -> bool:
+    low, _, missing = weights_of(request.instance).span
+    return missing is None and low >= 0
+
+
+def _ruin_recreate_for(request: Request) -> str:
+    return "ruin_recreate_on_points" if _needs_no_matrix(request) else "ruin_recreate"
+
+
+def _methods_for_strokes(request: Request) -> list[str]:
+    """The decomposition takes them as a symmetric problem, but cannot turn one at a fixed end."""
+    ends = request.ends
+    may_turn = not ends.closed and max(len(ends.start), len(ends.end)) > 1
+    if may_turn and request.instance.m <= request.parameters.choice.most_clusters:
+        return ["decomposition", "memetic"]
+    return ["decomposition"]
+
+
+def _methods_by_structure(request: Request) -> list[str]:
+    """A method that crosses tours, ruin and recreate, or both.
 
     A crossover passes on orders of clusters, which say little if a cluster could be anywhere. So
     the more scattered the clusters, the likelier is ruin and recreate, if the triangle inequality
     roughly holds: without it, a removal saves nothing. The decomposition needs to know what is near
     what, which a matrix shows only if the inequality holds.
     """
-    instance, limits = request.instance, request.parameters.choice
-    weights, iterations = weights_of(instance), request.iterations
-    can_decompose = weights.span.missing is None and weights.span.low >= 0
-    ruining = "ruin_recreate_on_points" if _needs_no_matrix(request) else "ruin_recreate"
-    if instance.precedence:
-        return [ruining]
-    if instance.m < 3:  # There is only one order, and no structure to measure.
-        return [ruining if _needs_no_matrix(request) else "memetic"]
-    if can_decompose and request.strokes:
-        # It takes strokes as a symmetric problem, but cannot turn one that is a fixed end.
-        may_turn = (
-            not request.ends.closed and max(len(request.ends.start), len(request.ends.end)) > 1
-        )
-        return (
-            ["decomposition", "memetic"]
-            if may_turn and instance.m <= limits.most_clusters
-            else ["decomposition"]
-        )
-
+    instance = request.instance
+    limits = request.parameters.choice
     overlap, violations = structure_of(instance, limits.samples, limits.neighbours)
-    is_metric, is_points = violations < limits.most_violations, bool(points_of(weights))
+    is_metric = violations < limits.most_violations
+    is_points = bool(points_of(weights_of(instance)))
     is_scattered = is_metric and overlap < limits.scattered_overlap
     most_clusters = limits.most_scattered_clusters if is_scattered else limits.most_clusters
     large_cluster = limits.large_scattered_cluster if is_scattered else limits.large_cluster
     has_large_clusters = typical_cluster_size(instance) > large_cluster
     has_many_points = is_points and (instance.n > limits.most_points or has_large_clusters)
     is_large = has_many_points or (instance.m > most_clusters and (is_points or is_metric))
-    crossing = "decomposition" if is_large and can_decompose else "memetic"
+    crossing = "decomposition" if is_large and _can_decompose(request) else "memetic"
     if is_scattered:
-        names = [ruining, crossing]
-    else:
-        names = [crossing] if overlap > limits.compact_overlap else [crossing, ruining]
-    is_brief = iterations is not None and iterations < request.parameters.race.least_iterations
-    return names[:1] if is_brief else names
+        return [_ruin_recreate_for(request), crossing]
+    if overlap > limits.compact_overlap:
+        return [crossing]
+    return [crossing, _ruin_recreate_for(request)]
 
 
 def _needs_no_matrix(request: Request) -> bool:

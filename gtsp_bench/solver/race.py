@@ -17,12 +17,14 @@ class MethodRace:
     """
 
     def __init__(self, request: Request, methods: Sequence[Method]) -> None:
-        self._request, self._methods = request, methods
+        self._request = request
+        self._methods = methods
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
         request = self._request
         best: list[int] = []
-        best_cost, iterations = math.inf, 0
+        best_cost = math.inf
+        iterations = 0
 
         def run(method: Method, tour: list[int] | None, share: float) -> float:
             nonlocal best, best_cost, iterations
@@ -34,7 +36,8 @@ class MethodRace:
             cost = cost_of(request.instance, tour, request.ends.closed)
             iterations += more
             if cost <= best_cost:
-                best, best_cost = tour, cost
+                best = tour
+                best_cost = cost
             return cost
 
         costs = dict.fromkeys(self._methods, math.inf)
@@ -42,7 +45,8 @@ class MethodRace:
             if len(costs) > 1:
                 costs = {each: min(cost, run(each, start, share)) for each, cost in costs.items()}
                 least = min(costs.values())
-                cutoff, favourite = least + margin * abs(least), self._methods[0]
+                cutoff = least + margin * abs(least)
+                favourite = self._methods[0]
                 costs = {m: cost for m, cost in costs.items() if cost <= cutoff or m is favourite}
         run(min(costs, key=costs.__getitem__), best or start, 1)
         return Solution(best, iterations)

@@ -13,11 +13,15 @@ from gtsp_bench.solver.race import timed
 
 class RelaxedStart:
     def __init__(self, request: Request, obeying: Method, relaxed: Method) -> None:
-        self._request, self._obeying, self._relaxed = request, obeying, relaxed
+        self._request = request
+        self._obeying = obeying
+        self._relaxed = relaxed
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
-        request, iterations = self._request, 0
-        instance, parameters = request.instance, request.parameters.precedence
+        request = self._request
+        iterations = 0
+        instance = request.instance
+        parameters = request.parameters.precedence
 
         def spent() -> int:
             return math.ceil(iterations / request.effort.threads)

@@ -25,7 +25,8 @@ def solve(
     while_compiling: Callable[[], AbstractContextManager[None]] = nullcontext,
 ) -> Answer:
     """The observer hears of the progress as it is made, and at the end of the result."""
-    instance, began = request.instance, time.perf_counter()
+    instance = request.instance
+    began = time.perf_counter()
     start = None if initial is None else _warm_start(request, initial)
     found, is_optimal = _without_search(request, prove)
     if is_optimal:
@@ -46,7 +47,8 @@ def solve(
 
 def _warm_start(request: Request, initial: Iterable[int]) -> list[int]:
     """The user's tour, with its ends in place and its rules obeyed."""
-    instance, problem = request.instance, request.problem
+    instance = request.instance
+    problem = request.problem
     given = validate_visits(instance, initial)
     if broken := broken_rule(instance, given, base=1):
         warn(f"The initial tour breaks the rule that {broken}, so it is reordered.")
@@ -55,7 +57,9 @@ def _warm_start(request: Request, initial: Iterable[int]) -> list[int]:
 
 def _without_search(request: Request, prove: bool) -> tuple[list[int], bool]:
     """A tour from an exact method, if any is quick, and whether that got as far as the optimum."""
-    instance, ends, parameters = request.instance, request.ends, request.parameters
+    instance = request.instance
+    ends = request.ends
+    parameters = request.parameters
     limit = request.effort.time_limit or math.inf
     # With precedence, the programme proves far more than branch and cut does.
     is_the_proof = prove and instance.precedence
@@ -80,7 +84,8 @@ def _can_prove(request: Request) -> bool:
 
 
 def _as_optimal(request: Request, tour: list[int], began: float) -> Answer:
-    instance, closed = request.instance, request.ends.closed
+    instance = request.instance
+    closed = request.ends.closed
     is_feasible = not count_missing_edges(instance, tour, closed)
     bound = instance.cost(tour, closed=closed) if is_feasible else math.inf
     seconds = time.perf_counter() - began
@@ -97,7 +102,8 @@ def _search(
 ) -> Answer:
     from gtsp_bench.solver.choice import new_method  # It loads Numba, which takes a while.
 
-    search, effort = request, request.effort
+    search = request
+    effort = request.effort
     if prove and effort.time_limit:
         seconds = request.parameters.share_before_proof * effort.time_limit
         search = replace(request, effort=replace(effort, time_limit=seconds))
@@ -110,9 +116,11 @@ def _search(
 
 def _prove(request: Request, found: Answer, observer: Observer | None) -> Answer:
     """Whatever goes wrong in a proof, the tour is kept."""
-    instance, closed = request.instance, request.ends.closed
+    instance = request.instance
+    closed = request.ends.closed
     budget = Budget(request.effort.time_limit, began=time.perf_counter() - found.result.time_s)
-    proof, interrupted = None, found.result.interrupted
+    proof = None
+    interrupted = found.result.interrupted
     latest = found.result.cost, found.result.lower_bound
 
     def work() -> None:
@@ -126,9 +134,7 @@ def _prove(request: Request, found: Answer, observer: Observer | None) -> Answer
             latest = instance.cost(started.tour, closed=closed), started.lower_bound
 
         if not found.result.interrupted:
-            started.run(
-                lambda: 0 if budget.stop[0] else budget.deadline - time.perf_counter(), report
-            )
+            started.run(budget.seconds_left, report)
 
     def guarded() -> str:
         try:
@@ -152,6 +158,7 @@ def _prove(request: Request, found: Answer, observer: Observer | None) -> Answer
     elif proof.is_stuck:
         warn("The last gap is within the LP's rounding errors, so it cannot be closed.")
     verdict = {"optimal": proof.is_proved, "lower_bound": proof.lower_bound}
-    seconds, interrupted = time.perf_counter() - budget.began, interrupted or was_stopped
+    seconds = time.perf_counter() - budget.began
+    interrupted = interrupted or was_stopped
     result = new_result(instance, proof.tour, closed, seconds, interrupted=interrupted, **verdict)
     return found._replace(result=result)

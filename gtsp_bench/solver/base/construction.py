@@ -34,12 +34,15 @@ def _random_insertion(graph: Graph, rng: np.ndarray, path: np.ndarray, stop: np.
         if count == 0 or stop[0]:  # Once time is up, any tour will do.
             path[count] = graph.starts[cluster] + below(rng, size(graph, cluster))
             continue
-        best, gap, tail = INFINITY, 0, item(path, count - 1)
+        best = INFINITY
+        gap = 0
+        tail = item(path, count - 1)
         for index in range(count):
             head = item(path, index)
             added = through(graph, tail, cluster, head) - weight(graph, 0, tail, head)
             if added < best:
-                best, gap = added, index
+                best = added
+                gap = index
             tail = head
         vertex = best_between(graph, item(path, wrap(gap - 1, count)), cluster, item(path, gap))
         for index in range(count, gap, -1):
@@ -75,14 +78,17 @@ class Constructor:
     """Builds tours of a graph, each with the best vertices for its order of clusters."""
 
     def __init__(self, graph: Graph, rng: np.ndarray) -> None:
-        self._graph, self._path, self._stop = graph, integers(graph.m), integers(1)
+        self._graph = graph
+        self._path = integers(graph.m)
+        self._stop = integers(1)
         arguments = graph, new_network(graph, origins=1), rng, self._path
         self._bound_to = partial(bind, _construct_and_optimize, *arguments)
         self._construct = self._bound_to(self._stop)
 
     def _tour(self, how: int, stop: np.ndarray) -> Incumbent:
         if stop is not self._stop:
-            self._stop, self._construct = stop, self._bound_to(stop)
+            self._construct = self._bound_to(stop)
+            self._stop = stop
         self._construct(how)
         return Incumbent(cycle_weight(self._graph, self._path), self._path.copy())
 
@@ -99,7 +105,8 @@ class Constructor:
         Nearest neighbour must be ahead by the share `lead`. Without the triangle inequality, it is
         far ahead. It comes first and is always finished, since it is far the quicker.
         """
-        nearest, inserted = self._tour(NEAREST_NEIGHBOUR, stop), self.new_tour(stop)
+        nearest = self._tour(NEAREST_NEIGHBOUR, stop)
+        inserted = self.new_tour(stop)
         if inserted.cost - nearest.cost > lead * abs(inserted.cost):
             return NEAREST_NEIGHBOUR, nearest
         return RANDOM_INSERTION, min(inserted, nearest, key=lambda best: best.cost)

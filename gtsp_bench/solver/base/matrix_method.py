@@ -26,14 +26,17 @@ class MatrixMethod:
         self, new_search: Callable[[Graph, np.ndarray, Parameters], Metaheuristic], request: Request
     ) -> None:
         self._instance = instance = request.instance
-        self._new_search, self._graphs = new_search, _GRAPHS.setdefault(request, {})
-        self._parameters, self._closed = request.parameters, request.ends.closed
+        self._new_search = new_search
+        self._graphs = _GRAPHS.setdefault(request, {})
+        self._parameters = request.parameters
+        self._closed = request.ends.closed
         self._problem = request.problem
         self._rngs = [new_rng(request.effort.seed, k) for k in range(request.effort.threads)]
         self._use(full_scale(instance))
 
     def _use(self, scale: Scale) -> None:
-        self._scale, self._graph = scale, self._graph_at(scale)
+        self._graph = self._graph_at(scale)
+        self._scale = scale
         self._constructor = Constructor(self._graph, self._rngs[0])
         self._searches = [self._new_search(self._graph, r, self._parameters) for r in self._rngs]
         self._searches[0].compile()
@@ -66,7 +69,8 @@ class MatrixMethod:
     def _improve_at_scale(
         self, start: list[int] | None, budget: Budget, listener: Listener
     ) -> Solution:
-        searches, is_rounded = self._searches, self._scale.exponent is not None
+        searches = self._searches
+        is_rounded = self._scale.exponent is not None
         lead = self._parameters.nearest_neighbour_lead
         construction, constructed = self._constructor.better_construction(lead, budget.stop)
         cycle = constructed.cycle if start is None else self._encode(start)
@@ -105,10 +109,12 @@ class MatrixMethod:
 
 def _graph_with_ends(instance: Instance, problem: CycleProblem, scale: Scale) -> Graph:
     """A dummy's edges are prohibitive, but for those to and from the allowed ends."""
-    ends, dummy = problem.ends, len(problem.real_vertices)
+    ends = problem.ends
+    dummy = len(problem.real_vertices)
     if ends == Ends():
         return graph_of(instance, scale)
-    real, spare = problem.real_vertices, len(problem.dummies)
+    real = problem.real_vertices
+    spare = len(problem.dummies)
     weights, prohibitive = encode_weights(instance, scale, real, spare)
     if not ends.closed:
         by_side = [ends.start + ends.end] if instance.is_symmetric else [ends.start, ends.end]

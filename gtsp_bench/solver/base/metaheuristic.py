@@ -21,10 +21,12 @@ class Incumbent(NamedTuple):
 
 def lightest_exits(graph: Graph) -> list[int]:
     """The lightest edge out of each cluster. Their sum is a bound on every cycle."""
+    if graph.m == 1:
+        return [0]
     exits = []
     for rows in row_blocks(graph.m):
         block = graph.nearest[0, rows, : graph.m].copy()
-        np.fill_diagonal(block[:, rows], np.iinfo(block.dtype).max if graph.m > 1 else 0)
+        np.fill_diagonal(block[:, rows], np.iinfo(block.dtype).max)
         exits += block.min(axis=1).tolist()
     return exits
 
@@ -48,7 +50,8 @@ class Metaheuristic(ABC):
         self, construction: int, budget: Budget, on_improvement: Callable[[], object]
     ) -> None:
         """Improve on `best`. `construction` is the way of building tours that suits the graph."""
-        self._budget, self._on_improvement = budget, on_improvement
+        self._budget = budget
+        self._on_improvement = on_improvement
         self.iterations = self._confirmations = 0
         self._search(construction)
 
@@ -61,5 +64,6 @@ class Metaheuristic(ABC):
 
     def _offer(self, cost: int, cycle: np.ndarray) -> None:
         if cost < self.best.cost:
-            self.best, self._confirmations = Incumbent(cost, cycle.copy()), 0
+            self.best = Incumbent(cost, cycle.copy())
+            self._confirmations = 0
             self._on_improvement()

@@ -20,6 +20,8 @@ from gtsp_bench.solver.base.parameters import Parameters
 T = TypeVar("T")
 R = TypeVar("R")
 
+_STOPPED, _CANCELLED = range(2)  # The items of a budget's `stop`.
+
 Listener = Callable[[float], None]  # It is told the cost of each better tour.
 
 
@@ -77,36 +79,45 @@ class Budget:
 
     def cancel(self) -> None:
         """Stop for good. Any thread may call this."""
-        self.stop[1] = True
-        self.stop[0] = True
+        self.stop[_CANCELLED] = True
+        self.stop[_STOPPED] = True
+
+    def seconds_left(self) -> float:
+        return 0 if self.is_stopped else self.deadline - time.perf_counter()
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the search is paused or cancelled."""
+        return bool(self.stop[_STOPPED])
 
     def pause(self) -> None:
         """Make the kernels return. Any thread may call this."""
-        self.stop[0] = True
+        self.stop[_STOPPED] = True
 
     def resume(self) -> bool:
         """Undo a pause. Returns whether the search may go on."""
-        self.stop[0] = False
-        if self.stop[1]:
-            self.stop[0] = True
-        return not self.stop[0]
+        self.stop[_STOPPED] = False
+        if self.stop[_CANCELLED]:
+            self.stop[_STOPPED] = True
+        return not self.is_stopped
 
     def part(self, share: float, spent: int) -> "Budget":
         """A share of this budget, or what is left after `spent` iterations if that is less.
 
         No timer ends it, so a method keeps to it only as closely as it looks at the clock.
         """
-        seconds = self.seconds and max(
-            1e-9, min(share * self.seconds, self.deadline - time.perf_counter())
-        )
-        iterations = self.iterations and max(
-            1, min(int(share * self.iterations), self.iterations - spent)
-        )
+        seconds = None
+        if self.seconds:
+            seconds_left = self.deadline - time.perf_counter()
+            seconds = max(1e-9, min(share * self.seconds, seconds_left))
+        iterations = None
+        if self.iterations:
+            iterations = max(1, min(int(share * self.iterations), self.iterations - spent))
         return Budget(seconds, iterations, self.confirmations, self.stop)
 
     def left(self, iterations: int) -> float:
         """The share of the budget that remains after so many iterations."""
-        if self.stop[0]:
+        if self.is_stopped:
             return 0.0
         spent = iterations / self.iterations if self.iterations else 0.0
         if self.seconds is not None:

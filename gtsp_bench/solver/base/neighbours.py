@@ -24,7 +24,9 @@ class Neighbours(NamedTuple):
 
 
 def new_neighbours(graph: Graph, width: int) -> Neighbours:
-    sides, n, width = side_count(graph), len(graph.cluster_of), min(width, graph.m - 1)
+    sides = side_count(graph)
+    n = len(graph.cluster_of)
+    width = min(width, graph.m - 1)
     clusters, distances = integers(2, sides, n, width)
     return Neighbours(width, clusters, distances, integers(sides, n))
 
@@ -49,8 +51,10 @@ def is_scattered(graph: Graph, neighbours: Neighbours, vertex: int, most_rivals:
 
 @kernel
 def _rank(graph: Graph, neighbours: Neighbours, side: int, vertex: int) -> None:
-    ranked, distances = neighbours.clusters[side, vertex], neighbours.distances[side, vertex]
-    own, last = graph.cluster_of[vertex], neighbours.width - 1
+    ranked = neighbours.clusters[side, vertex]
+    distances = neighbours.distances[side, vertex]
+    own = graph.cluster_of[vertex]
+    last = neighbours.width - 1
     nearest = graph.nearest[side, own]
     for rank in range(last + 1):
         distances[rank] = INFINITY
@@ -60,13 +64,17 @@ def _rank(graph: Graph, neighbours: Neighbours, side: int, vertex: int) -> None:
         if cluster == own or item(nearest, cluster) >= distances[last]:
             continue
         edges = (graph.weights[side, vertex], graph.starts[cluster])
-        distance, rank = extremes(edges, size(graph, cluster))[0], last
+        distance, _ = extremes(edges, size(graph, cluster))
+        rank = last
         if distance < distances[last]:
             while rank > 0 and distances[rank - 1] > distance:
-                distances[rank], ranked[rank] = distances[rank - 1], ranked[rank - 1]
+                distances[rank] = distances[rank - 1]
+                ranked[rank] = ranked[rank - 1]
                 rank -= 1
-            distances[rank], ranked[rank] = distance, cluster
+            distances[rank] = distance
+            ranked[rank] = cluster
     rivals = 0
     for cluster in range(graph.m):
-        rivals += item(nearest, cluster) <= distances[last]
+        if item(nearest, cluster) <= distances[last]:
+            rivals += 1
     neighbours.rivals[side, vertex] = rivals

@@ -29,12 +29,15 @@ def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure
     if instance.m == instance.n and points_of(weights_of(instance)):
         return Structure(1, 0)
     samples = max(_LEAST_SAMPLES, min(samples, _MOST_SAMPLED_WEIGHTS // instance.n))
-    weights, owner = travel_of(weights_of(instance)), instance.cluster_of
+    weights = travel_of(weights_of(instance))
+    owner = instance.cluster_of
     rng = np.random.default_rng(0)
-    everyone, floor = np.concatenate(instance.clusters), min(0, weights.span.low)
+    everyone = np.concatenate(instance.clusters)
+    floor = min(0, weights.span.low)
     starts = np.flatnonzero(np.diff(owner[everyone], prepend=-1))
     count = max(1, min(neighbours, instance.m // 4))
-    shared, violated = [], []
+    shared = []
+    violated = []
     for cluster in rng.integers(instance.m, size=samples):
         pair = np.resize(rng.permutation(instance.clusters[cluster]), (2, 1))
         onward = np.where(owner[everyone] == cluster, np.inf, weights.between(pair, everyone))
@@ -42,7 +45,8 @@ def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure
         own, others = np.lexsort((rng.random(distances.shape), distances))[:, :count]
         shared.append(np.isin(own, others).mean())
 
-        vertex, head = pair[0], everyone[[onward[0].argmin()]]
+        vertex = pair[0]
+        head = everyone[[onward[0].argmin()]]
         is_excluded = np.isin(owner, (cluster, *owner[head]))
         inward = np.where(is_excluded, np.inf, weights.between(np.arange(instance.n), vertex))
         (direct,) = weights.between(np.array([inward.argmin()]), head)

@@ -47,7 +47,9 @@ class StrokeProblem(FixedEdgeProblem):
     """Each vertex stands for the place where it begins, and is a cluster of its own."""
 
     def __init__(self, instance: Instance, strokes: Strokes, ends: Ends) -> None:
-        self._stroke_of, self._stroke_ends, places = instance.cluster_of, ends, Ends()
+        self._stroke_of = instance.cluster_of
+        self._stroke_ends = ends
+        places = Ends()
         if not ends.closed:
             # The dummy cannot be bound to either end of one stroke, so an end's direction is fixed.
             self._stroke_ends = Ends(ends.start[:1], ends.end[:1], closed=False)

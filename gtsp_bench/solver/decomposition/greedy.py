@@ -42,8 +42,12 @@ def _greedy_path(strokes: Strokes, run: np.ndarray, is_stopped: Callable[[], boo
     joined: dict[int, int] = {}
 
     def join(tail: int, head: int) -> None:
-        first, last = other_end[tail], other_end[head]
-        joined[tail], joined[head], other_end[first], other_end[last] = head, tail, last, first
+        first = other_end[tail]
+        last = other_end[head]
+        joined[tail] = head
+        joined[head] = tail
+        other_end[first] = last
+        other_end[last] = first
         del other_end[tail], other_end[head]
 
     join(ends[-1], ends[0])

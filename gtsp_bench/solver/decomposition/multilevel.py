@@ -35,14 +35,17 @@ def construct(
     Without points there is no quicker tour worth having, so it is finished however late that is.
     """
     cluster_of = request.instance.cluster_of
-    ends, parameters = request.ends, request.parameters.decomposition
+    ends = request.ends
+    parameters = request.parameters.decomposition
     start, end = (tuple(stops[cluster_of[list(choice[:1])]]) for choice in (ends.start, ends.end))
     stops = stops[_spread_first(weights, stops, np.random.default_rng(request.effort.seed))]
     stops = np.append(np.array(start + end, np.int64), stops[~np.isin(stops, start + end)])
-    counts, improve = [len(stops)], _level_improver(sweeper, parameters)
+    counts = [len(stops)]
+    improve = _level_improver(sweeper, parameters)
     while counts[-1] > max(2, parameters.level_growth):
         counts.append(max(2, -(-counts[-1] // parameters.level_growth)))
-    tour, level_ends = stops[: counts.pop()], Ends() if ends.closed else Ends(start, end, False)
+    tour = stops[: counts.pop()]
+    level_ends = Ends() if ends.closed else Ends(start, end, False)
     tour = tour[np.argsort(np.isin(tour, end), kind="stable")]
     for count in reversed(counts):
         if sweeper.is_stopped() and points_of(weights):
@@ -50,7 +53,8 @@ def construct(
         on_level = np.full(weights.n, NO_CLUSTER)
         on_level[tour] = np.arange(len(tour))
         level = FixedEdgeProblem(weights, on_level, level_ends)
-        cycle, space = SharedCycle(level, level.to_cycle(tour)), Space(weights, tour)
+        cycle = SharedCycle(level, level.to_cycle(tour))
+        space = Space(weights, tour)
         improve(cycle, space)
         tour = _with_more(cycle, space, stops[len(tour) : count])
         if not ends.closed:
@@ -75,7 +79,8 @@ def _level_improver(
 
     def improve(cycle: SharedCycle, space: Space) -> None:
         nonlocal latest
-        count, (when_coarse, when_fine) = cycle.problem.m, parameters.level_iterations
+        count = cycle.problem.m
+        when_coarse, when_fine = parameters.level_iterations
         if count <= parameters.size // 10 or left() <= 0:
             return
         is_coarse = count <= parameters.whole_clumped_level
@@ -99,9 +104,11 @@ def _has_clumps(cycle: SharedCycle, parameters: DecompositionParameters) -> bool
 
 def representatives(weights: Weights, vertices: np.ndarray, cluster_of: np.ndarray) -> np.ndarray:
     """One vertex of each cluster: that nearest to its middle, or without coordinates its first."""
-    owners, off_centre = cluster_of[vertices], np.zeros(len(vertices))
+    owners = cluster_of[vertices]
+    off_centre = np.zeros(len(vertices))
     if points := points_of(weights):
-        places, sizes = embedded(points, vertices), np.bincount(owners)
+        places = embedded(points, vertices)
+        sizes = np.bincount(owners)
         middles = np.column_stack([np.bincount(owners, axis) / sizes for axis in places.T])
         off_centre = np.square(places - middles[owners]).sum(axis=1)
     order = np.lexsort((off_centre, owners))
@@ -126,11 +133,14 @@ def _spread_first(weights: Weights, stops: np.ndarray, rng: np.random.Generator)
 
 def _with_more(cycle: SharedCycle, space: Space, new: np.ndarray) -> np.ndarray:
     """The cycle with new stops, each on the cheaper edge of its nearest stop, in order along it."""
-    problem, tour = cycle.problem, cycle.vertices
+    problem = cycle.problem
+    tour = cycle.vertices
     nearest = cycle.position[problem.cluster_of[space.nearest(new, 1)[:, 0]]]
     edges = np.stack((nearest - 1, nearest)) % len(tour)
-    tails, heads = tour[edges], np.roll(tour, -1)[edges]
-    into, onward = problem.between(tails, new), problem.between(new, heads)
+    tails = tour[edges]
+    heads = np.roll(tour, -1)[edges]
+    into = problem.between(tails, new)
+    onward = problem.between(new, heads)
     detours = into + onward - problem.between(tails, heads)
     detours = np.where(problem.leads_to_fixed_end(tails, heads), np.inf, detours)
     better = detours.argmin(axis=0), np.arange(len(new))

@@ -35,12 +35,14 @@ from gtsp_bench.solver.memetic.restarts import (
 
 class Decomposition:
     def __init__(self, request: Request) -> None:
-        self._request, instance = request, request.instance
-        self._problem = problem = (
-            StrokeProblem(instance, request.strokes, request.ends)
-            if request.strokes
-            else FixedEdgeProblem(weights_of(instance), instance.cluster_of, request.ends)
-        )
+        self._request = request
+        instance = request.instance
+        problem: FixedEdgeProblem
+        if request.strokes:
+            problem = StrokeProblem(instance, request.strokes, request.ends)
+        else:
+            problem = FixedEdgeProblem(weights_of(instance), instance.cluster_of, request.ends)
+        self._problem = problem
         self._vertices = np.flatnonzero(problem.cluster_of[: instance.n] != NO_CLUSTER)
         self._space = Space(problem.weights, self._vertices)
         self._rng = np.random.default_rng(request.effort.seed)
@@ -49,13 +51,16 @@ class Decomposition:
         self._algorithm(tiny, new_rng(0, 0), request.parameters).compile()
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
-        request, problem = self._request, self._problem
+        request = self._request
+        problem = self._problem
         sweeper = Sweeper(request, budget, self._rng)
         stops = representatives(problem.weights, self._vertices, request.instance.cluster_of)
         quick = problem.to_cycle(start or along_a_curve(problem.weights, stops))
         built = None if start else construct(request, problem.weights, stops, sweeper)
-        cycle = SharedCycle(problem, quick if built is None else problem.to_cycle(built))
-        schedule, cost = _schedule(request.parameters.decomposition), 0.0
+        first = quick if built is None else problem.to_cycle(built)
+        cycle = SharedCycle(problem, first)
+        schedule = _schedule(request.parameters.decomposition)
+        cost = 0.0
 
         def tell(vertices: np.ndarray) -> list[int]:
             """Cost the tour in full, since gains drift by rounding."""
@@ -67,32 +72,42 @@ class Decomposition:
 
         def on_gain(gain: float) -> None:
             nonlocal cost
-            cost -= int(gain) if isinstance(cost, int) else gain
+            if isinstance(cost, int):
+                gain = int(gain)
+            cost -= gain
             listener(cost)
 
-        best, affordable, has_searched_the_whole = tell(cycle.vertices), 0.0, False
+        best = tell(cycle.vertices)
+        affordable = 0.0
+        has_searched_the_whole = False
         idle = 0  # The sweeps since the latest that gained.
         while (before := sweeper.left()) > 0:
             if not has_searched_the_whole and self._can_afford_the_whole(affordable):
                 is_final = self._search_the_whole(cycle, budget, sweeper, tell)
-                best, has_searched_the_whole = tell(cycle.vertices), True
+                best = tell(cycle.vertices)
+                has_searched_the_whole = True
                 if is_final:
                     break
                 continue
             done = sweeper.iterations
             sweeper.sweep(cycle, self._space, next(schedule), on_gain)
-            best, left, known = tell(cycle.vertices), sweeper.left(), best
+            known = best
+            best = tell(cycle.vertices)
+            left = sweeper.left()
             affordable = (sweeper.iterations - done) * left / max(before - left, 1e-12)
             idle = idle + 1 if best == known else 0
             if has_searched_the_whole and budget.confirmations and idle >= budget.confirmations:
                 break
         # The curve is the shorter until a sweep has covered most of the map.
         is_ahead = cost <= cost_of(request.instance, problem.to_tour(quick), request.ends.closed)
-        return Solution(best if is_ahead else tell(quick), sweeper.iterations)
+        if not is_ahead:
+            best = tell(quick)
+        return Solution(best, sweeper.iterations)
 
     def _can_afford_the_whole(self, iterations: float) -> bool:
         """Whether one population of whole tours would converge, by the latest sweep's speed."""
-        request, m = self._request, self._problem.m
+        request = self._request
+        m = self._problem.m
         parameters = request.parameters.decomposition
         is_plain = self._algorithm is PlainMemeticAlgorithm
         effort = parameters.plain_whole_effort if is_plain else parameters.whole_effort
@@ -109,7 +124,8 @@ class Decomposition:
         on_better: Callable[[np.ndarray], object],
     ) -> bool:
         """Search the whole cycle on each thread. Returns whether it had all its vertices."""
-        problem, threads = self._problem, self._request.effort.threads
+        problem = self._problem
+        threads = self._request.effort.threads
         parameters = self._request.parameters.decomposition
         full = cut_out(cycle, np.arange(problem.m), self._vertices)
         most = min(parameters.most_whole_vertices, max(parameters.whole_choices) * problem.m)
@@ -143,13 +159,16 @@ def _schedule(parameters: DecompositionParameters) -> Iterator[SweepSettings]:
     same ones. Round subproblems do best on evenly spread points, but cut long rows of points in
     pieces, so those of every third sweep follow the tour.
     """
-    size, (first, second, iterations) = parameters.size, parameters.first_iterations
+    size = parameters.size
+    first, second, iterations = parameters.first_iterations
     yield SweepSettings(size // 3, first)
     yield SweepSettings(size, second)
     for follows_tour in itertools.cycle((False, True, False)):
-        yield SweepSettings(size, iterations, reach=size // 3 if follows_tour else 0)
+        reach = size // 3 if follows_tour else 0
+        yield SweepSettings(size, iterations, reach)
         if iterations < parameters.saturation * size:
             iterations = int(parameters.effort_growth * iterations)
         elif size < parameters.largest_size:
             of_size, of_effort = parameters.size_growth
-            size, iterations = int(of_size * size), int(of_effort * iterations)
+            size = int(of_size * size)
+            iterations = int(of_effort * iterations)

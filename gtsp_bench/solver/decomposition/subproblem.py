@@ -45,7 +45,8 @@ class Subproblem(NamedTuple):
 
 def cut_out(cycle: SharedCycle, free: np.ndarray, vertices: np.ndarray) -> Subproblem:
     """The subproblem of some free clusters, which may keep their vertices or take given ones."""
-    m, owner = cycle.problem.m, cycle.problem.cluster_of
+    m = cycle.problem.m
+    owner = cycle.problem.cluster_of
     inner = cycle.position[free]
     # A stretch of one cluster would be its own two ports, so it is set free too.
     inner = np.union1d(inner, np.intersect1d((inner + 1) % m, (inner - 1) % m))
@@ -67,7 +68,8 @@ def thinned(
     """The subproblem with only those vertices that are best between some two nearby stops."""
     if len(subproblem.choices) <= _THINNING_SLACK * most_vertices:
         return subproblem
-    stops, count = subproblem.stops, len(subproblem.stops)
+    stops = subproblem.stops
+    count = len(subproblem.stops)
     by_distance = np.argsort(problem.between(stops[:, None], stops), axis=1)
     near = by_distance[:, 1 : parameters.partners + 1]
     kept = []
@@ -88,7 +90,8 @@ def graph_of_subproblem(
 
     A fixed edge saves more than the present tour costs, so no better tour can drop one.
     """
-    n, choices = len(subproblem.choices), subproblem.choices
+    n = len(subproblem.choices)
+    choices = subproblem.choices
     is_outside = ~subproblem.is_free & ~np.roll(subproblem.is_free, -1)
     cost = problem.legs(subproblem.stops)[~is_outside].sum(dtype=float)
     if cost <= 0:
@@ -99,7 +102,9 @@ def graph_of_subproblem(
     weights = np.zeros((sides, n, n + LANES), np.int32)
     for rows in row_blocks(n):
         block = problem.between(choices[rows, None], choices)
-        weights[0, rows, :n] = np.minimum(block if factor == 1 else block * factor + 0.5, beyond)
+        if factor != 1:
+            block = block * factor + 0.5
+        weights[0, rows, :n] = np.minimum(block, beyond)
     for tails, heads in (
         (start[is_outside], np.roll(start, -1)[is_outside]),
         problem.fixed_edges(choices),
@@ -123,14 +128,15 @@ def solve_subproblem(
     own = parameters.decomposition
     subproblem = thinned(problem, subproblem, rng, own, own.most_vertices)
     start = np.flatnonzero(subproblem.choices == np.repeat(subproblem.stops, subproblem.sizes))
-    graph = None if budget.stop[0] else graph_of_subproblem(problem, subproblem, start)
+    graph = None if budget.is_stopped else graph_of_subproblem(problem, subproblem, start)
     if graph is None or graph.m < 2:
         return None, 1
     search = algorithm(graph, rng.integers(2**63, size=1, dtype=np.uint64), parameters)
     search.best = Incumbent(cycle_weight(graph, start), start)
     search.improve(RANDOM_INSERTION, budget, lambda: None)
     is_same = search.best.cycle is start
-    return None if is_same else subproblem.choices[search.best.cycle], search.iterations
+    stops = None if is_same else subproblem.choices[search.best.cycle]
+    return stops, search.iterations
 
 
 def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> float:
@@ -139,7 +145,9 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
     The gain may have been one of rounding. Or another subproblem may meanwhile have joined the
     stretches anew, so that both changes together would give several cycles.
     """
-    problem, vertices, m = cycle.problem, cycle.vertices, cycle.problem.m
+    problem = cycle.problem
+    vertices = cycle.vertices
+    m = cycle.problem.m
     before = _inner_cost(problem, subproblem, subproblem.stops)
     if (gain := before - _inner_cost(problem, subproblem, stops)) <= 0:
         return 0
@@ -151,12 +159,12 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
     lasts = np.roll(lasts, -1) if lasts[0] < firsts[0] else lasts
     stretches = {}
     for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
-        stretch = (
-            vertices[first : last + 1]
-            if first < last
-            else np.concatenate((vertices[first:], vertices[: last + 1]))
-        )
-        stretches[stretch[0]], stretches[stretch[-1]] = stretch, stretch[::-1]
+        if first < last:
+            stretch = vertices[first : last + 1]
+        else:
+            stretch = np.concatenate((vertices[first:], vertices[: last + 1]))
+        stretches[stretch[0]] = stretch
+        stretches[stretch[-1]] = stretch[::-1]
     paths = _paths_between_ports(subproblem, stops)
     pieces: list[np.ndarray] = []
     port = vertices[firsts[0]]
@@ -173,21 +181,24 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
 def _other_ports(subproblem: Subproblem) -> dict[int, int]:
     """For each port, the other end of its stretch at the time when the subproblem was cut out."""
     is_first = ~subproblem.is_free & ~np.roll(subproblem.is_free, -1)
-    firsts, lasts = subproblem.stops[is_first], np.roll(subproblem.stops, -1)[is_first]
+    firsts = subproblem.stops[is_first]
+    lasts = np.roll(subproblem.stops, -1)[is_first]
     pairs = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
     return dict(pairs) | {last: first for first, last in pairs}
 
 
 def _paths_between_ports(subproblem: Subproblem, stops: np.ndarray) -> dict[int, list[int]]:
     """For each port, the stops that follow it into the subproblem, up to and with the next port."""
-    others, paths = _other_ports(subproblem), {}
+    others = _other_ports(subproblem)
+    paths = {}
     tour = stops.tolist()
     begin = next(i for i, stop in enumerate(tour) if others.get(stop) == tour[i - 1])
     tour = tour[begin:] + tour[:begin]
     places = [index for index, stop in enumerate(tour) if stop in others]
     for first, last in zip(places[::2], places[1::2], strict=True):
         path = tour[first : last + 1]
-        paths[path[0]], paths[path[-1]] = path[1:], path[-2::-1]
+        paths[path[0]] = path[1:]
+        paths[path[-1]] = path[-2::-1]
     return paths
 
 

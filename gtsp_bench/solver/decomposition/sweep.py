@@ -55,7 +55,9 @@ class Sweeper:
     """Makes the sweeps of one search, and counts the iterations of all its threads together."""
 
     def __init__(self, request: Request, budget: Budget, rng: np.random.Generator) -> None:
-        self._parameters, self._threads, self._rng = request.parameters, request.effort.threads, rng
+        self._parameters = request.parameters
+        self._threads = request.effort.threads
+        self._rng = rng
         total = budget.iterations and budget.iterations * self._threads
         self._budget = replace(budget, iterations=total)
         per_thread = request.parameters.decomposition.batch
@@ -68,7 +70,7 @@ class Sweeper:
 
     def is_stopped(self) -> bool:
         """Whether the time is up or the search was cancelled, unlike out of iterations."""
-        return bool(self._budget.stop[0])
+        return self._budget.is_stopped
 
     def sweep(
         self,
@@ -99,7 +101,8 @@ class Sweeper:
     def _cover(
         self, cycle: SharedCycle, space: Space, settings: SweepSettings
     ) -> Iterator[Surroundings]:
-        problem, wanted = cycle.problem, settings.size
+        problem = cycle.problem
+        wanted = settings.size
         reach = min(settings.reach, problem.m // 2)
         steps = np.array(sorted(range(-reach, reach + 1), key=abs))
         core = int(self._parameters.decomposition.core * wanted)
@@ -112,7 +115,8 @@ class Sweeper:
             clusters, vertices = _around(problem, space, seeds[seeds != problem.dummy], wanted)
             is_whole = len(clusters) >= problem.m - 1
             is_covered[cluster] = True
-            is_covered[clusters if is_whole else clusters[:core]] = True
+            covered = clusters if is_whole else clusters[:core]
+            is_covered[covered] = True
             yield Surroundings(clusters, vertices)
 
     def _disjoint(
@@ -121,7 +125,8 @@ class Sweeper:
         """The next batch of subproblems that share no cluster. Those passed over go on waiting."""
         subproblems: list[Subproblem] = []
         taken: set[int] = set()
-        index, lookahead = 0, self._parameters.decomposition.lookahead * self._threads
+        index = 0
+        lookahead = self._parameters.decomposition.lookahead * self._threads
         while len(subproblems) < self._batch and index < lookahead:
             if index == len(waiting):
                 if (surroundings := next(cover, None)) is None:

@@ -73,7 +73,8 @@ def touch(cycle: ArrayTour, cluster: int) -> None:
 
 @inlined
 def place(cycle: ArrayTour, position: int, cluster: int) -> None:
-    cycle.order[position], cycle.position[cluster] = cluster, position
+    cycle.order[position] = cluster
+    cycle.position[cluster] = position
 
 
 @inlined
@@ -87,10 +88,12 @@ def start_from(graph: Graph, cycle: ArrayTour, vertices: np.ndarray) -> None:
 
 @kernel
 def length(graph: Graph, cycle: ArrayTour) -> int:
-    total, tail = 0, item(cycle.vertex, at(cycle, -1))
+    total = 0
+    tail = item(cycle.vertex, at(cycle, -1))
     for position in range(graph.m):
         head = item(cycle.vertex, item(cycle.order, position))
-        total, tail = total + weight(graph, 0, tail, head), head
+        total = total + weight(graph, 0, tail, head)
+        tail = head
     return total
 
 
@@ -99,14 +102,17 @@ def reselect_window(graph: Graph, cycle: ArrayTour, before: int, count: int) -> 
     """Give the `count` clusters after a position their best vertices. Returns the gain."""
     if is_plain(graph):
         return 0
-    network, row = cycle.network, cycle.network.rows[0]
+    network = cycle.network
+    row = cycle.network.rows[0]
     origin = tail = item(cycle.vertex, at(cycle, before))
     current = 0
     for layer in range(1, count + 2):
         cluster = at(cycle, before + layer)
         head = item(cycle.vertex, cluster)
-        network.layers[layer], network.chosen[layer] = cluster, head
-        current, tail = current + weight(graph, 0, tail, head), head
+        network.layers[layer] = cluster
+        network.chosen[layer] = head
+        current = current + weight(graph, 0, tail, head)
+        tail = head
     gain = current - shortest_path(graph, 0, network.layers, count, (origin, tail), row)
     if gain > 0:
         trace(graph, 0, network, count, tail, row)

@@ -64,7 +64,8 @@ def has_edge(graph: Graph, tour: np.ndarray, cluster: int, end: int, other: int)
 @inlined
 def _has_links(graph: Graph, tour: np.ndarray, cluster: int, before: int, after: int) -> bool:
     """Whether a tour has both edges. Sorting the pairs spares a branch that cannot be predicted."""
-    one, other = item(tour, (cluster, PREV)), item(tour, (cluster, NEXT))
+    one = item(tour, (cluster, PREV))
+    other = item(tour, (cluster, NEXT))
     if is_symmetric(graph):
         return min(one, other) == min(before, after) and one + other == before + after
     return one == before and other == after
@@ -75,10 +76,14 @@ def decompose(
     graph: Graph, parents: tuple[np.ndarray, np.ndarray], work: Crossover, rng: np.ndarray
 ) -> int:
     """Find the AB-cycles, each starting with an edge of parent 0. Returns how many there are."""
-    unused, walk, reached = work.unused, work.walk, work.reached
-    (mother, father), differing = parents, 0
+    unused = work.unused
+    walk = work.walk
+    reached = work.reached
+    mother, father = parents
+    differing = 0
     for cluster in range(graph.m):
-        before, after = item(mother, (cluster, PREV)), item(mother, (cluster, NEXT))
+        before = item(mother, (cluster, PREV))
+        after = item(mother, (cluster, NEXT))
         if _has_links(graph, father, cluster, before, after):
             continue  # Its unused edges are none, as the previous call left all.
         put(work.differing, differing, cluster)
@@ -87,17 +92,22 @@ def decompose(
             for end in range(2):
                 other = item(parents[parent], (cluster, end))
                 shared = has_edge(graph, parents[1 - parent], cluster, end, other)
-                put(unused, (parent, cluster, end), _NONE if shared else other)
-    count, first = 0, below(rng, differing)
+                if shared:
+                    other = _NONE
+                put(unused, (parent, cluster, end), other)
+    count = 0
+    first = below(rng, differing)
     for offset in range(differing):
-        walk[0], top = item(work.differing, wrap(first + offset, differing)), 0
+        walk[0] = item(work.differing, wrap(first + offset, differing))
+        top = 0
         reached[walk[0], 0] = 0
         while True:
             cluster = _follow(graph, unused[top % 2], walk[top], top % 2, rng)
             if cluster == _NONE:
                 break
             top += 1
-            walk[top], begin = cluster, reached[cluster, top % 2]
+            walk[top] = cluster
+            begin = reached[cluster, top % 2]
             if begin == _NONE:
                 reached[cluster, top % 2] = top
                 continue
@@ -107,7 +117,8 @@ def decompose(
             for index in range(begin + 1, top):
                 reached[walk[index], index % 2] = _NONE
             count += 1
-            work.cycle_starts[count], top = stored + top - begin, begin
+            work.cycle_starts[count] = stored + top - begin
+            top = begin
         reached[walk[0], 0] = _NONE
     return count
 
@@ -136,18 +147,24 @@ def assemble_child(
     neighbours: Neighbours,
 ) -> None:
     """Put into `cycle` the child that one AB-cycle gives."""
-    links, mother, father = work.links, parents[0], parents[1]
+    links = work.links
+    mother = parents[0]
+    father = parents[1]
     for cluster in range(graph.m):
         links[cluster, PREV] = item(mother, (cluster, PREV))
         links[cluster, NEXT] = item(mother, (cluster, NEXT))
         cycle.vertex[cluster] = item(mother, (cluster, VERTEX))
-    begin, stop = work.cycle_starts[chosen], work.cycle_starts[chosen + 1]
+    begin = work.cycle_starts[chosen]
+    stop = work.cycle_starts[chosen + 1]
     for index in range(begin, stop, 2):
-        tail, head = work.cycles[index], work.cycles[index + 1]
+        tail = work.cycles[index]
+        head = work.cycles[index + 1]
         _relink(links, tail, NEXT, head, _NONE)
         _relink(links, head, PREV, tail, _NONE)
     for index in range(begin, stop, 2):
-        tail, head = work.cycles[index], work.cycles[index - 1 if index > begin else stop - 1]
+        tail = work.cycles[index]
+        previous = index - 1 if index > begin else stop - 1
+        head = work.cycles[previous]
         _relink(links, tail, NEXT, _NONE, head)
         _relink(links, head, PREV, _NONE, tail)
     for index in range(begin, stop):
@@ -156,16 +173,19 @@ def assemble_child(
         touch(cycle, cluster)
     for _ in range(_label_subtours(work) - 1):
         _merge_smallest(graph, work, cycle, neighbours)
-    before, cluster = links[0, PREV], 0
+    before = links[0, PREV]
+    cluster = 0
     for position in range(graph.m):
         place(cycle, position, cluster)
-        before, cluster = cluster, onward(links, before, cluster)
+        before, cluster = step_on(links, before, cluster)
 
 
 @inlined
 def _relink(links: np.ndarray, cluster: int, end: int, old: int, new: int) -> None:
     """Replace a link, at the given end if it is there."""
-    links[cluster, end if links[cluster, end] == old else 1 - end] = new
+    if links[cluster, end] != old:
+        end = 1 - end
+    links[cluster, end] = new
 
 
 @inlined
@@ -174,8 +194,15 @@ def onward(links: np.ndarray, before: int, cluster: int) -> int:
 
 
 @inlined
+def step_on(links: np.ndarray, before: int, cluster: int) -> tuple[int, int]:
+    """The edge that follows the one from `before` to `cluster`, whichever way the links run."""
+    return cluster, onward(links, before, cluster)
+
+
+@inlined
 def _label_subtours(work: Crossover) -> int:
-    m, count = len(work.links), 0
+    m = len(work.links)
+    count = 0
     for cluster in range(m):
         work.subtour_of[cluster] = _NONE
     for first in range(m):
@@ -190,10 +217,13 @@ def _label_subtours(work: Crossover) -> int:
 
 @inlined
 def _label(work: Crossover, first: int, subtour: int) -> int:
-    before, cluster, size = work.links[first, PREV], first, 0
+    before = work.links[first, PREV]
+    cluster = first
+    size = 0
     while size == 0 or cluster != first:
         work.subtour_of[cluster] = subtour
-        before, cluster, size = cluster, onward(work.links, before, cluster), size + 1
+        before, cluster = step_on(work.links, before, cluster)
+        size += 1
     return size
 
 
@@ -203,10 +233,13 @@ def _merge_smallest(
 ) -> None:
     """Trade edges a-b of the smallest subtour and c-d of another for a-d and c-b."""
     sizes = work.subtour_sizes
-    smallest, least, index = 0, graph.m, 0
+    smallest = 0
+    least = graph.m
+    index = 0
     while sizes[index] != _NONE:
         if 0 < sizes[index] < least:
-            smallest, least = index, sizes[index]
+            smallest = index
+            least = sizes[index]
         index += 1
     trade = (_NONE, _NONE, _NONE, _NONE)
     for everywhere in (False, True):
@@ -232,18 +265,31 @@ def _cheapest_trade(
     subtour: int,
     everywhere: bool,
 ) -> tuple[int, int, int, int]:
-    links, orientations = work.links, 4 if is_symmetric(graph) else 1
-    best, trade, a = INFINITY, (_NONE, _NONE, _NONE, _NONE), work.subtour_members[subtour]
+    links = work.links
+    orientations = 4 if is_symmetric(graph) else 1
+    best = INFINITY
+    trade = (_NONE, _NONE, _NONE, _NONE)
+    a = work.subtour_members[subtour]
     before = links[a, PREV]
     for _ in range(work.subtour_sizes[subtour]):
-        for rank in range(graph.m if everywhere else neighbours.width):
-            d = rank if everywhere else near(graph, neighbours, 0, vertex[a], rank)[0]
-            for orientation in range(orientations if work.subtour_of[d] != subtour else 0):
-                b, c = links[a, NEXT - orientation // 2], links[d, PREV + orientation % 2]
-                u, v, x, y = vertex[a], vertex[b], vertex[c], vertex[d]
+        candidates = graph.m if everywhere else neighbours.width
+        for rank in range(candidates):
+            d = rank
+            if not everywhere:
+                d, _ = near(graph, neighbours, 0, vertex[a], rank)
+            if work.subtour_of[d] == subtour:
+                continue
+            for orientation in range(orientations):
+                b = links[a, NEXT - orientation // 2]
+                c = links[d, PREV + orientation % 2]
+                u = vertex[a]
+                v = vertex[b]
+                x = vertex[c]
+                y = vertex[d]
                 added = weight(graph, 0, u, y) + weight(graph, 0, x, v)
                 cost = added - weight(graph, 0, u, v) - weight(graph, 0, x, y)
                 if cost < best:
-                    best, trade = cost, (a, b, c, d)
-        before, a = a, onward(links, before, a)
+                    best = cost
+                    trade = (a, b, c, d)
+        before, a = step_on(links, before, a)
     return trade

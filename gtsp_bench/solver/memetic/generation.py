@@ -32,20 +32,24 @@ class SearchedChildren(NamedTuple):
     most: int
 
     def new_member(self, graph: Graph, worker: Worker) -> None:
-        how, stop = worker.status[CONSTRUCTION], worker.search.stop
+        how = worker.status[CONSTRUCTION]
+        stop = worker.search.stop
         construct(graph, how, worker.rng, worker.picks, worker.cycle.spare, stop)
 
     def replace_by_child(
         self, graph: Graph, worker: Worker, population: Population, member: int, mate: int
     ) -> bool:
-        parents, cycle = (population.tours[member], population.tours[mate]), worker.cycle
+        parents = (population.tours[member], population.tours[mate])
+        cycle = worker.cycle
         count = decompose(graph, parents, worker.crossover, worker.rng)
         permute(worker.rng, worker.picks, count)
-        best_score, before = 0.0, population.costs[member]
+        best_score = 0.0
+        before = population.costs[member]
         for index in range(min(count, self.most)):
             if is_done(worker):
                 break
-            chosen, neighbours = worker.picks[index], worker.search.neighbours
+            chosen = worker.picks[index]
+            neighbours = worker.search.neighbours
             assemble_child(graph, parents, worker.crossover, chosen, cycle, neighbours)
             cost = to_local_optimum(graph, worker, False)
             if cost <= before:
@@ -63,23 +67,24 @@ def advance(graph: Graph, worker: Worker, population: Population, members: int, 
 
     Returns how many members improved.
     """
-    while population.size[0] > (members - 1 if elite else members):
+    most_kept = members - 1 if elite else members
+    while population.size[0] > most_kept:
         drop_worst(graph, population)
     while population.size[0] < members and not is_done(worker):
         if not elite:
             worker.children.new_member(graph, worker)
-        array_tour.start_from(graph, worker.cycle, worker.best if elite else worker.picks)
+        vertices = worker.best if elite else worker.picks
+        array_tour.start_from(graph, worker.cycle, vertices)
         elite = 0
         hold(population, worker.cycle, to_local_optimum(graph, worker, True))
         admit(graph, population)
-    mates, improved = worker.mates, 0
+    mates = worker.mates
+    improved = 0
     permute(worker.rng, mates, members)
     for index in range(members):
         if not is_done(worker):
-            member, mate = mates[index], mates[(index + 1) % members]
-            improved += (
-                1
-                if worker.children.replace_by_child(graph, worker, population, member, mate)
-                else 0
-            )
+            member = mates[index]
+            mate = mates[(index + 1) % members]
+            if worker.children.replace_by_child(graph, worker, population, member, mate):
+                improved += 1
     return improved

@@ -58,7 +58,8 @@ def descend(graph: Graph, cycle: ArrayTour, search: LocalSearch, thorough: bool)
         ):
             continue
         for stride in (1, -1):
-            view = View(position, stride, 0 if stride > 0 else opposite(graph, 0))
+            side = 0 if stride > 0 else opposite(graph, 0)
+            view = View(position, stride, side)
             if _exchange_edges(graph, cycle, search, view):
                 break
 
@@ -66,20 +67,25 @@ def descend(graph: Graph, cycle: ArrayTour, search: LocalSearch, thorough: bool)
 @inlined
 def _insert_elsewhere(graph: Graph, cycle: ArrayTour, search: LocalSearch, position: int) -> bool:
     view = View(wrap(position - 1, graph.m), 1, 0)  # The cluster to move is at step 1.
-    cluster, vertex = reconnection.cluster_at(cycle, view, 1), vertex_at(cycle, view, 1)
+    cluster = reconnection.cluster_at(cycle, view, 1)
+    vertex = vertex_at(cycle, view, 1)
     best = edge(graph, cycle, view, 0, 1) + edge(graph, cycle, view, 1, 2)
     best -= join(graph, cycle, view, (-1, 0), (2, 3))
-    place, everywhere = 0, is_scattered(graph, search.neighbours, vertex, search.scattered_rivals)
-    for index in range(graph.m if everywhere else 2 * search.neighbours.width):
+    place = 0
+    everywhere = is_scattered(graph, search.neighbours, vertex, search.scattered_rivals)
+    candidates = graph.m if everywhere else 2 * search.neighbours.width
+    for index in range(candidates):
         steps = index
         if not everywhere:
-            neighbour = near(graph, search.neighbours, 0, vertex, index // 2)[0]
+            neighbour, _ = near(graph, search.neighbours, 0, vertex, index // 2)
             steps = reconnection.steps_to(cycle, view, neighbour) - index % 2
         if 2 <= steps < graph.m:
-            tail, head = vertex_at(cycle, view, steps), vertex_at(cycle, view, steps + 1)
+            tail = vertex_at(cycle, view, steps)
+            head = vertex_at(cycle, view, steps + 1)
             added = through(graph, tail, cluster, head) - weight(graph, 0, tail, head)
             if added < best:
-                best, place = added, steps
+                best = added
+                place = steps
     move = Reconnection(3, ((2, place), (1, 1), (place + 1, graph.m)))
     return place > 0 and reconnection.try_reconnection(graph, cycle, search.seam, view, move)
 
@@ -105,13 +111,16 @@ def _exchange_edges(graph: Graph, cycle: ArrayTour, search: LocalSearch, view: V
     A new edge goes from step 0 to t3, whose edge to t4 is cut, and so on to t6. Fragments are
     reversed only if the weights are symmetric.
     """
-    cut, vertex = edge(graph, cycle, view, 0, 1), vertex_at(cycle, view, 0)
+    cut = edge(graph, cycle, view, 0, 1)
+    vertex = vertex_at(cycle, view, 0)
     for rank in range(search.neighbours.width):
         neighbour, distance = near(graph, search.neighbours, view.side, vertex, rank)
         if distance >= cut:
             break
         t3 = reconnection.steps_to(cycle, view, neighbour)
-        for reverses in range(_ways_to_close(graph) if t3 > 1 else 0):
+        if t3 <= 1:
+            continue
+        for reverses in range(_ways_to_close(graph)):
             t4 = t3 + 1 if reverses else t3 - 1
             gain = cut - join(graph, cycle, view, (-1, 0), (t3, 2 * t3 - t4))
             if gain <= 0:
@@ -170,11 +179,21 @@ def _exchange_third(
 def _three_opt(m: int, t3: int, t4: int, t5: int, reverses: int) -> tuple[int, Reconnection]:
     """The step t6 that closes a tour, and the move that gives it. If there is none, t6 is 0."""
     if not reverses:
-        t6, pieces, is_tour = t5 - 1, ((t3, t5 - 1), (1, t4), (t5, m)), t4 < t3 < t5
+        t6 = t5 - 1
+        pieces = ((t3, t5 - 1), (1, t4), (t5, m))
+        is_tour = t4 < t3 < t5
     elif t4 < t3:
-        t6, pieces, is_tour = t5 + 1, ((t3, t5), (t4, 1), (t5 + 1, m)), t3 <= t5 < m
+        t6 = t5 + 1
+        pieces = ((t3, t5), (t4, 1), (t5 + 1, m))
+        is_tour = t3 <= t5 < m
     elif t5 < t3:
-        t6, pieces, is_tour = t5 + 1, ((t3, t5 + 1), (1, t5), (t4, m)), True
+        t6 = t5 + 1
+        pieces = ((t3, t5 + 1), (1, t5), (t4, m))
+        is_tour = True
     else:
-        t6, pieces, is_tour = t5 - 1, ((t3, 1), (t5 - 1, t4), (t5, m)), t4 < t5 - 1
-    return t6 if is_tour else 0, Reconnection(3, pieces)
+        t6 = t5 - 1
+        pieces = ((t3, 1), (t5 - 1, t4), (t5, m))
+        is_tour = t4 < t5 - 1
+    if not is_tour:
+        t6 = 0
+    return t6, Reconnection(3, pieces)

@@ -16,7 +16,7 @@ from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.base.neighbours import Neighbours, near
 from gtsp_bench.solver.base.parameters import MemeticParameters
 from gtsp_bench.solver.base.rng import below, permute
-from gtsp_bench.solver.memetic.eax import NEXT, PREV, Crossover, decompose, onward
+from gtsp_bench.solver.memetic.eax import NEXT, PREV, Crossover, decompose, onward, step_on
 from gtsp_bench.solver.memetic.population import Population
 from gtsp_bench.solver.memetic.worker import COST, ITERATIONS, Worker, is_done, score_of
 
@@ -43,15 +43,21 @@ class PlainChildren(NamedTuple):
 
     def new_member(self, graph: Graph, worker: Worker) -> None:
         """Nearest neighbour by the neighbour lists, overlooking some so that members differ."""
-        path, position, rng = worker.picks, self.position, worker.rng
+        path = worker.picks
+        position = self.position
+        rng = worker.rng
         for vertex in range(graph.m):
             path[vertex] = position[vertex] = vertex
         chosen = below(rng, graph.m)
         for count in range(graph.m):  # The vertices that are still to come follow the path.
-            displaced, place = item(path, count), item(position, chosen)
-            path[count], path[place] = chosen, displaced
-            position[displaced], position[chosen] = place, count
-            here, chosen = chosen, _NONE
+            displaced = item(path, count)
+            place = item(position, chosen)
+            path[count] = chosen
+            path[place] = displaced
+            position[displaced] = place
+            position[chosen] = count
+            here = chosen
+            chosen = _NONE
             for rank in range(worker.search.neighbours.width):
                 other, _ = near(graph, worker.search.neighbours, 0, here, rank)
                 if item(position, other) > count:
@@ -59,19 +65,25 @@ class PlainChildren(NamedTuple):
                     if below(rng, self.blink):
                         break
             least = INFINITY
-            for place in range(count + 1, graph.m if chosen == _NONE else 0):
+            if chosen != _NONE:
+                continue
+            for place in range(count + 1, graph.m):
                 if weight(graph, 0, here, item(path, place)) < least:
-                    least, chosen = weight(graph, 0, here, item(path, place)), item(path, place)
+                    least = weight(graph, 0, here, item(path, place))
+                    chosen = item(path, place)
 
     def replace_by_child(
         self, graph: Graph, worker: Worker, population: Population, member: int, mate: int
     ) -> bool:
-        mother, work = population.tours[member], worker.crossover
+        mother = population.tours[member]
+        work = worker.crossover
         count = decompose(graph, (mother, population.tours[mate]), work, worker.rng)
         permute(worker.rng, worker.picks, count)
         if count:
             _walk(self, mother)
-        best_score, best_gain, best_count = 0.0, 0, 0
+        best_score = 0.0
+        best_gain = 0
+        best_count = 0
         for index in range(min(count, self.most)):
             if index % self.per_iteration == 0:
                 if is_done(worker):
@@ -85,7 +97,9 @@ class PlainChildren(NamedTuple):
                 loss = _count_changes(population, self.changes, changed, 1)
                 _count_changes(population, self.changes, changed, -1)
                 if score_of(gain, loss) > best_score:
-                    best_score, best_gain, best_count = score_of(gain, loss), gain, changed
+                    best_score = score_of(gain, loss)
+                    best_gain = gain
+                    best_count = changed
                     for row in range(changed):
                         for column in range(3):
                             self.best_changes[row, column] = self.changes[row, column]
@@ -121,14 +135,16 @@ def new_plain_children(graph: Graph, parameters: MemeticParameters) -> PlainChil
 @kernel
 def _walk(plain: PlainChildren, links: np.ndarray) -> None:
     """List a tour's vertices in order, and make its links run that way."""
-    before, vertex = item(links, (0, PREV)), 0
+    before = item(links, (0, PREV))
+    vertex = 0
     for position in range(len(plain.order)):
         after = onward(links, before, vertex)
         put(plain.order, position, vertex)
         put(plain.position, vertex, position)
         put(links, (vertex, PREV), before)
         put(links, (vertex, NEXT), after)
-        before, vertex = vertex, after
+        before = vertex
+        vertex = after
 
 
 @inlined
@@ -136,7 +152,8 @@ def _relink(links: np.ndarray, tail: int, head: int, sign: int) -> None:
     """Remove an edge, or add one between two vertices that each lack one."""
     for here, there in ((tail, head), (head, tail)):
         old, new = (there, _NONE) if sign < 0 else (_NONE, there)
-        put(links, (here, PREV if item(links, (here, PREV)) == old else NEXT), new)
+        end = PREV if item(links, (here, PREV)) == old else NEXT
+        put(links, (here, end), new)
 
 
 @kernel
@@ -145,11 +162,9 @@ def _change(
 ) -> int:
     """Make a change and note it. Returns what it adds to the tour's cost."""
     row = plain.state[_CHANGES]
-    plain.changes[row, _TAIL], plain.changes[row, _HEAD], plain.changes[row, _SIGN] = (
-        tail,
-        head,
-        sign,
-    )
+    plain.changes[row, _TAIL] = tail
+    plain.changes[row, _HEAD] = head
+    plain.changes[row, _SIGN] = sign
     plain.state[_CHANGES] = row + 1
     _relink(links, tail, head, sign)
     return sign * weight(graph, 0, tail, head)
@@ -171,10 +186,12 @@ def _count_changes(population: Population, changes: np.ndarray, count: int, way:
 
     Returns the entropy that is lost.
     """
-    frequency, loss = population.frequency, 0
+    frequency = population.frequency
+    loss = 0
     for index in range(count):
         row = index if way > 0 else count - 1 - index
-        tail, head = item(changes, (row, _TAIL)), item(changes, (row, _HEAD))
+        tail = item(changes, (row, _TAIL))
+        head = item(changes, (row, _HEAD))
         old = item(frequency, (tail, head))
         new = old + way * item(changes, (row, _SIGN))
         loss += item(population.entropy, old) - item(population.entropy, new)
@@ -185,7 +202,8 @@ def _count_changes(population: Population, changes: np.ndarray, count: int, way:
 
 @inlined
 def _adopt(plain: PlainChildren, population: Population, member: int, count: int) -> None:
-    links, changes = population.tours[member], plain.best_changes
+    links = population.tours[member]
+    changes = plain.best_changes
     _count_changes(population, changes, count, 1)
     for row in range(count):
         _relink(links, changes[row, _TAIL], changes[row, _HEAD], changes[row, _SIGN])
@@ -202,12 +220,17 @@ def _replace_by_child(
     neighbours: Neighbours,
 ) -> int:
     """Turn the mother into the child of one AB-cycle. Returns by how much that is shorter."""
-    begin, stop = work.cycle_starts[chosen], work.cycle_starts[chosen + 1]
-    plain.state[_CHANGES], added, segments = 0, 0, 0
+    begin = work.cycle_starts[chosen]
+    stop = work.cycle_starts[chosen + 1]
+    plain.state[_CHANGES] = 0
+    added = 0
+    segments = 0
     for index in range(begin, stop, 2):
-        tail, head = item(work.cycles, index), item(work.cycles, index + 1)
+        tail = item(work.cycles, index)
+        head = item(work.cycles, index + 1)
         added += _change(graph, plain, links, tail, head, -1)
-        cut, place = item(plain.position, tail), segments
+        cut = item(plain.position, tail)
+        place = segments
         if item(plain.order, wrap(cut + 1, graph.m)) != head:
             cut = item(plain.position, head)
         while place > 0 and item(plain.cuts, place - 1) > cut:
@@ -216,10 +239,9 @@ def _replace_by_child(
         put(plain.cuts, place, cut)
         segments += 1
     for index in range(begin, stop, 2):
-        tail, head = (
-            item(work.cycles, index),
-            item(work.cycles, index - 1 if index > begin else stop - 1),
-        )
+        tail = item(work.cycles, index)
+        previous = index - 1 if index > begin else stop - 1
+        head = item(work.cycles, previous)
         added += _change(graph, plain, links, tail, head, 1)
     subtours = _label_segments(graph, plain, links, work, segments)
     for _ in range(subtours - 1):
@@ -243,7 +265,9 @@ def _replace_by_child(
 
 @inlined
 def _segment_of(plain: PlainChildren, segments: int, vertex: int) -> int:
-    position, low, high = item(plain.position, vertex), 0, segments
+    position = item(plain.position, vertex)
+    low = 0
+    high = segments
     while low < high:
         middle = (low + high) >> 1
         if item(plain.cuts, middle) < position:
@@ -258,28 +282,30 @@ def _label_segments(
     graph: Graph, plain: PlainChildren, links: np.ndarray, work: Crossover, segments: int
 ) -> int:
     """Follow the child from segment to segment, and note each one's subtour. Returns how many."""
-    m, count = graph.m, 0
+    m = graph.m
+    count = 0
     for segment in range(segments):
         put(plain.subtour_of, segment, _NONE)
     for segment in range(segments):
         if item(plain.subtour_of, segment) != _NONE:
             continue
         vertex = item(plain.order, item(plain.cuts, segment))
-        work.subtour_members[count], work.subtour_sizes[count] = vertex, 0
-        before, here = item(links, (vertex, PREV)), segment
+        work.subtour_members[count] = vertex
+        work.subtour_sizes[count] = 0
+        before = item(links, (vertex, PREV))
+        here = segment
         while item(plain.subtour_of, here) == _NONE:
             first = wrap(item(plain.cuts, wrap(here - 1, segments)) + 1, m)
             last = item(plain.cuts, here)
             put(plain.subtour_of, here, count)
             work.subtour_sizes[count] += wrap(last - first, m) + 1
             if first != last:
-                end, inner = (
-                    (last, last - 1)
-                    if item(plain.position, vertex) == first
-                    else (first, first + 1)
-                )
-                before, vertex = item(plain.order, wrap(inner, m)), item(plain.order, end)
-            before, vertex = vertex, onward(links, before, vertex)
+                enters_at_first = item(plain.position, vertex) == first
+                end = last if enters_at_first else first
+                inner = last - 1 if enters_at_first else first + 1
+                before = item(plain.order, wrap(inner, m))
+                vertex = item(plain.order, end)
+            before, vertex = step_on(links, before, vertex)
             here = _segment_of(plain, segments, vertex)
         count += 1
     return count
@@ -291,30 +317,38 @@ def _cheapest_trade(
 ) -> Trade:
     """The cheapest way to join the subtour of a vertex to another."""
     stamp = plain.state[_STAMP] = plain.state[_STAMP] + 1
-    before, a = item(links, (first, PREV)), first
+    before = item(links, (first, PREV))
+    a = first
     while item(plain.stamps, a) != stamp:
         put(plain.stamps, a, stamp)
-        before, a = a, onward(links, before, a)
-    best, trade, everywhere = INFINITY, (_NONE, _NONE, _NONE, _NONE), False
+        before, a = step_on(links, before, a)
+    best = INFINITY
+    trade = (_NONE, _NONE, _NONE, _NONE)
+    everywhere = False
     while True:
         legs = (
             weight(graph, 0, a, item(links, (a, PREV))),
             weight(graph, 0, a, item(links, (a, NEXT))),
         )
-        for rank in range(graph.m if everywhere else neighbours.width):
-            d, distance = (
-                (rank, weight(graph, 0, a, rank))
-                if everywhere
-                else near(graph, neighbours, 0, a, rank)
-            )
+        candidates = graph.m if everywhere else neighbours.width
+        for rank in range(candidates):
+            if everywhere:
+                d = rank
+                distance = weight(graph, 0, a, rank)
+            else:
+                d, distance = near(graph, neighbours, 0, a, rank)
             if distance - max(legs) >= best and not everywhere:
                 break  # Lin and Kernighan's criterion: the trade's first half already loses.
-            for ends in range(0 if item(plain.stamps, d) == stamp else 4):
-                b, c = item(links, (a, ends >> 1)), item(links, (d, ends & 1))
+            if item(plain.stamps, d) == stamp:
+                continue
+            for ends in range(4):  # A bit for which edge of a is cut, and one for which of d.
+                b = item(links, (a, ends >> 1))
+                c = item(links, (d, ends & 1))
                 added = distance + weight(graph, 0, c, b) - legs[ends >> 1] - weight(graph, 0, c, d)
                 if added < best:
-                    best, trade = added, (a, b, c, d)
-        before, a = a, onward(links, before, a)
+                    best = added
+                    trade = (a, b, c, d)
+        before, a = step_on(links, before, a)
         if a == first and best < INFINITY:
             return trade
         everywhere = everywhere or a == first

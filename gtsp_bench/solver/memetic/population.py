@@ -36,10 +36,13 @@ def new_population(graph: Graph, capacity: int) -> Population:
 @kernel
 def hold(population: Population, cycle: ArrayTour, cost: int) -> None:
     """Keep a cycle aside, for `replace` or `admit`."""
-    tour, before = population.tours[population.spare], at(cycle, -1)
+    tour = population.tours[population.spare]
+    before = at(cycle, -1)
     for cluster in cycle.order:
-        tour[before, NEXT], tour[cluster, PREV] = cluster, before
-        tour[cluster, VERTEX], before = item(cycle.vertex, cluster), cluster
+        tour[before, NEXT] = cluster
+        tour[cluster, PREV] = before
+        tour[cluster, VERTEX] = item(cycle.vertex, cluster)
+        before = cluster
     population.costs[population.spare] = cost
 
 
@@ -89,10 +92,13 @@ def drop_worst(graph: Graph, population: Population) -> None:
 @inlined
 def entropy_loss(graph: Graph, population: Population, member: int, cycle: ArrayTour) -> int:
     """What the entropy of the population's edges would lose if the cycle replaced a member."""
-    entropy, frequency, tour = population.entropy, population.frequency, population.tours[member]
+    entropy = population.entropy
+    frequency = population.frequency
+    tour = population.tours[member]
     loss = 0
     for position in range(graph.m):
-        cluster, new = item(cycle.order, position), at(cycle, position + 1)
+        cluster = item(cycle.order, position)
+        new = at(cycle, position + 1)
         old = item(tour, (cluster, NEXT))
         if old == new:
             continue

@@ -74,9 +74,13 @@ def join(graph: Graph, cycle: ArrayTour, view: View, leaving: Steps, entering: S
     """
     if is_plain(graph):
         return edge(graph, cycle, view, leaving[1], entering[0])
-    side, starts, row = view.side, graph.starts, cycle.network.rows[0]
-    origin, end = vertex_at(cycle, view, leaving[0]), vertex_at(cycle, view, entering[1])
-    here, there = cluster_at(cycle, view, leaving[1]), cluster_at(cycle, view, entering[0])
+    side = view.side
+    starts = graph.starts
+    row = cycle.network.rows[0]
+    origin = vertex_at(cycle, view, leaving[0])
+    end = vertex_at(cycle, view, entering[1])
+    here = cluster_at(cycle, view, leaving[1])
+    there = cluster_at(cycle, view, entering[0])
     block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
     weights = graph.weights[side]
     min_plus((weights[origin], block[0]), weights, block, (row, item(graph.slots, there)))
@@ -90,14 +94,16 @@ def try_reconnection(
     graph: Graph, cycle: ArrayTour, seam: Seam, view: View, move: Reconnection
 ) -> bool:
     """Evaluate a move exactly, and make it if it gains."""
-    gain, tail = 0, graph.m
+    gain = 0
+    tail = graph.m
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         low = min(first, last)
         gain += edge(graph, cycle, view, low - 1, low) - edge(graph, cycle, view, tail, first)
         tail = last
     count = 0 if is_plain(graph) else _list_seam(cycle, seam, view, move)
-    gain += _reselect_seam(graph, cycle, seam, count, view.side) if count else 0
+    if count:
+        gain += _reselect_seam(graph, cycle, seam, count, view.side)
     if gain <= 0:
         return False
     for index in range(count):
@@ -114,10 +120,13 @@ def _list_seam(cycle: ArrayTour, seam: Seam, view: View, move: Reconnection) -> 
     count = 0
     for index in range(move.piece_count):
         first, last = move.pieces[index]
-        span, direction, offset = abs(last - first), 1 if first <= last else -1, 0
+        span = abs(last - first)
+        direction = 1 if first <= last else -1
+        offset = 0
         while offset <= span:
             cluster = cluster_at(cycle, view, first + direction * offset)
-            seam.clusters[count], seam.vertices[count] = cluster, cycle.vertex[cluster]
+            seam.clusters[count] = cluster
+            seam.vertices[count] = cycle.vertex[cluster]
             seam.is_free[count] = offset == 0 or offset == span
             count += 1
             offset = max(2, span - 1) if offset == 1 else offset + 1
@@ -126,7 +135,8 @@ def _list_seam(cycle: ArrayTour, seam: Seam, view: View, move: Reconnection) -> 
 
 @inlined
 def _reselect_seam(graph: Graph, cycle: ArrayTour, seam: Seam, count: int, side: int) -> int:
-    network, row = cycle.network, cycle.network.rows[0]
+    network = cycle.network
+    row = cycle.network.rows[0]
     start = 0
     while start < count - 1 and seam.is_free[start]:
         start += 1
@@ -137,8 +147,10 @@ def _reselect_seam(graph: Graph, cycle: ArrayTour, seam: Seam, count: int, side:
         head = seam.vertices[index]
         if offset < count and seam.is_free[index]:
             layers += 1
-            network.layers[layers], network.chosen[layers] = seam.clusters[index], head
-            current, tail = current + weight(graph, side, tail, head), head
+            network.layers[layers] = seam.clusters[index]
+            network.chosen[layers] = head
+            current = current + weight(graph, side, tail, head)
+            tail = head
             continue
         if layers:
             saving += current + weight(graph, side, tail, head)
@@ -154,13 +166,15 @@ def _reselect_seam(graph: Graph, cycle: ArrayTour, seam: Seam, count: int, side:
 @inlined
 def _rearrange(cycle: ArrayTour, view: View, move: Reconnection) -> None:
     """Leave the longest piece where it lies, and write the others on from its end."""
-    longest, span = 0, -1
+    longest = 0
+    span = -1
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         touch(cycle, cluster_at(cycle, view, first))
         touch(cycle, cluster_at(cycle, view, last))
         if abs(last - first) > span:
-            longest, span = index, abs(last - first)
+            longest = index
+            span = abs(last - first)
     count = 0
     for offset in range(1, move.piece_count):
         first, last = move.pieces[wrap(longest + offset, move.piece_count)]

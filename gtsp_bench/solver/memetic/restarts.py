@@ -31,7 +31,8 @@ _UNLIMITED = 2**62
 
 class MemeticAlgorithm(Metaheuristic):
     def __init__(self, graph: Graph, rng: np.ndarray, parameters: Parameters) -> None:
-        self._graph, self._bound = graph, sum(lightest_exits(graph))
+        self._graph = graph
+        self._bound = sum(lightest_exits(graph))
         limits.require_memory(2 * graph.m**2, "The solver's edge table")
         self._parameters = parameters.memetic
         self._worker = new_worker(graph, rng, self._parameters, self._new_children())
@@ -48,7 +49,8 @@ class MemeticAlgorithm(Metaheuristic):
         return bind(generation.advance, self._graph, worker, self._population)
 
     def _search(self, construction: int) -> None:
-        self._advance, status = self._kernel(self._budget.stop), self._worker.status
+        self._advance = self._kernel(self._budget.stop)
+        status = self._worker.status
         status[COST], self._worker.best[:] = self.best
         status[ITERATIONS] = 0
         status[MAX_ITERATIONS] = min(self._budget.iterations or _UNLIMITED, _UNLIMITED)
@@ -66,9 +68,12 @@ class MemeticAlgorithm(Metaheuristic):
         since it may be the user's.
         """
         self._advance(0, 0)  # This empties the population.
-        parameters, status = self._parameters, self._worker.status
+        parameters = self._parameters
+        status = self._worker.status
         thinning = parameters.thinning_share * self._left()
-        has_elite, idle, known = False, 0, self.best.cost
+        has_elite = False
+        idle = 0
+        known = self.best.cost
         while (left := self._left()) > 0 and not (has_elite and idle >= parameters.patience):
             size = max(parameters.least_size, math.ceil(members * min(1, left / thinning)))
             is_ending = idle >= parameters.patience or size < members
@@ -76,7 +81,8 @@ class MemeticAlgorithm(Metaheuristic):
             if adds_elite and self.iterations and self._least_cost() == known == self.best.cost:
                 self._confirmations += 1
             improved = self._advance(size, adds_elite)
-            has_elite, idle = has_elite or adds_elite, 0 if improved or adds_elite else idle + 1
+            has_elite = has_elite or adds_elite
+            idle = 0 if improved or adds_elite else idle + 1
             self.iterations = int(status[ITERATIONS])
             self._offer(int(status[COST]), self._worker.best)
 
@@ -85,7 +91,8 @@ class MemeticAlgorithm(Metaheuristic):
 
     def _next_size(self, members: int, spent: float) -> int:
         """The size that would use the rest of the budget, or a step towards it if that is far."""
-        parameters, growth = self._parameters, self._parameters.growth
+        parameters = self._parameters
+        growth = self._parameters.growth
         affordable = parameters.budget_share * self._left() / max(spent, 1 / _UNLIMITED)
         size = members * affordable ** (1 / parameters.effort_exponent)
         if size > 2 * growth * members:

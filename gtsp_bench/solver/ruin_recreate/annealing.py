@@ -35,7 +35,9 @@ class Annealing(Metaheuristic):
     def __init__(
         self, graph: AnyGraph, rng: np.ndarray, parameters: Parameters, problem: CycleProblem
     ) -> None:
-        self._graph, self._rng, self._problem = graph, rng, problem
+        self._graph = graph
+        self._rng = rng
+        self._problem = problem
         self._parameters = parameters.precedence if problem.precedence else parameters.ruin_recreate
 
     @abstractmethod
@@ -69,20 +71,23 @@ class Annealing(Metaheuristic):
     def _search(self, construction: int) -> None:
         m = self._graph.m
         self._bind(int(self._legs().mean()), self._budget.stop)
-        before, is_first = self._left(), True
+        before = self._left()
+        is_first = True
         self._cool(self.best, 0, 0, 1 + m // 10, before)  # This descent also measures the speed.
         while (left := self._left()) > 0:
             affordable = self.iterations * left / max(before - left, 1e-9)
             length = min(affordable, self._parameters.longest_halving * m * m)
             known = self.best.cost
             first = self.best if is_first else self.new_tour()
-            winner, is_first = self._halve(first, length, left * length / affordable), False
+            winner = self._halve(first, length, left * length / affordable)
+            is_first = False
             if winner.cost == known == self.best.cost:
                 self._confirmations += 1
 
     def _halve(self, first: Incumbent, length: float, share: float) -> Incumbent:
         """The winner of a halving that takes `length` iterations, or that share of the budget."""
-        m, parameters = self._graph.m, self._parameters
+        m = self._graph.m
+        parameters = self._parameters
         count = int(min(parameters.most_tours, max(1, length / (parameters.length_per_tour * m))))
         others = (self.new_tour() for _ in range(count - 1) if self._left() > 0)
         tours = [first, *others]
@@ -92,7 +97,8 @@ class Annealing(Metaheuristic):
             part = rung.share / len(tours)
             for index, tour in enumerate(tours):
                 scale = warmth * self._temperature_scale()
-                hot, cold = scale * rung.hot, scale * rung.cold
+                hot = scale * rung.hot
+                cold = scale * rung.cold
                 cooled = self._cool(tour, hot, cold, part * length, part * share)
                 tours[index] = min(cooled, tour, key=lambda best: best.cost)
             tours.sort(key=lambda best: best.cost)
@@ -102,10 +108,14 @@ class Annealing(Metaheuristic):
         self, start: Incumbent, hot: float, cold: float, length: float, share: float
     ) -> Incumbent:
         """The best tour of one geometric cooling, which is as long as a halving's arguments say."""
-        work, parameters = self._work, self._parameters
-        first, before = self.iterations, self._left()
+        work = self._work
+        parameters = self._parameters
+        first = self.iterations
+        before = self._left()
         self._before_cooling(start)
-        work.best[:], work.best_cost[0], progress = start.cycle, start.cost, 0.0
+        work.best[:] = start.cycle
+        work.best_cost[0] = start.cost
+        progress = 0.0
         longest = max(parameters.longest_slice, self._graph.m // _CLUSTERS_PER_ITERATION)
         while progress < 1 and self._left() > 0:
             temperature = cold / parameters.quench_divisor
@@ -135,6 +145,7 @@ class Annealing(Metaheuristic):
 
         The cap matters where all edges are alike, as with many axes. It takes off at most a half.
         """
-        legs, parameters = self._legs(), self._parameters
+        legs = self._legs()
+        parameters = self._parameters
         excess = parameters.excess_weight * (legs.mean() - self._lightest)
         return max(1.0, min(excess, max(parameters.spread_weight * legs.std(), excess / 2)))

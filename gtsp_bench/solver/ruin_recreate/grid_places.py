@@ -69,7 +69,8 @@ class GridPlaces(NamedTuple):
             for index in range(1, count):
                 if item(self.distances, index) < item(self.distances, nearest):
                     nearest = index
-            nearby[rank], self.distances[nearest] = self.near[nearest], INFINITY
+            nearby[rank] = self.near[nearest]
+            self.distances[nearest] = INFINITY
         return min(count, len(nearby))
 
     def recreate(
@@ -86,10 +87,13 @@ class GridPlaces(NamedTuple):
 
     def reverse(self, graph: PointGraph, tour: LinkedTour, a: int, limit: int) -> None:
         chosen = a
-        for index in range(_gather(self, at(tour, a, VERTEX)) if graph.is_symmetric else 0):
+        if not graph.is_symmetric:
+            return
+        for index in range(_gather(self, at(tour, a, VERTEX))):
             added = linked_tour.two_opt_change(graph, tour, a, item(self.near, index))
             if added < limit:
-                limit, chosen = added, item(self.near, index)
+                limit = added
+                chosen = item(self.near, index)
         if chosen != a:
             linked_tour.reverse_shorter_side(graph, tour, a, chosen, _LONGEST_REVERSAL)
 
@@ -100,7 +104,8 @@ def new_grid_places(graph: PointGraph, blink: int) -> GridPlaces:
     cells, blocks = np.zeros((2, len(graph.cluster_of)), np.int32)
     heads, counts = np.zeros((2, cell_count), np.int32)
     following, listed = np.zeros((2, graph.m), np.int32)
-    near, distances = integers(_MOST_NEAR), integers(_MOST_NEAR)
+    near = integers(_MOST_NEAR)
+    distances = integers(_MOST_NEAR)
     return GridPlaces(cells, blocks, heads, counts, following, listed, near, distances, blink)
 
 
@@ -109,12 +114,15 @@ def set_cell_size(graph: PointGraph, grid: GridPlaces, size: float) -> None:
     for numbers, offset in ((grid.cells, 0.0), (grid.blocks, 0.5)):
         east, north = (np.floor(graph.entries[:, axis] / size - offset) for axis in (0, 1))
         numbers[:] = (east.astype(np.int64) + _ROW * north.astype(np.int64)) & (len(grid.heads) - 1)
-    grid.heads[:], grid.counts[:], grid.listed[:] = _NONE, 0, ABSENT
+    grid.heads[:] = _NONE
+    grid.counts[:] = 0
+    grid.listed[:] = ABSENT
 
 
 @kernel
 def _move(grid: GridPlaces, cluster: int, vertex: int) -> None:
-    old, mask = item(grid.listed, cluster), len(grid.heads) - 1
+    old = item(grid.listed, cluster)
+    mask = len(grid.heads) - 1
     if old != ABSENT:
         cell = item(grid.cells, old)
         other = item(grid.heads, cell)
@@ -143,13 +151,15 @@ def _gather(grid: GridPlaces, vertex: int) -> int:
         cluster = item(grid.heads, (item(grid.blocks, vertex) + step) & (len(grid.heads) - 1))
         while cluster != _NONE and count < _MOST_NEAR:
             put(grid.near, count, cluster)
-            cluster, count = item(grid.following, cluster), count + 1
+            cluster = item(grid.following, cluster)
+            count = count + 1
     return count
 
 
 @inlined
 def _added(graph: PointGraph, tour: LinkedTour, place: int, vertex: int) -> int:
-    tail, head = at(tour, place, VERTEX), at(tour, at(tour, place, NEXT), VERTEX)
+    tail = at(tour, place, VERTEX)
+    head = at(tour, at(tour, place, NEXT), VERTEX)
     return graph.between(tail, vertex) + graph.between(vertex, head) - at(tour, place, LEG)
 
 
@@ -193,7 +203,8 @@ def _best_beside_stops(
     least, _, _ = best
     for index in range(_gather(grid, vertex)):
         stop = item(grid.near, index)
-        before, here = at(tour, stop, PREV), at(tour, stop, VERTEX)
+        before = at(tour, stop, PREV)
+        here = at(tour, stop, VERTEX)
         into = graph.between(here, vertex)
         # An edge is worth cutting only if one of its ends is this near, and that end finds it.
         reach = 2 * into - least if graph.is_symmetric else into - least
@@ -217,12 +228,15 @@ def _best_at(
 ) -> Placement:
     """Try the vertices at one place. Only those in a strip of the map can be better."""
     least, _, _ = best
-    tail, head = at(tour, place, VERTEX), at(tour, at(tour, place, NEXT), VERTEX)
-    east, half_width = item(graph.exits, (tail, 0)), float(least + at(tour, place, LEG))
+    tail = at(tour, place, VERTEX)
+    head = at(tour, at(tour, place, NEXT), VERTEX)
+    east = item(graph.exits, (tail, 0))
+    half_width = float(least + at(tour, place, LEG))
     if max(tail, head) == graph.dummy:
         half_width = INFINITY
     elif graph.is_symmetric:
-        east, half_width = (east + item(graph.entries, (head, 0))) / 2, half_width / 2
+        east = (east + item(graph.entries, (head, 0))) / 2
+        half_width = half_width / 2
     for vertex in range(
         first_from(graph, cluster, east - half_width), item(graph.starts, cluster + 1)
     ):

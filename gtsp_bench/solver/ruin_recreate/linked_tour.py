@@ -104,8 +104,10 @@ def commit_or_undo(tour: LinkedTour, is_accepted: bool) -> None:
         put(tour.is_touched, cluster, 0)
         for column in (PREV, NEXT, VERTEX, LEG):
             put(target, (cluster, column), item(source, (cluster, column)))
-    cost = item(tour.state, _COST if is_accepted else _KEPT_COST)
-    tour.state[_COST], tour.state[_KEPT_COST], tour.state[_TOUCHED] = cost, cost, 0
+    cost = item(tour.state, _COST) if is_accepted else item(tour.state, _KEPT_COST)
+    tour.state[_COST] = cost
+    tour.state[_KEPT_COST] = cost
+    tour.state[_TOUCHED] = 0
 
 
 @inlined
@@ -128,7 +130,8 @@ def has_new_edge(tour: LinkedTour, cluster: int) -> bool:
 
 @inlined
 def link_after(graph: AnyGraph, tour: LinkedTour, place: int, vertex: int) -> None:
-    cluster, after = item(graph.cluster_of, vertex), at(tour, place, NEXT)
+    cluster = item(graph.cluster_of, vertex)
+    after = at(tour, place, NEXT)
     put_in(tour, cluster, VERTEX, vertex)
     connect(graph, tour, place, cluster)
     connect(graph, tour, cluster, after)
@@ -137,7 +140,8 @@ def link_after(graph: AnyGraph, tour: LinkedTour, place: int, vertex: int) -> No
 @inlined
 def two_opt_change(graph: AnyGraph, tour: LinkedTour, a: int, c: int) -> int:
     """What trading the edges a-b and c-d for a-c and b-d adds, on symmetric weights."""
-    b, d = at(tour, a, NEXT), at(tour, c, NEXT)
+    b = at(tour, a, NEXT)
+    d = at(tour, c, NEXT)
     if c == a or c == b or d == a:  # noqa: SIM109
         return INFINITY
     added = graph.between(at(tour, a, VERTEX), at(tour, c, VERTEX)) - at(tour, a, LEG)
@@ -147,16 +151,22 @@ def two_opt_change(graph: AnyGraph, tour: LinkedTour, a: int, c: int) -> int:
 @inlined
 def reverse_shorter_side(graph: AnyGraph, tour: LinkedTour, a: int, c: int, longest: int) -> None:
     """Make that trade, unless both sides have more than `longest` clusters."""
-    inner, outer, length = at(tour, a, NEXT), at(tour, c, NEXT), 0
+    inner = at(tour, a, NEXT)
+    outer = at(tour, c, NEXT)
+    length = 0
     while inner != c and outer != a:
-        inner, outer, length = at(tour, inner, NEXT), at(tour, outer, NEXT), length + 1
+        inner = at(tour, inner, NEXT)
+        outer = at(tour, outer, NEXT)
+        length = length + 1
         if length > longest:
             return
     if inner != c:
         a, c = c, a
-    cluster, successor = at(tour, a, NEXT), at(tour, c, NEXT)
+    cluster = at(tour, a, NEXT)
+    successor = at(tour, c, NEXT)
     while successor != c:
         following = at(tour, cluster, NEXT)
         connect(graph, tour, cluster, successor)
-        cluster, successor = following, cluster
+        successor = cluster
+        cluster = following
     connect(graph, tour, a, c)

@@ -56,18 +56,23 @@ class MatrixPlaces(NamedTuple):
         _show_reinserted(graph, tour, self.prefilter, ruin, index, tour.now)
         place = _best_place(graph, tour, self.prefilter, cluster, rng, self.blink, ranks)
         _show_reinserted(graph, tour, self.prefilter, ruin, index, tour.kept)
-        tail, head = at(tour, place, VERTEX), at(tour, at(tour, place, NEXT), VERTEX)
+        tail = at(tour, place, VERTEX)
+        head = at(tour, at(tour, place, NEXT), VERTEX)
         linked_tour.link_after(graph, tour, place, best_between(graph, tail, cluster, head))
 
     def reverse(self, graph: Graph, tour: LinkedTour, a: int, limit: int) -> None:
         chosen = a
-        for first in range(0, graph.m if is_symmetric(graph) else 0, WORD):
+        if not is_symmetric(graph):
+            return
+        for first in range(0, graph.m, WORD):
             passing = near_clusters(self.prefilter, a, first, at(tour, a, LEG) + limit)
             while passing:
-                c, passing = first + trailing_zeros(passing), passing & (passing - 1)
+                c = first + trailing_zeros(passing)
+                passing = passing & (passing - 1)
                 added = linked_tour.two_opt_change(graph, tour, a, c)
                 if added < limit:
-                    limit, chosen = added, c
+                    limit = added
+                    chosen = c
         if chosen != a:
             linked_tour.reverse_shorter_side(graph, tour, a, chosen, graph.m)
 
@@ -92,7 +97,8 @@ def _show_reinserted(
 
 @inlined
 def _insertion_cost(graph: Graph, tour: LinkedTour, cluster: int, place: int) -> int:
-    tail, head = at(tour, place, VERTEX), at(tour, at(tour, place, NEXT), VERTEX)
+    tail = at(tour, place, VERTEX)
+    head = at(tour, at(tour, place, NEXT), VERTEX)
     return through(graph, tail, cluster, head) - at(tour, place, LEG)
 
 
@@ -113,17 +119,20 @@ def _best_place(
     for first in range(0, graph.m, WORD):
         passing = near_clusters(prefilter, cluster, first, best)
         while passing:
-            end, passing = first + trailing_zeros(passing), passing & (passing - 1)
+            end = first + trailing_zeros(passing)
+            passing = passing & (passing - 1)
             for way in range(PREV, NEXT + 1):
                 other = at(tour, end, way)
                 tail = other if way == PREV else end
                 steps = item(steps_to, end) + item(steps_to, other)
                 least = (steps << prefilter.shift) + 2 * prefilter.lightest
                 # An edge is evaluated once: from its nearer end, or on a tie from its tail.
-                is_own = item(steps_to, end) < item(steps_to, other) + (1 if tail == end else 0)
+                tie_break = 1 if tail == end else 0
+                is_own = item(steps_to, end) < item(steps_to, other) + tie_break
                 is_promising = least - at(tour, tail, LEG) < best and tail != old_place
                 if is_own and is_promising and allows(tour, ranks, tail):
                     added = _insertion_cost(graph, tour, cluster, tail)
                     if added < best and below(rng, blink):
-                        best, place = added, tail
+                        best = added
+                        place = tail
     return place

@@ -24,8 +24,10 @@ class MatrixAnnealing(Annealing):
         self, graph: Graph, rng: np.ndarray, parameters: Parameters, problem: CycleProblem
     ) -> None:
         super().__init__(graph, rng, parameters, problem)
-        self._constructor, exits = Constructor(graph, rng), lightest_exits(graph)
-        self._lightest, self._bound = min(exits), sum(exits)
+        self._constructor = Constructor(graph, rng)
+        exits = lightest_exits(graph)
+        self._lightest = min(exits)
+        self._bound = sum(exits)
 
     def _new_places(self, typical_edge: int) -> MatrixPlaces:
         neighbours = new_neighbours(self._graph, self._parameters.neighbours)
@@ -33,7 +35,8 @@ class MatrixAnnealing(Annealing):
         return MatrixPlaces(prefilter, neighbours, self._parameters.blink)
 
     def new_tour(self) -> Incumbent:
-        built, problem = self._constructor.new_tour(self._budget.stop), self._problem
+        built = self._constructor.new_tour(self._budget.stop)
+        problem = self._problem
         if not problem.precedence:
             return built
         tour = problem.to_tour(problem.vertices[built.cycle])

@@ -30,11 +30,13 @@ def _gather_round(graph: PointGraph, chosen: np.ndarray, centre: int) -> int:
     total = 0
     for cluster in range(len(chosen)):
         first = item(graph.starts, cluster)
-        least, chosen[cluster] = graph.between(centre, first), first
+        least = graph.between(centre, first)
+        chosen[cluster] = first
         for vertex in range(first + 1, item(graph.starts, cluster + 1)):
             distance = graph.between(centre, vertex)
             if distance < least:
-                least, chosen[cluster] = distance, vertex
+                least = distance
+                chosen[cluster] = vertex
         total += least
     return total
 
@@ -46,13 +48,15 @@ class PointAnnealing(Annealing):
         self, method: "RuinRecreateOnPoints", rng: np.ndarray, parameters: Parameters
     ) -> None:
         super().__init__(method.graph, rng, parameters, method.problem)
-        self._method, self._generator = method, np.random.default_rng(rng)
+        self._method = method
+        self._generator = np.random.default_rng(rng)
         self._chosen = np.zeros(method.instance.m, np.int64)
         self._gather = bind(_gather_round, self._graph, self._chosen)
         self._edges(self._chosen)
 
     def _new_places(self, typical_edge: int) -> GridPlaces:
-        self._grid, self._cell_size = new_grid_places(self._graph, self._parameters.blink), 0.0
+        self._grid = new_grid_places(self._graph, self._parameters.blink)
+        self._cell_size = 0.0
         return self._grid
 
     def _edges(self, cycle: np.ndarray) -> np.ndarray:
@@ -70,7 +74,8 @@ class PointAnnealing(Annealing):
         centres = self._generator.integers(
             graph.dummy, size=min(tries, self._parameters.most_centres)
         )
-        self._gather(min(centres.tolist(), key=self._gather) if tries > 1 else int(centres[0]))
+        centre = min(centres.tolist(), key=self._gather) if tries > 1 else int(centres[0])
+        self._gather(centre)
         stops = self._chosen[hilbert_order(graph.entries[self._chosen, :2])]
         return self.costed(self._method.with_ends(stops))
 
@@ -100,7 +105,8 @@ class RuinRecreateOnPoints:
         return self._rows[self.problem.to_cycle(self._vertices[stops])]
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
-        searches, problem = self._searches, self.problem
+        searches = self._searches
+        problem = self.problem
         first = searches[0].new_tour()
         if start is not None:
             given = searches[0].costed(self._rows[problem.to_cycle(start)])
@@ -114,7 +120,8 @@ class RuinRecreateOnPoints:
             listener(cost_of(self.instance, best(), problem.ends.closed))
 
         for search in searches:
-            search.best, search.iterations = first, 0
+            search.best = first
+            search.iterations = 0
         on_improvement()
         if problem.m > 1:
             in_parallel(

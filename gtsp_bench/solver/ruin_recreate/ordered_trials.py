@@ -64,7 +64,8 @@ class Ordering(NamedTuple):
 def new_ordering(
     problem: CycleProblem, typical_edge: int, parameters: PrecedenceParameters
 ) -> Ordering:
-    precedence, is_symmetric = problem.precedence, problem.weights.is_symmetric
+    precedence = problem.precedence
+    is_symmetric = problem.weights.is_symmetric
     assert precedence
     if not problem.ends.closed:
         precedence = precedence.with_last(precedence.m)  # The dummy.
@@ -73,16 +74,17 @@ def new_ordering(
         integers(parameters.neighbours),
         *(getattr(parameters, name) for name in Exchanges._fields[1:]),
     )
+    reach = parameters.reach if has_choices else 0
+    slack = int(parameters.slack * typical_edge) if has_choices else 0
+    longest = parameters.longest_reversal if is_symmetric else parameters.longest_one_way_reversal
     return Ordering(
         new_ranks(precedence),
         exchanges,
-        new_reselection(precedence.m, parameters.reach if has_choices else 0),
+        new_reselection(precedence.m, reach),
         kinds=np.repeat(np.arange(4), parameters.mix),
-        slack=int(parameters.slack * typical_edge) if has_choices else 0,
+        slack=slack,
         is_symmetric=is_symmetric,
-        longest_reversal=parameters.longest_reversal
-        if is_symmetric
-        else parameters.longest_one_way_reversal,
+        longest_reversal=longest,
     )
 
 
@@ -90,7 +92,9 @@ def run_ordered_trials(
     graph: AnyGraph, work: Workspace, ordering: Ordering, restarts: int, trials: int
 ) -> None:
     """If it `restarts`, begin from the tour in `best`, which lists the first stop first."""
-    tour, ranks, unchecked = work.tour, ordering.ranks, 0
+    tour = work.tour
+    ranks = ordering.ranks
+    unchecked = 0
     for step in range(2 * trials):
         is_accepted = True
         if step == 0 and restarts:
@@ -100,7 +104,8 @@ def run_ordered_trials(
             is_accepted = _try(graph, work, ordering)
         commit_or_undo_ranks(tour, ranks, is_accepted)
         conclude(graph, work, is_accepted)
-        is_last, unchecked = step == 2 * trials - 1 or work.stop[0], unchecked + CLUSTERS_PER_STEP
+        is_last = step == 2 * trials - 1 or work.stop[0]
+        unchecked = unchecked + CLUSTERS_PER_STEP
         if unchecked >= graph.m or is_last or step == 0:
             if linked_tour.cost_of(tour) < work.best_cost[0]:
                 keep_if_best(graph, work, _first_stop(ranks))
@@ -120,7 +125,8 @@ def _first_stop(ranks: Ranks) -> int:
 @inlined
 def _try(graph: AnyGraph, work: Workspace, ordering: Ordering) -> bool:
     """Make one trial. Returns whether it is accepted."""
-    tour, ranks = work.tour, ordering.ranks
+    tour = work.tour
+    ranks = ordering.ranks
     threshold = item(work.thresholds, below(work.rng, THRESHOLDS))
     limit = threshold + ordering.slack
     kind = item(ordering.kinds, below(work.rng, len(ordering.kinds)))
@@ -129,11 +135,10 @@ def _try(graph: AnyGraph, work: Workspace, ordering: Ordering) -> bool:
     elif kind == _SHIFT:
         is_near = try_shift(graph, work, ranks, ordering.exchanges, limit)
     else:
-        count = (
-            remove_strings(graph, tour, work.places, work.ruin, work.rng)
-            if kind == _STRINGS
-            else _reverse_and_ruin(graph, work, ordering, limit)
-        )
+        if kind == _STRINGS:
+            count = remove_strings(graph, tour, work.places, work.ruin, work.rng)
+        else:
+            count = _reverse_and_ruin(graph, work, ordering, limit)
         is_near = count != NONE and _recreate(graph, work, ranks, count, limit)
     if is_near and ordering.reselection.reach:
         reselect_changed(graph, tour, ordering.reselection, new_stamp(ranks))
@@ -160,25 +165,34 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
 
     On asymmetric weights, such as those of strokes, the move's cost is known only afterwards.
     """
-    tour, ranks, ruin = work.tour, ordering.ranks, work.ruin
+    tour = work.tour
+    ranks = ordering.ranks
+    ruin = work.ruin
     a = below(work.rng, graph.m)
     listed = work.places.list_nearby(graph, tour, at(tour, a, VERTEX), ruin.nearby)
     c = item(ruin.nearby, below(work.rng, listed)) if listed else a
     if below(work.rng, 2):
-        a, c = at(tour, a, PREV), at(tour, c, PREV)
+        a = at(tour, a, PREV)
+        c = at(tour, c, PREV)
     if rank(ranks, at(tour, a, NEXT)) > rank(ranks, at(tour, c, NEXT)):
         a, c = c, a
     change = linked_tour.two_opt_change(graph, tour, a, c)
     if change == INFINITY or (ordering.is_symmetric and change > limit):
         return NONE
-    first, after, way = at(tour, a, NEXT), at(tour, c, NEXT), below(work.rng, 2)
-    low, high = rank(ranks, first), rank(ranks, c)
-    cluster, count, length = first, 0, 0
+    first = at(tour, a, NEXT)
+    after = at(tour, c, NEXT)
+    way = below(work.rng, 2)
+    low = rank(ranks, first)
+    high = rank(ranks, c)
+    cluster = first
+    count = 0
+    length = 0
     while cluster != after:
         if has_relative_in(ranks, cluster, way, low, high):
             put(ruin.removed, count, cluster)
             count += 1
-        cluster, length = at(tour, cluster, NEXT), length + 1
+        cluster = at(tour, cluster, NEXT)
+        length = length + 1
         if count > ruin.most_removed_rarely or length > ordering.longest_reversal:
             return NONE
     cluster = first
@@ -186,7 +200,8 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
         following = at(tour, cluster, NEXT)
         linked_tour.connect(graph, tour, cluster, after)
         put(ranks.now, cluster, low + high - rank(ranks, cluster))
-        cluster, after = following, cluster
+        after = cluster
+        cluster = following
     linked_tour.connect(graph, tour, a, c)
     for index in range(count):
         linked_tour.unlink(graph, tour, item(ruin.removed, index))

@@ -60,7 +60,8 @@ def _any_weight(graph: PointGraph, tail: int, head: int) -> int:
         if graph.norm == _MAXIMUM:
             total = max(total, step)
         else:
-            total += step if graph.norm == _MANHATTAN else step * step
+            term = step if graph.norm == _MANHATTAN else step * step
+            total += term
     if graph.norm == _EUCLIDEAN:
         total = math.sqrt(total)
     elif graph.norm == _SPHERE:
@@ -71,7 +72,8 @@ def _any_weight(graph: PointGraph, tail: int, head: int) -> int:
 @inlined
 def first_from(graph: PointGraph, cluster: int, east: float) -> int:
     """The first vertex of a cluster whose first coordinate is at least `east`."""
-    low, high = item(graph.starts, cluster), item(graph.starts, cluster + 1)
+    low = item(graph.starts, cluster)
+    high = item(graph.starts, cluster + 1)
     while low < high:
         middle = (low + high) >> 1
         if item(graph.entries, (middle, 0)) < east:
@@ -83,13 +85,15 @@ def first_from(graph: PointGraph, cluster: int, east: float) -> int:
 
 def new_point_graph(points: Points, problem: CycleProblem) -> tuple[PointGraph, np.ndarray]:
     """The graph, and the problem's number for each of its vertices."""
-    metric, real = METRICS[points.metric], problem.real_vertices
+    metric = METRICS[points.metric]
+    real = problem.real_vertices
     low, high, _ = problem.weights.span
     is_whole = problem.weights.is_integer and high - low < _LARGEST_WEIGHT
     steps = 1 if is_whole else _LARGEST_WEIGHT / (high - low or 1)
     factor = metric.scale * steps
     entries = embedded(points, real)
-    axes, corner = np.argsort(-np.ptp(entries, axis=0), kind="stable"), entries.min(axis=0)
+    axes = np.argsort(-np.ptp(entries, axis=0), kind="stable")
+    corner = entries.min(axis=0)
     order = np.lexsort((entries[:, axes[0]], problem.cluster_of[real]))
     vertices = np.append(real[order], problem.dummies)
 
@@ -105,12 +109,15 @@ def new_point_graph(points: Points, problem: CycleProblem) -> tuple[PointGraph, 
     is_plain = norm == _EUCLIDEAN and not isinstance(problem.weights, WithVisitCosts)
     half_visits = np.zeros(len(vertices), np.int64)
     half_visits[: len(real)] = steps * (problem.dummy_weights(real[order]) - low / 2)
+    if is_plain and entries.shape[1] == 2:
+        norm = _PLANE
+    rounding = metric.rounding if is_whole else 0.5
     graph = PointGraph(
         entries,
         exits,
-        norm=_PLANE if is_plain and entries.shape[1] == 2 else norm,
+        norm=norm,
         radius=float(factor),
-        rounding=metric.rounding if is_whole else 0.5,
+        rounding=rounding,
         is_symmetric=points.is_symmetric,
         dummy=len(real),
         dummy_edges=_dummy_edges(points, problem, vertices),

@@ -32,10 +32,13 @@ class PlacePrefilter(NamedTuple):
 
 
 def new_prefilter(graph: Graph, typical_edge: int) -> PlacePrefilter:
-    m, n, lightest = graph.m, len(graph.cluster_of), int(graph.nearest.min())
+    m = graph.m
+    n = len(graph.cluster_of)
+    lightest = int(graph.nearest.min())
     limits.require_memory(2 * m * (n + m), "The solver's table of distances")
     shift = max(0, (typical_edge - lightest) // _STEPS_PER_EDGE).bit_length()
-    near, slack = np.zeros((m, padded(m, WORD)), np.int16), np.full(padded(m, WORD), _FAR, np.int16)
+    near = np.zeros((m, padded(m, WORD)), np.int16)
+    slack = np.full(padded(m, WORD), _FAR, np.int16)
     return PlacePrefilter(lightest, shift, np.empty((n, m), np.int16), integers(n), near, slack)
 
 
@@ -71,7 +74,9 @@ def record_vertex(graph: Graph, prefilter: PlacePrefilter, cluster: int, vertex:
 def update_slack(tour: LinkedTour, prefilter: PlacePrefilter, cluster: int) -> None:
     longer = max(at(tour, cluster, LEG), at(tour, at(tour, cluster, PREV), LEG))
     slack = max((prefilter.lightest - longer) >> (prefilter.shift + 1), -2 * _FAR)
-    put(prefilter.slack, cluster, _FAR if at(tour, cluster, VERTEX) == ABSENT else slack)
+    if at(tour, cluster, VERTEX) == ABSENT:
+        slack = _FAR
+    put(prefilter.slack, cluster, slack)
 
 
 @inlined

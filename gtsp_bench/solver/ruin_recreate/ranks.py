@@ -35,8 +35,10 @@ class Ranks(NamedTuple):
 
 
 def new_ranks(precedence: Precedence) -> Ranks:
-    m, rules = precedence.m, precedence.rules
-    starts, relatives = integers(2, m + 1), integers(2, len(rules))
+    m = precedence.m
+    rules = precedence.rules
+    starts = integers(2, m + 1)
+    relatives = integers(2, len(rules))
     for way, (own, other) in ((PREV, rules.T[::-1]), (NEXT, rules.T)):
         starts[way, 1:] = np.cumsum(np.bincount(own, minlength=m))
         relatives[way] = other[np.argsort(own, kind="stable")]
@@ -77,8 +79,11 @@ def has_relative_in(ranks: Ranks, cluster: int, way: int, low: int, high: int) -
 @inlined
 def _nearest_relative(tour: LinkedTour, ranks: Ranks, cluster: int, way: int) -> int:
     """The last predecessor or the first successor on the tour, also by way of removed ones."""
-    sign, stamp = 1 if way == NEXT else -1, new_stamp(ranks)
-    nearest, least, height = NONE, INFINITY, 1
+    sign = 1 if way == NEXT else -1
+    stamp = new_stamp(ranks)
+    nearest = NONE
+    least = INFINITY
+    height = 1
     put(ranks.stack, 0, cluster)
     while height:
         height -= 1
@@ -86,7 +91,8 @@ def _nearest_relative(tour: LinkedTour, ranks: Ranks, cluster: int, way: int) ->
             other = item(ranks.relatives, (way, index))
             if at(tour, other, VERTEX) != ABSENT:
                 if sign * rank(ranks, other) < least:
-                    nearest, least = other, sign * rank(ranks, other)
+                    nearest = other
+                    least = sign * rank(ranks, other)
             elif item(ranks.marks, other) != stamp:
                 put(ranks.marks, other, stamp)
                 put(ranks.stack, height, other)
@@ -110,17 +116,20 @@ def allows(tour: LinkedTour, ranks: Ranks | None, place: int) -> bool:
     """Whether the cluster whose window is open may follow another. Without rules, it always may."""
     if ranks is None:
         return True
-    low, high = item(ranks.window, PREV), item(ranks.window, NEXT)
+    low = item(ranks.window, PREV)
+    high = item(ranks.window, NEXT)
     return low <= rank(ranks, place) < high or (low == -INFINITY and is_last(tour, ranks, place))
 
 
 @kernel
 def number_from(tour: LinkedTour, ranks: Ranks, first: int) -> None:
-    cluster, value = first, 0
+    cluster = first
+    value = 0
     while value == 0 or cluster != first:
         put(ranks.now, cluster, value)
         linked_tour.touch(tour, cluster)
-        cluster, value = at(tour, cluster, NEXT), value + _SPACING
+        cluster = at(tour, cluster, NEXT)
+        value = value + _SPACING
 
 
 @kernel
@@ -129,11 +138,15 @@ def number_moved(tour: LinkedTour, ranks: Ranks, first: int, count: int, leads: 
     after = first
     for _ in range(count):
         after = at(tour, after, NEXT)
-    low, high, head = rank(ranks, at(tour, first, PREV)), rank(ranks, after), NONE
+    low = rank(ranks, at(tour, first, PREV))
+    high = rank(ranks, after)
+    head = NONE
     if high <= low and leads:
-        low, head = high - (count + 1) * _SPACING, first
+        low = high - (count + 1) * _SPACING
+        head = first
     elif high <= low:
-        high, head = low + (count + 1) * _SPACING, after
+        high = low + (count + 1) * _SPACING
+        head = after
     step = (high - low) // (count + 1)
     if step and abs(low) < _FARTHEST:
         for index in range(count):

@@ -26,7 +26,8 @@ class Reselection(NamedTuple):
 
 
 def new_reselection(m: int, reach: int) -> Reselection:
-    by_layer, by_vertex = integers(2, _LONGEST + 2), integers(2, _LONGEST + 2, _LARGEST)
+    by_layer = integers(2, _LONGEST + 2)
+    by_vertex = integers(2, _LONGEST + 2, _LARGEST)
     return Reselection(reach, by_layer[0], by_layer[1], by_vertex[0], by_vertex[1], integers(m))
 
 
@@ -50,40 +51,48 @@ def _list_stretch(
     """List the clusters around a change and any that follow closely. Returns the last layer."""
     for _ in range(work.reach):
         cluster = at(tour, cluster, PREV)
-    layer, last = 0, 2 * work.reach + 1
+    layer = 0
+    last = 2 * work.reach + 1
     while layer <= min(last, _LONGEST + 1, graph.m):
         put(work.clusters, layer, cluster)
         if _is_changed(tour, cluster) and item(work.done, cluster) != stamp:
             last = max(last, layer + work.reach + 1)
             put(work.done, cluster, stamp)
-        layer, cluster = layer + 1, at(tour, cluster, NEXT)
+        layer = layer + 1
+        cluster = at(tour, cluster, NEXT)
     return layer - 1
 
 
 @inlined
 def _reselect(graph: AnyGraph, tour: LinkedTour, work: Reselection, last: int) -> None:
     """Choose the best vertices between the stretch's two ends, which keep theirs."""
-    tails, first_tail = 1, at(tour, item(work.clusters, 0), VERTEX)
+    tails = 1
+    first_tail = at(tour, item(work.clusters, 0), VERTEX)
     put(work.distances, (0, 0), 0)
     for layer in range(1, last + 1):
         cluster = item(work.clusters, layer)
         first = item(graph.starts, cluster)
         heads = item(graph.starts, cluster + 1) - first
         if layer == last or heads > _LARGEST:
-            first, heads = at(tour, cluster, VERTEX), 1
+            first = at(tour, cluster, VERTEX)
+            heads = 1
         for head in range(heads):
-            least, parent = INFINITY, 0
+            least = INFINITY
+            parent = 0
             for tail in range(tails):
                 edge = graph.between(first_tail + tail, first + head)
                 if item(work.distances, (layer - 1, tail)) + edge < least:
-                    least, parent = item(work.distances, (layer - 1, tail)) + edge, tail
+                    least = item(work.distances, (layer - 1, tail)) + edge
+                    parent = tail
             put(work.distances, (layer, head), least)
             put(work.parents, (layer, head), parent)
         put(work.firsts, layer, first)
-        tails, first_tail = heads, first
+        tails = heads
+        first_tail = first
     choice = 0
     for layer in range(last, 0, -1):
-        cluster, vertex = item(work.clusters, layer), item(work.firsts, layer) + choice
+        cluster = item(work.clusters, layer)
+        vertex = item(work.firsts, layer) + choice
         if vertex != at(tour, cluster, VERTEX):
             linked_tour.put_in(tour, cluster, VERTEX, vertex)
             linked_tour.connect(graph, tour, at(tour, cluster, PREV), cluster)

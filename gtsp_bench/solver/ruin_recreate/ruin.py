@@ -65,11 +65,15 @@ def remove_strings(
     graph: AnyGraph, tour: LinkedTour, places: Places, ruin: Ruin, rng: np.ndarray
 ) -> int:
     """Remove one long string, or short ones near a vertex. Returns how many clusters went."""
-    most, removed = max(1, graph.m - 2), ruin.removed
+    most = max(1, graph.m - 2)
+    removed = ruin.removed
     limit = ruin.most_removed if below(rng, ruin.rarely) else ruin.most_removed_rarely
     wanted = 1 + below(rng, min(most, limit))
-    cluster, count, listed = below(rng, graph.m), 0, 0
-    centre, is_single = at(tour, cluster, VERTEX), below(rng, ruin.one_string_in) == 0
+    cluster = below(rng, graph.m)
+    count = 0
+    listed = 0
+    centre = at(tour, cluster, VERTEX)
+    is_single = below(rng, ruin.one_string_in) == 0
     for rank in range(len(ruin.nearby)):
         if at(tour, cluster, VERTEX) != linked_tour.ABSENT:
             length = wanted if is_single else min(1 + below(rng, ruin.longest_string), most - count)

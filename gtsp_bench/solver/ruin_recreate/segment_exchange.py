@@ -57,8 +57,11 @@ def _weight(graph: AnyGraph, tour: LinkedTour, tail: int, head: int) -> int:
 def _is_feasible(tour: LinkedTour, ranks: Ranks, cuts: Cuts, longest: int) -> bool:
     """Look at both segments from the middle cut outwards, until the shorter one ends."""
     p, q, r = cuts
-    early, late = q, at(tour, q, NEXT)
-    low, middle, high = rank(ranks, at(tour, p, NEXT)), rank(ranks, q), rank(ranks, r)
+    early = q
+    late = at(tour, q, NEXT)
+    low = rank(ranks, at(tour, p, NEXT))
+    middle = rank(ranks, q)
+    high = rank(ranks, r)
     for _ in range(longest):
         if has_relative_in(ranks, early, NEXT, middle + 1, high):
             return False
@@ -74,13 +77,21 @@ def _is_feasible(tour: LinkedTour, ranks: Ranks, cuts: Cuts, longest: int) -> bo
 @kernel
 def _exchange(graph: AnyGraph, tour: LinkedTour, ranks: Ranks, cuts: Cuts) -> None:
     p, q, r = cuts
-    after_p, after_q, after_r = at(tour, p, NEXT), at(tour, q, NEXT), at(tour, r, NEXT)
-    early, late, count = after_p, after_q, 1
+    after_p = at(tour, p, NEXT)
+    after_q = at(tour, q, NEXT)
+    after_r = at(tour, r, NEXT)
+    early = after_p
+    late = after_q
+    count = 1
     while early != q and late != r:
-        early, late, count = at(tour, early, NEXT), at(tour, late, NEXT), count + 1
+        early = at(tour, early, NEXT)
+        late = at(tour, late, NEXT)
+        count = count + 1
     for tail, head in ((p, after_q), (r, after_p), (q, after_r)):
         linked_tour.connect(graph, tour, tail, head)
-    number_moved(tour, ranks, after_p if early == q else after_q, count, early != q)
+    second_is_shorter = early != q
+    first_moved = after_q if second_is_shorter else after_p
+    number_moved(tour, ranks, first_moved, count, second_is_shorter)
 
 
 @inlined
@@ -99,7 +110,9 @@ def _feasible_cuts(tour: LinkedTour, ranks: Ranks, cuts: Cuts, longest: int) -> 
 
 @inlined
 def _are_in_order(ranks: Ranks, a: int, b: int, c: int) -> bool:
-    x, y, z = rank(ranks, a), rank(ranks, b), rank(ranks, c)
+    x = rank(ranks, a)
+    y = rank(ranks, b)
+    z = rank(ranks, c)
     return x < y < z or y < z < x or z < x < y
 
 
@@ -111,8 +124,12 @@ def _exchange_from(
 
     That is the one that gains most without its closing edge. Returns that edge's tail, or NONE.
     """
-    tour, nearby = work.tour, work.ruin.nearby
-    chosen, cuts, best, is_closed = NONE, (NONE, NONE, NONE), -INFINITY, False
+    tour = work.tour
+    nearby = work.ruin.nearby
+    chosen = NONE
+    cuts = (NONE, NONE, NONE)
+    best = -INFINITY
+    is_closed = False
     for first in range(work.places.list_nearby(graph, tour, at(tour, a, VERTEX), nearby)):
         b = at(tour, item(nearby, first), PREV)
         left = room + at(tour, a, LEG) - _weight(graph, tour, a, item(nearby, first))
@@ -124,18 +141,22 @@ def _exchange_from(
             work.places.list_nearby(graph, tour, at(tour, b, VERTEX), moves.onward)
         ):
             head = item(moves.onward, second)
-            c, gain = at(tour, head, PREV), left - _weight(graph, tour, b, head)
+            c = at(tour, head, PREV)
+            gain = left - _weight(graph, tour, b, head)
             if gain <= 0 or not _are_in_order(ranks, a, b, c) or has_new_edge(tour, c):
                 continue
             gain += at(tour, c, LEG)
             closed = gain - _weight(graph, tour, c, at(tour, a, NEXT))
-            is_better = (
-                closed > best or not is_closed if closed >= 0 else gain > best and not is_closed
-            )
+            if closed >= 0:
+                is_better = closed > best or not is_closed
+            else:
+                is_better = gain > best and not is_closed
             if is_better:
                 found = _feasible_cuts(tour, ranks, (a, b, c), moves.longest_segment)
                 if found[0] != NONE:
-                    chosen, cuts, is_closed = c, found, closed >= 0
+                    chosen = c
+                    cuts = found
+                    is_closed = closed >= 0
                     best = closed if is_closed else gain
     if chosen != NONE:
         _exchange(graph, tour, ranks, cuts)
@@ -145,7 +166,8 @@ def _exchange_from(
 @inlined
 def try_chain(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, limit: int) -> bool:
     """Chain exchanges as Lin and Kernighan chain their moves, until they add at most a limit."""
-    tour, cluster = work.tour, below(work.rng, graph.m)
+    tour = work.tour
+    cluster = below(work.rng, graph.m)
     for _ in range(moves.depth):
         cluster = _exchange_from(graph, work, ranks, moves, cluster, limit - linked_tour.rise(tour))
         if cluster == NONE:
@@ -161,7 +183,9 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
 
     Under many rules this finds the few feasible moves, which no list of neighbours holds.
     """
-    tour, way, stamp = work.tour, below(work.rng, 2), new_stamp(ranks)
+    tour = work.tour
+    way = below(work.rng, 2)
+    stamp = new_stamp(ranks)
     rear = front = below(work.rng, graph.m)
     for index in range(1 + below(work.rng, 1 + below(work.rng, moves.longest_block))):
         if index and _is_at_the_end(tour, ranks, front, way):
@@ -170,9 +194,11 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
         for relative in relatives_of(ranks, front, way):
             put(ranks.marks, item(ranks.relatives, (way, relative)), stamp)
     first, last = (rear, front) if way == NEXT else (front, rear)
-    before, after = at(tour, first, PREV), at(tour, last, NEXT)
+    before = at(tour, first, PREV)
+    after = at(tour, last, NEXT)
     closing = _weight(graph, tour, before, after) - at(tour, before, LEG) - at(tour, last, LEG)
-    chosen, passed = NONE, front
+    chosen = NONE
+    passed = front
     for _ in range(moves.farthest_shift):
         if _is_at_the_end(tour, ranks, passed, way):
             break
@@ -183,7 +209,8 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
         added = closing + _weight(graph, tour, place, first) - at(tour, place, LEG)
         added += _weight(graph, tour, last, at(tour, place, NEXT))
         if added <= limit and below(work.rng, moves.blink):
-            chosen, limit = place, added
+            chosen = place
+            limit = added
     if chosen != NONE:
         cuts = (before, last, chosen) if way == NEXT else (chosen, before, last)
         _exchange(graph, tour, ranks, cuts)
@@ -192,4 +219,5 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
 
 @inlined
 def _is_at_the_end(tour: LinkedTour, ranks: Ranks, cluster: int, way: int) -> bool:
-    return is_last(tour, ranks, cluster if way == NEXT else at(tour, cluster, PREV))
+    tail = cluster if way == NEXT else at(tour, cluster, PREV)
+    return is_last(tour, ranks, tail)

@@ -38,16 +38,19 @@ class Workspace(NamedTuple):
 def new_workspace(
     m: int, places: Places, rng: np.ndarray, stop: np.ndarray, parameters: RuinRecreateParameters
 ) -> Workspace:
-    tour, ruin = linked_tour.new_linked_tour(m), new_ruin(m, parameters)
+    tour = linked_tour.new_linked_tour(m)
+    ruin = new_ruin(m, parameters)
     arrays = rng, integers(THRESHOLDS), integers(m), integers(1), stop
     return Workspace(tour, places, ruin, *arrays, parameters.two_opt_divisor)
 
 
 def run_trials(graph: AnyGraph, work: Workspace, restarts: int, trials: int) -> None:
     """Make a 2-opt move and a trial in turn. If it `restarts`, begin from the tour in `best`."""
-    tour, unchecked = work.tour, 0
+    tour = work.tour
+    unchecked = 0
     for step in range(2 * trials):
-        threshold, is_accepted = item(work.thresholds, below(work.rng, THRESHOLDS)), True
+        threshold = item(work.thresholds, below(work.rng, THRESHOLDS))
+        is_accepted = True
         if step % 2:
             is_accepted = _try_reinsertion(graph, work, threshold)
         elif step == 0 and restarts:
@@ -56,7 +59,8 @@ def run_trials(graph: AnyGraph, work: Workspace, restarts: int, trials: int) -> 
             limit = threshold // work.two_opt_divisor
             work.places.reverse(graph, tour, below(work.rng, graph.m), limit)
         conclude(graph, work, is_accepted)
-        is_last, unchecked = step == 2 * trials - 1 or work.stop[0], unchecked + CLUSTERS_PER_STEP
+        is_last = step == 2 * trials - 1 or work.stop[0]
+        unchecked = unchecked + CLUSTERS_PER_STEP
         if unchecked >= graph.m or is_last or step == 0:
             keep_if_best(graph, work, 0)
             unchecked = 0
@@ -69,8 +73,10 @@ def adopt_best(graph: AnyGraph, work: Workspace) -> None:
     for vertex in work.best:
         linked_tour.put_in(work.tour, item(graph.cluster_of, vertex), VERTEX, vertex)
     for position in range(graph.m):
-        tail, head = item(work.best, wrap(position - 1, graph.m)), item(work.best, position)
-        here, there = item(graph.cluster_of, tail), item(graph.cluster_of, head)
+        tail = item(work.best, wrap(position - 1, graph.m))
+        head = item(work.best, position)
+        here = item(graph.cluster_of, tail)
+        there = item(graph.cluster_of, head)
         linked_tour.connect(graph, work.tour, here, there)
     work.best_cost[0] = INFINITY
 
@@ -95,7 +101,8 @@ def reinsert_one(
     graph: AnyGraph, work: Workspace, index: int, count: int, ranks: Ranks | None
 ) -> int:
     """Put back any one of the removed clusters from an index up to a count, and return it."""
-    tour, removed = work.tour, work.ruin.removed
+    tour = work.tour
+    removed = work.ruin.removed
     pick = index + below(work.rng, count - index)
     cluster = item(removed, pick)
     put(removed, pick, item(removed, index))
@@ -108,11 +115,13 @@ def reinsert_one(
 
 @inlined
 def conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
-    tour, count = work.tour, linked_tour.touched_count(work.tour)
-    for index in range(count if is_accepted else 0):
-        cluster = item(tour.touched, index)
-        if linked_tour.has_new_vertex(tour, cluster):
-            work.places.accept_vertex(graph, tour, cluster)
+    tour = work.tour
+    count = linked_tour.touched_count(work.tour)
+    if is_accepted:
+        for index in range(count):
+            cluster = item(tour.touched, index)
+            if linked_tour.has_new_vertex(tour, cluster):
+                work.places.accept_vertex(graph, tour, cluster)
     linked_tour.commit_or_undo(tour, is_accepted)
     for index in range(count):
         work.places.refresh(graph, tour, item(tour.touched, index))
@@ -122,7 +131,8 @@ def conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
 def keep_if_best(graph: AnyGraph, work: Workspace, first: int) -> None:
     tour = work.tour
     if linked_tour.cost_of(tour) < work.best_cost[0]:
-        work.best_cost[0], cluster = linked_tour.cost_of(tour), first
+        work.best_cost[0] = linked_tour.cost_of(tour)
+        cluster = first
         for position in range(graph.m):
             put(work.best, position, at(tour, cluster, VERTEX))
             cluster = at(tour, cluster, NEXT)
