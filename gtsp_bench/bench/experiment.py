@@ -3,6 +3,7 @@
 import glob
 import math
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -63,7 +64,9 @@ class Experiment:
         """What a record depends on besides its instance, heuristic, start, precision and code."""
         names = ("strategy", "seed", "repeats", "timeout", "time_limit")
         settings = {name: getattr(self, name) for name in names}
-        return settings | ({"count_work": True} if self.count_work else {})
+        if self.count_work:
+            settings["count_work"] = True
+        return settings
 
 
 def shipped_configs(pattern: str = "*.toml") -> dict[str, Path]:
@@ -77,7 +80,8 @@ def find_config(config: Path) -> Path:
     """A file of the user's, or else a shipped config of that name."""
     if is_file(str(config)):
         return config
-    shipped, name = shipped_configs("**/*.toml"), config.as_posix().removesuffix(".toml")
+    shipped = shipped_configs("**/*.toml")
+    name = config.as_posix().removesuffix(".toml")
     if name not in shipped:
         raise GtspError(f"{config}: No such file. The shipped configs are {', '.join(shipped)}.")
     return shipped[name]
@@ -90,25 +94,39 @@ def configure(config: Path | None, options: dict[str, Any]) -> tuple[Experiment,
     any.
     """
     experiment, presentation = read_config(find_config(config)) if config else (Experiment(), {})
-    given = {
-        name: value
-        for name, value in options.items()
-        if value not in (None, ()) and value is not False
-    }
-    inherited = {_program_name(each): each for each in experiment.programs}
-    defined = set(map(_program_name, given.get("programs", ())))
-    kept = (each for name, each in inherited.items() if name not in defined)
-    given["programs"] = (*kept, *given.get("programs", ()))
+    given = {name: value for name, value in options.items() if _is_given(value)}
+    given["programs"] = _join_programs(experiment.programs, given.get("programs", ()))
     if terms := split_lists(given.get("heuristics", ())):
-        others = (term for term in terms if without_parameters(term) not in {*inherited, *defined})
-        contenders = [contender for term in others for contender in contenders_of(term)]
-        for absent in (each for each in contenders if isinstance(each, AbsentPeer)):
-            raise GtspError(absent.reason)
-        if config and not is_file(str(config)) and all(each.foreign_code for each in contenders):
+        are_own = _are_users_own(terms, given["programs"])
+        is_shipped = config is not None and not is_file(str(config))
+        if is_shipped and are_own:
             given["heuristics"] = (*experiment.heuristics, *terms)
         else:
             presentation.pop("table", None)
     return replace(experiment, **given), presentation
+
+
+def _is_given(value: object) -> bool:
+    return value not in (None, ()) and value is not False
+
+
+def _join_programs(inherited: Sequence[str], given: Sequence[str]) -> tuple[str, ...]:
+    """A config's programs and then the command line's, which replace any of the same name."""
+    by_name = {_program_name(each): each for each in inherited}
+    for definition in given:
+        by_name.pop(_program_name(definition), None)
+    return (*by_name.values(), *given)
+
+
+def _are_users_own(terms: Sequence[str], programs: Sequence[str]) -> bool:
+    """Whether all the terms stand for code from outside. It raises for a peer that is absent."""
+    defined = set(map(_program_name, programs))
+    others = [term for term in terms if without_parameters(term) not in defined]
+    contenders = [contender for term in others for contender in contenders_of(term)]
+    for contender in contenders:
+        if isinstance(contender, AbsentPeer):
+            raise GtspError(contender.reason)
+    return all(contender.foreign_code for contender in contenders)
 
 
 def _program_name(definition: str) -> str:

@@ -68,13 +68,16 @@ def _samples(
 ) -> list[float]:
     """The times of several runs. An anytime run is not repeated, unless that is asked for."""
     has_set_up = not prepared.repeat and wall - first.seconds > _BATCH_S  # No batch could bear it.
-    is_long = max(first.seconds, wall if has_set_up else 0) > _LONG_RUN_S
-    repeats = task.repeats or (1 if first.trace or is_long else _SAMPLES)
+    is_long = first.seconds > _LONG_RUN_S or (has_set_up and wall > _LONG_RUN_S)
+    usual_repeats = 1 if first.trace or is_long else _SAMPLES
+    repeats = task.repeats or usual_repeats
     if first.trace or has_set_up or first.seconds >= _BATCH_S:
-        samples, batch = [first.seconds], 1
+        samples = [first.seconds]
+        batch = 1
     else:
         with watch.running(4):
-            samples, batch = [], batch_size(prepared, first)
+            samples = []
+            batch = batch_size(prepared, first)
     while len(samples) < repeats:
         with watch.running(batch):
             samples.append(prepared.time(batch))
@@ -96,7 +99,8 @@ def measure(instance: Instance, task: Task, watch: Watch = UNWATCHED) -> Outcome
 
     try:
         prepared = task.contender.prepare(instance, task.conditions, watch)
-        began, cpu_began = time.perf_counter(), _cpu_seconds()
+        began = time.perf_counter()
+        cpu_began = _cpu_seconds()
         with compiling_as_set_up():
             first, wall = _warm_run(prepared, watch)
             tour = validate_tour(instance, first.tour).tolist()
@@ -119,7 +123,8 @@ def salvage(instance: Instance, task: Task, overrun: OverrunError) -> Outcome:
     """The outcome of a function that had to be ended: the best tour that it had reported."""
     if not overrun.reported:
         return Outcome(message=str(overrun))
-    incumbents, limit = Incumbents(instance), task.conditions.time_limit or 0
+    incumbents = Incumbents(instance)
+    limit = task.conditions.time_limit or 0
     for seconds, tour in overrun.reported:
         incumbents.offer(seconds, tour)
     return Outcome(

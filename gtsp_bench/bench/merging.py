@@ -27,7 +27,10 @@ class _Series:
 
 
 def _settings_of(record: Record) -> str:
-    settings = {k: float(v) if isinstance(v, int) else v for k, v in record.settings.items()}
+    settings = dict(record.settings)
+    for name, value in settings.items():
+        if isinstance(value, int):  # A limit of 1 is one of 1.0.
+            settings[name] = float(value)
     return json.dumps([settings, record.precision], sort_keys=True)
 
 
@@ -50,7 +53,8 @@ def merged(by_folder: Mapping[Path, Sequence[Record]]) -> list[Record]:
         for index, series in enumerate(run):
             is_ambiguous = [each.folder for each in run].count(series.folder) > 1
             label = f"{series.folder}, {index + 1}" if is_ambiguous else series.folder
-            named[f"{heuristic} ({label})" if len(run) > 1 else heuristic] = series.records
+            name = f"{heuristic} ({label})" if len(run) > 1 else heuristic
+            named[name] = series.records
     if len(by_folder) == 1 and named.keys() == columns.keys():
         return list(*by_folder.values())
     rows = _rows([record for records in by_folder.values() for record in records])

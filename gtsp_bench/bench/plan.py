@@ -52,7 +52,10 @@ class Run(NamedTuple):
         if len(samples) > 1:
             low, _, high = statistics.quantiles(samples, method="inclusive")
             spread = high - low
-        limit, start = record.time_limit_s, outcome.start_seconds
+        limit = record.time_limit_s
+        start = outcome.start_seconds
+        start_ms = None if start is None else 1000 * start
+        overrun = max(0.0, outcome.samples_s[0] - limit) if limit and outcome.trace else None
         return replace(
             record,
             message=outcome.message,
@@ -61,8 +64,8 @@ class Run(NamedTuple):
             time_ms=statistics.median(samples),
             time_iqr_ms=spread,
             samples_ms=samples,
-            start_ms=None if start is None else 1000 * start,
-            overrun_s=max(0.0, outcome.samples_s[0] - limit) if limit and outcome.trace else None,
+            start_ms=start_ms,
+            overrun_s=overrun,
             trace=[[_rounded_down(at), cost] for at, cost in outcome.trace if cost < math.inf],
             cpu_share=outcome.cpu_share,
             counts=outcome.counts,
@@ -100,7 +103,8 @@ def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> P
         if source not in loaded:
             fingerprints.setdefault(source.name, "")
             continue
-        name, fingerprint = loaded[source].instance.name, fingerprint_of(loaded[source].instance)
+        name = loaded[source].instance.name
+        fingerprint = fingerprint_of(loaded[source].instance)
         if fingerprints.get(name) != fingerprint:
             if name in fingerprints:  # A namesake with other data.
                 name += f" ({fingerprint[:6]})"
@@ -174,4 +178,5 @@ def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None
         rng = np.random.default_rng([experiment.seed, int(fingerprint_of(instance), 16)])
         vertices = [v for v in rng.permutation(instance.n).tolist() if v != instance.clusters[0][0]]
         for start in range(experiment.starts - 1):
-            yield vertices[start % len(vertices)] if vertices else None, int(rng.integers(2**31))
+            vertex = vertices[start % len(vertices)] if vertices else None
+            yield vertex, int(rng.integers(2**31))

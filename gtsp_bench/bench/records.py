@@ -11,7 +11,10 @@ from typing import Any
 from gtsp_bench.errors import GtspError
 
 FORMAT_VERSION = 3
-OK, FAILED, NOT_APPLICABLE, NOT_INSTALLED = "ok", "failed", "not_applicable", "not_installed"
+OK = "ok"
+FAILED = "failed"
+NOT_APPLICABLE = "not_applicable"
+NOT_INSTALLED = "not_installed"
 
 Key = tuple[str, str, int]
 

@@ -86,7 +86,8 @@ def reusable(folder: Folder, blanks: list[Record]) -> dict[Key, Record]:
     A folder holds one experiment, which may grow. A failed run is redone if anything has changed.
     What a peer did when it was installed stays when it no longer is.
     """
-    settings, own_code = blanks[0].settings, blanks[0].code.partition("+")[0]
+    settings = blanks[0].settings
+    own_code = blanks[0].code.partition("+")[0]
     code = {blank.heuristic: blank.code for blank in blanks if blank.status != NOT_INSTALLED}
     fingerprints = {blank.instance: blank.fingerprint for blank in blanks}
 

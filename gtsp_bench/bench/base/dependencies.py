@@ -90,7 +90,8 @@ def _files_of(name: str) -> Iterator[tuple[str, Path]]:
 
 def imported_siblings(script: Path) -> list[Path]:
     """The modules in a Python script's own folder that it imports, at any depth."""
-    found, pending = {script}, [script]
+    found = {script}
+    pending = [script]
     while pending:
         for name in _imported_names(pending.pop().read_bytes(), ""):
             top = script.parent / name.partition(".")[0]

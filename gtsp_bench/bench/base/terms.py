@@ -26,14 +26,17 @@ def without_parameters(term: str) -> str:
 
 def grid_of(term: str) -> list[Settings]:
     """Every combination of the values in a term's brackets: two for f[k=[1,2],fast=true]."""
-    listed, choices = term[len(without_parameters(term)) + 1 : -1], {}
-    for assignment in split_outside_brackets(listed, ",") if listed.strip() else ():
+    listed = term[len(without_parameters(term)) + 1 : -1]
+    choices = {}
+    assignments = split_outside_brackets(listed, ",") if listed.strip() else []
+    for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not (_WORD.fullmatch(name) and equals and text):
             raise GtspError(f"{term}: write each parameter as name=value, or as name=[1,2,3].")
         if name in choices:
             raise GtspError(f"{term}: {name} is given twice.")
-        texts = split_outside_brackets(text[1:-1], ",") if text[0] + text[-1] == "[]" else [text]
+        is_list = text.startswith("[") and text.endswith("]")
+        texts = split_outside_brackets(text[1:-1], ",") if is_list else [text]
         choices[name] = [_value(each.strip(), term) for each in texts]
     if math.prod(map(len, choices.values())) > _MOST_IN_A_GRID:
         raise GtspError(f"{term}: a grid has at most {_MOST_IN_A_GRID} combinations.")

@@ -55,7 +55,10 @@ class Chain(Contender):
         return (self.strategy or conditions.strategy) == "best"
 
     def vetted(self, plugins: Mapping[tuple[str, str], Plugin]) -> "Chain":
-        steps = (plugins[s.home, s.name] if isinstance(s, Plugin) else s for s in self.steps)
+        steps = list(self.steps)
+        for index, step in enumerate(steps):
+            if isinstance(step, Plugin):
+                steps[index] = plugins[step.home, step.name]
         return replace(self, steps=tuple(steps))
 
     def require_applicable(self, instance: Instance) -> None:
@@ -87,11 +90,13 @@ class Chain(Contender):
             )
 
         steps = [load_step(step, instance, steepest) for step in self.steps]
-        start, is_anytime = conditions.starting_tour(instance), self.takes_time_limit
+        start = conditions.starting_tour(instance)
+        is_anytime = self.takes_time_limit
 
         def run() -> Attempt:
             rng = np.random.default_rng(conditions.seed)
-            clock = RunClock(instance, conditions.time_limit if is_anytime else None, watch)
+            limit = conditions.time_limit if is_anytime else None
+            clock = RunClock(instance, limit, watch)
 
             def apply(step: LoadedStep, tour: list[int]) -> tuple[list[int], float]:
                 found = tour if clock.has_expired() else step(rng, clock, tour)
@@ -130,7 +135,9 @@ def _call(
     start: list[int],
 ) -> list[int]:
     """A user's function's tour. One that has reported a tour need not return any."""
-    arguments = (instance, list(start), rng, *([TimeBudget(clock)] if takes_budget else []))
+    arguments = [instance, list(start), rng]
+    if takes_budget:
+        arguments.append(TimeBudget(clock))
     try:
         with clock.stopwatch.running():
             found = function(*arguments)

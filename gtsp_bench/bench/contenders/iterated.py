@@ -31,7 +31,9 @@ class IteratedChain(Chain):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return super().parameters | ({} if self.rounds is None else {"rounds": self.rounds})
+        if self.rounds is None:
+            return super().parameters
+        return super().parameters | {"rounds": self.rounds}
 
     @property
     def takes_time_limit(self) -> bool:
@@ -46,7 +48,8 @@ class IteratedChain(Chain):
     ) -> Prepared:
         from gtsp_bench.search.heuristics.runner import Runner
 
-        start, steepest = conditions.starting_tour(instance), self.is_steepest(conditions)
+        start = conditions.starting_tour(instance)
+        steepest = self.is_steepest(conditions)
         most = _DEFAULT_ROUNDS if self.rounds is None and not conditions.time_limit else self.rounds
         steps = [load_step(step, instance, steepest) for step in self.steps if self.plugins]
         runner = None if self.plugins else Runner(instance, self.stages, steepest)
@@ -58,17 +61,20 @@ class IteratedChain(Chain):
             clock = RunClock(instance, conditions.time_limit, watch)
             descend: Callable[[np.ndarray], tuple[np.ndarray, Any]]
             if runner:
-                descend, cycle = runner.improve, runner.cycle_of(start.tour)
+                descend = runner.improve
+                cycle = runner.cycle_of(start.tour)
             else:
                 descend = partial(_descend_by_steps, instance, steps, rng, clock)
                 cycle = np.resize(start.tour, instance.m + 1)
             with clock.stopwatch.running():
                 for rounds, better in enumerate(iterate(descend, cycle, rng)):
                     if better is not None:
-                        clock.offer(runner.tour_of(better) if runner else better[:-1])
+                        tour = runner.tour_of(better) if runner else better[:-1]
+                        clock.offer(tour)
                     if rounds == most or clock.has_expired():
                         break
-            best, trace = clock.incumbents.best, clock.incumbents.trace
+            best = clock.incumbents.best
+            trace = clock.incumbents.trace
             return Attempt(best, clock.stopwatch.seconds, {"rounds": rounds}, trace)
 
         return Prepared(run, start_seconds=start.seconds)

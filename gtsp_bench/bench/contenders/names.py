@@ -43,7 +43,8 @@ def descriptions() -> dict[str, str]:
 
 def split_chain(chain: str, folder: Path = Path()) -> list[str]:
     """Split a chain at each +, except at those in brackets or in the path of a file."""
-    parts, links = split_outside_brackets(chain, "+"), []
+    parts = split_outside_brackets(chain, "+")
+    links = []
     while parts:
         counts = range(1, len(parts) + 1)
         is_path = (is_file(str(folder / file_part("+".join(parts[:c])))) for c in counts)
@@ -74,7 +75,12 @@ def term_beside(folder: Path, term: str) -> str:
         inner = ",".join(term_beside(folder, argument) for argument in arguments)
         return f"{function}({inner}){term.removeprefix(without_parameters(term))}"
     links = split_chain(term, folder)
-    return "+".join(str(folder / k) if is_file(str(folder / file_part(k))) else k for k in links)
+    return "+".join(_link_beside(folder, link) for link in links)
+
+
+def _link_beside(folder: Path, link: str) -> str:
+    is_plugin = is_file(str(folder / file_part(link)))
+    return str(folder / link) if is_plugin else link
 
 
 def _called(term: str, function: str, arguments: list[str]) -> list[Contender]:
@@ -83,7 +89,8 @@ def _called(term: str, function: str, arguments: list[str]) -> list[Contender]:
     if len(plain) < len(chains):
         raise GtspError(f"{term}: {function} takes only the paper's heuristics and your functions.")
     grid = grid_of(term)
-    if set(grid[0]) - ({"rounds"} if function == "ils" else set()):
+    known = {"rounds"} if function == "ils" else set()
+    if set(grid[0]) - known:
         raise GtspError(f"{term}: only ils has a parameter, which is rounds.")
     if function == "ils":
         return [
@@ -108,9 +115,12 @@ def contenders_of(term: str) -> list[Contender]:
     if name in PEERS and name not in loading.installed():
         return peers_of(name, grid_of(term))
     *before, strategy = split_outside_brackets(term, "@")
-    chain, suffix = "@".join(before), f"@{strategy}"
+    chain = "@".join(before)
+    suffix = f"@{strategy}"
     if not before or ".py:" in strategy:
-        chain, suffix, strategy = term, "", ""
+        chain = term
+        suffix = ""
+        strategy = ""
     if suffix and strategy not in STRATEGIES:
         raise GtspError(f"{term}: only first or best can follow the @.")
     return [
@@ -155,15 +165,15 @@ def resolve_all(terms: Iterable[str], definitions: Iterable[str] = ()) -> list[C
 
     A program comes last, unless one of the terms names it.
     """
-    programs, terms = _programs(definitions), split_lists(terms)
+    programs = _programs(definitions)
+    terms = split_lists(terms)
     named = set(map(without_parameters, terms))
     found: dict[str, Contender] = {}
     for term in (*terms, *(name for name in programs if name not in named)):
         if (name := without_parameters(term)) in programs:
             own_term, command = programs[name]
-            contenders: Iterable[Contender] = programs_of(
-                own_term if term == name else term, command
-            )
+            with_values = own_term if term == name else term
+            contenders: Iterable[Contender] = programs_of(with_values, command)
         else:
             contenders = contenders_of(term)
         for contender in contenders:

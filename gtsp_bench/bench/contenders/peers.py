@@ -87,11 +87,9 @@ class Lkh(Peer):
 
     def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
         is_sop = files["instance"].suffix == ".sop"
-        own = {
-            **(_LKH_FOR_SOP if is_sop else _LKH_FOR_TSP),
-            "RUNS": _UNLIMITED if conditions.time_limit else 1,
-            "TOTAL_TIME_LIMIT": conditions.time_limit,
-        }
+        usual = _LKH_FOR_SOP if is_sop else _LKH_FOR_TSP
+        runs = _UNLIMITED if conditions.time_limit else 1
+        own = {**usual, "RUNS": runs, "TOTAL_TIME_LIMIT": conditions.time_limit}
         return self._launch_with_parameter_file(command, files, conditions, own)
 
 
@@ -100,7 +98,8 @@ class Glkh(Peer):
     """Its limit leaves out its preprocessing, and its only tour comes last. So it gets longer."""
 
     def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
-        folder, limit = files["output"].parent, conditions.time_limit
+        folder = files["output"].parent
+        limit = conditions.time_limit
         (folder / "TMP").mkdir()
         self.command.files[-1].copied_to(folder / "LKH")
         own = {  # As in its own script, runGLKH.
@@ -114,7 +113,8 @@ class Glkh(Peer):
             "TIME_LIMIT": limit and max(limit, 0.1),  # It passes on one decimal.
         }
         launch = self._launch_with_parameter_file(command, files, conditions, own)
-        return launch._replace(allowed_seconds=limit + _GLKH_GRACE_S if limit else math.inf)
+        allowed = limit + _GLKH_GRACE_S if limit else math.inf
+        return launch._replace(allowed_seconds=allowed)
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,8 @@ class Glns(Peer):
 
     def __post_init__(self) -> None:
         known = _GLNS_OPTIONS.split()
-        for name in set(self.settings) - set(known):
+        if unknown := set(self.settings) - set(known):
+            name = min(unknown)
             peer = without_parameters(self.name)
             raise GtspError(f"{peer} has no parameter {name!r}.{suggestion(name, known)}")
 
@@ -133,9 +134,8 @@ class Glns(Peer):
         for file in self.command.files:
             file.copied_to(home / "GlnsDriver" / "src" / file.path.name)
         limit = conditions.time_limit
-        options = (
-            {"max_time": float(limit), "trials": _UNLIMITED} if limit else {}
-        ) | self.settings
+        options = {"max_time": float(limit), "trials": _UNLIMITED} if limit else {}
+        options |= self.settings
         keywords = "".join(f", {k}={json.dumps(v)}" for k, v in options.items()).replace("$", r"\$")
         script = (
             "pushfirst!(LOAD_PATH, ARGS[1]); pushfirst!(DEPOT_PATH, ARGS[1]); using GlnsDriver; "
@@ -205,7 +205,9 @@ def _julia_command(name: str) -> Command:
         raise NotInstalledError("It needs julia on the PATH, or in GTSP_BENCH_JULIA.")
     files = tuple(map(CarriedFile.read, [_GLNS_DRIVER, *sorted(folder.glob("*.jl"))]))
     digest = digest_of(Path(found).read_bytes(), *(file.content for file in files))
-    return Command((julia if julia == "julia" else str(Path(found).absolute()),), files, digest)
+    if julia != "julia":  # A bare name is looked up on each machine.
+        julia = str(Path(found).absolute())
+    return Command((julia,), files, digest)
 
 
 class PeerKind(NamedTuple):

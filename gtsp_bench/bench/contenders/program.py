@@ -66,7 +66,8 @@ class Program(Contender):
     def prepare(
         self, instance: Instance, conditions: Conditions, watch: Watch = UNWATCHED
     ) -> Prepared:
-        command, original = self.command.on_this_machine(), _written(instance, self.reads_tsp)
+        command = self.command.on_this_machine()
+        original = _written(instance, self.reads_tsp)
         start = conditions.starting_tour(instance) if "initial" in command.placeholders else None
 
         def run() -> Attempt:
@@ -82,16 +83,20 @@ class Program(Contender):
                     write_atomically(files["initial"], render_tour("instance", start.tour))
                 supervision = Supervision(instance, self.launch(command, files, conditions), watch)
                 seconds = supervision.run()
-            best, trace = supervision.incumbents.best, supervision.incumbents.trace
+            best = supervision.incumbents.best
+            trace = supervision.incumbents.trace
             return Attempt(best, seconds, {}, trace, " ".join(supervision.remarks))
 
-        return Prepared(run, start_seconds=start.seconds if start else None)
+        start_seconds = start.seconds if start else None
+        return Prepared(run, start_seconds=start_seconds)
 
 
 def _written(instance: Instance, as_tsp: bool) -> Path:
     """The instance's file. The latest is kept in this process's own temporary folder."""
     folder = Path(tempfile.gettempdir(), "instance")
-    suffix = ("sop" if instance.precedence else "tsp") if as_tsp else "gtsp"
+    suffix = "gtsp"
+    if as_tsp:
+        suffix = "sop" if instance.precedence else "tsp"
     path = folder / f"{fingerprint_of(instance)}.{suffix}"
     if not path.exists():
         shutil.rmtree(folder, ignore_errors=True)
@@ -118,16 +123,18 @@ def definition_beside(folder: Path, definition: str) -> str:
 
 def programs_of(term: str, command_text: str) -> list[Program]:
     """A program for each combination of the term's parameters, which its command must use."""
-    name, grid = without_parameters(term), grid_of(term)
+    name = without_parameters(term)
+    grid = grid_of(term)
     with naming(name):
         command = Command.of(split_command(command_text, Path()))
         known = [*PLACEHOLDERS, *grid[0]]
-        for unknown in command.placeholders - set(known):
+        if unknown := min(command.placeholders - set(known), default=None):
             raise GtspError(
                 f"{{{unknown}}} is no placeholder.{suggestion(unknown, known)} "
                 f"To make it a parameter, name the program {name}[{unknown}=VALUE]."
             )
-        for unused in set(grid[0]) - (command.placeholders - set(PLACEHOLDERS)):
+        own_placeholders = command.placeholders - set(PLACEHOLDERS)
+        if unused := min(set(grid[0]) - own_placeholders, default=None):
             raise GtspError(f"Its command has no {{{unused}}} of its own for that parameter.")
         if "instance" not in command.placeholders:
             raise GtspError("Its command needs {instance}, where the instance's file goes.")

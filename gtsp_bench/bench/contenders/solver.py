@@ -41,7 +41,8 @@ class SolverContender(Contender):
         unused = [new()]  # This compiles it.
 
         def run() -> Attempt:
-            answer = run_method(unused.pop() if unused else new(), request)
+            method = unused.pop() if unused else new()
+            answer = run_method(method, request)
             counts = {"iterations": answer.iterations}
             return Attempt(answer.result.tour, answer.result.time_s, counts, answer.trace)
 
@@ -64,7 +65,11 @@ def _changed(parameters: Any, dotted_name: str, value: Any) -> Any:
     default = getattr(parameters, name)
     if is_dataclass(default):
         return replace(parameters, **{name: _changed(default, rest, value)})
-    kind = str if default is None else int | float if isinstance(default, int | float) else tuple
+    kind: Any = tuple
+    if default is None:
+        kind = str
+    elif isinstance(default, int | float):
+        kind = int | float
     if rest or not isinstance(value, kind):
         raise GtspError(f"solve's {dotted_name} cannot be {value!r}; its default is {default!r}.")
     return replace(parameters, **{name: value})

@@ -15,14 +15,17 @@ class RunClock:
     """One run's stopwatch and incumbents. It has the run ended if that overruns its limit."""
 
     def __init__(self, instance: Instance, limit: float | None, watch: Watch) -> None:
-        self.limit, self._watch = limit, watch
+        self.limit = limit
+        self._watch = watch
         self.stopwatch = Stopwatch(self._allow) if limit else Stopwatch()
-        self.incumbents, self._lock = Incumbents(instance), threading.Lock()
+        self.incumbents = Incumbents(instance)
+        self._lock = threading.Lock()
 
     def _allow(self, is_running: bool) -> None:
         assert self.limit
         left = self.limit + grace_after(self.limit) - self.stopwatch.seconds
-        self._watch.tell(Allowance(left if is_running else None))
+        allowed = left if is_running else None
+        self._watch.tell(Allowance(allowed))
 
     def has_expired(self) -> bool:
         return self.limit is not None and self.stopwatch.seconds >= self.limit
@@ -51,4 +54,5 @@ class TimeBudget:
 
     def report(self, tour: Iterable[int] | Result) -> None:
         """Hand in a tour. It is checked, costed and timed, and counts if it is the best."""
-        self._clock.offer(tour.tour if isinstance(tour, Result) else tour)
+        vertices = tour.tour if isinstance(tour, Result) else tour
+        self._clock.offer(vertices)

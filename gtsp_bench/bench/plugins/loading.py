@@ -72,9 +72,11 @@ def _search_last(folder: Path) -> None:
 
 def _import_file(path: Path) -> ModuleType:
     """Import a file under the name that `import` gives it, as Numba's cache and pools need."""
-    root, name = path.parent, path.stem
+    root = path.parent
+    name = path.stem
     while (root / "__init__.py").is_file() and root != root.parent:
-        root, name = root.parent, f"{root.name}.{name}"
+        name = f"{root.name}.{name}"
+        root = root.parent
     _search_last(root)
     if _file_of(name) == path:
         return importlib.import_module(name)
@@ -154,7 +156,8 @@ def vet(plugins: list[Plugin]) -> dict[tuple[str, str], Plugin]:
     """Load each module's plugins in a new process, and return them completed, by home and name."""
     vetted = {}
     for home in dict.fromkeys(plugin.home for plugin in plugins):
-        child, sharing = Child(), [plugin for plugin in plugins if plugin.home == home]
+        child = Child()
+        sharing = [plugin for plugin in plugins if plugin.home == home]
         try:
             budgets, digest = child.ask(_inspect, sharing)
         except GtspError as error:

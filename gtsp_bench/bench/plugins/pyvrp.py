@@ -36,6 +36,9 @@ def heuristic(
         visits = [stop.idx for route in solution.routes() for stop in route if stop.is_client()]
         return [depot, *vertices[1:][visits].tolist()]
 
+    def has_expired(_: float) -> bool:
+        return budget.expired()
+
     class Reporter(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[name-defined]
         def on_best(self, best: Any) -> None:
             if best.is_feasible():
@@ -43,11 +46,10 @@ def heuristic(
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        stop = pyvrp.stop.MaxIterations(iterations) if budget.seconds is None else has_expired
         result = pyvrp.solve(
             _problem(_distances(instance, vertices), [len(members) for members in others]),
-            pyvrp.stop.MaxIterations(iterations)
-            if budget.seconds is None
-            else lambda _: budget.expired(),
+            stop,
             seed=int(rng.integers(2**31)),
             collect_stats=False,
             params=pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Reporter())),

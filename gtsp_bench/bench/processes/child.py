@@ -98,7 +98,7 @@ class Child:
                 raise GtspError(f"It passed the timeout of {timeout:g} s.") from None
             match message:
                 case Runs(number):
-                    times_out = _after(timeout * number if timeout and number else None)
+                    times_out = _after(timeout * number) if timeout and number else math.inf
                     reported = []
                 case Allowance(seconds):
                     overruns = _after(seconds)
@@ -126,7 +126,8 @@ def kept_child(key: Hashable) -> Child:
 
 def _serve(scratch: str) -> None:
     tempfile.tempdir = scratch
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a heuristic prints must not land among the results.
     sys.dont_write_bytecode = True  # It would outlive an edit made within the same second.

@@ -32,7 +32,8 @@ def tour_in(text: str, m: int) -> list[int]:
     lists = [*_END_OF_LINE.findall(text), *_BRACKETED.findall(text)]
     if _WHOLE_NUMBERS.fullmatch(text):
         words = text.split()
-        lists += [" ".join(words[2:])] if words[:1] == [str(m)] else []
+        if words[:1] == [str(m)]:
+            lists.append(" ".join(words[2:]))
         lists.append(text)
     longest: list[int] = []
     for vertices in map(_vertices, reversed(lists)):

@@ -21,7 +21,8 @@ _SCRIPTS = (".py", ".jl", ".jar", ".sh", ".r", ".m", ".js", ".rb", ".pl", ".lua"
 def split_command(text: str, folder: Path) -> list[str]:
     """A command's words. Its paths are made absolute, since it runs in a scratch folder."""
     try:
-        words = shlex.split(text.replace("\\", "\\\\") if os.name == "nt" else text)
+        escaped = text.replace("\\", "\\\\") if os.name == "nt" else text
+        words = shlex.split(escaped)
     except ValueError as error:
         raise GtspError(f"The command {text!r} is malformed: {error}.") from None
     if not words:
@@ -37,7 +38,9 @@ def split_command(text: str, folder: Path) -> list[str]:
 
     program, *arguments = words
     is_on_path = Path(program).name == program and shutil.which(program)
-    return [program if is_on_path else absolute(program), *map(absolute, arguments)]
+    if not is_on_path:
+        program = absolute(program)
+    return [program, *map(absolute, arguments)]
 
 
 @dataclass(frozen=True)
@@ -51,15 +54,18 @@ class Command:
     @classmethod
     def of(cls, words: list[str]) -> "Command":
         found = shutil.which(words[0])
+        if not found and is_file(words[0]):
+            raise GtspError(f"The program {words[0]} is not executable.")
         if not found:
-            why = "is not executable" if is_file(words[0]) else "is not found; is it built?"
-            raise GtspError(f"The program {words[0]} {why}{'' if '?' in why else '.'}")
-        program, scripts = Path(found), [Path(word) for word in words[1:] if _is_code(word)]
+            raise GtspError(f"The program {words[0]} is not found; is it built?")
+        program = Path(found)
+        scripts = [Path(word) for word in words[1:] if _is_code(word)]
         for script in [path for path in (program, *scripts) if path.suffix == ".py"]:
             scripts += imported_siblings(script)
         # An interpreter stays behind: each machine has its own.
         is_interpreter = not Path(words[0]).is_absolute() or any(map(_is_code, words[1:]))
-        files = tuple(map(CarriedFile.read, scripts if is_interpreter else [program, *scripts]))
+        carried = scripts if is_interpreter else [program, *scripts]
+        files = tuple(map(CarriedFile.read, carried))
         libraries = [each for path in (program, *scripts) for each in linked_libraries(path)]
         contents = [CarriedFile.read(path).content for path in (program, *scripts, *libraries)]
         return cls(tuple(words), files, digest_of(_without_folders(words).encode(), *contents))
@@ -81,8 +87,12 @@ class Command:
 
 def _without_folders(words: Sequence[str]) -> str:
     """A command as records show it. The same code in another folder is the same program."""
-    names = (Path(word).name if Path(word).is_absolute() else word for word in words)
-    return " ".join(shlex.quote(name) if " " in name else name for name in names)
+    return " ".join(map(_shown, words))
+
+
+def _shown(word: str) -> str:
+    name = Path(word).name if Path(word).is_absolute() else word
+    return shlex.quote(name) if " " in name else name
 
 
 def _is_code(word: str) -> bool:

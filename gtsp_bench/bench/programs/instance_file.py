@@ -17,7 +17,8 @@ _LARGEST_KEPT = 10**8
 
 def render_for_programs(instance: Instance, as_tsp: bool = False) -> str:
     """The file's text. It has no name, so that no program can know a best known value."""
-    weights, rules = _whole_weights(instance), instance.precedence
+    weights = _whole_weights(instance)
+    rules = instance.precedence
     plain = Instance("instance", weights, instance.clusters, precedence=rules)
     return render_sop(plain) if as_tsp and rules else render_gtsp(plain, as_tsp=as_tsp)
 
@@ -40,7 +41,8 @@ def _whole_weights(instance: Instance) -> Weights:
     # longer than a whole known tour, so capping those keeps the short edges from being drowned.
     is_usable = instance.cluster_of[:, None] != instance.cluster_of
     lightest = matrix.min(where=is_usable, initial=high)
-    is_missing = matrix >= (math.inf if missing is None else missing)
+    threshold = math.inf if missing is None else missing
+    is_missing = matrix >= threshold
     shifted = np.where(is_missing, math.inf, np.maximum(matrix, lightest) - lightest)
     cap = 2 * min(float(high - lightest) * instance.m, _greedy_cost(instance, shifted)) or 1
     capped = np.minimum(shifted, cap)

@@ -47,9 +47,11 @@ class RunningProgram:
 
     def __init__(self, words: Sequence[str], folder: Path) -> None:
         self.printed: queue.SimpleQueue[Printed | None] = queue.SimpleQueue()
-        self.output_bytes, self._errors = 0, b""
+        self.output_bytes = 0
+        self._errors = b""
         self.ended_at: float | None = None
-        (output, their_output), (errors, their_errors) = _output_ends(), os.pipe()
+        output, their_output = _output_ends()
+        errors, their_errors = os.pipe()
         variables = os.environ | {"TERM": "dumb", "NO_COLOR": "1", "PWD": str(folder)}
         try:
             self.began = time.perf_counter()

@@ -41,10 +41,14 @@ class Supervision:
     """`run` returns a program's seconds, or raises. Its tours are then in `incumbents`."""
 
     def __init__(self, instance: Instance, launch: Launch, watch: Watch) -> None:
-        self._instance, self._launch, self._watch = instance, launch, watch
+        self._instance = instance
+        self._launch = launch
+        self._watch = watch
         self.incumbents = Incumbents(instance)
         self.remarks: list[str] = []
-        self._text, self._scanned, self._latest_line = bytearray(), 0, b""
+        self._text = bytearray()
+        self._scanned = 0
+        self._latest_line = b""
         self._output_version: tuple[int, int] | None = None
         self._began: float | None = None
 
@@ -103,9 +107,11 @@ class Supervision:
             return
         lines = bytes(self._text[self._scanned : complete])
         if (ready := self._launch.ready) and ready in lines:
-            self._began, lines = printed.at, lines.rpartition(ready)[2]
+            self._began = printed.at
+            lines = lines.rpartition(ready)[2]
             self._watch.tell(Runs(1))
-        for line in INCUMBENT_LINE.findall(lines) if self._began else ():
+        incumbents = INCUMBENT_LINE.findall(lines) if self._began else []
+        for line in incumbents:
             if line != self._latest_line:
                 self._latest_line = line
                 self._take_incumbent(line, printed.at)
@@ -137,14 +143,16 @@ class Supervision:
     def _conclude(self, has_exited: bool, at: float) -> None:
         """Take the final tour. That of a program that had to be ended may well be cut short."""
         if has_exited and (code := self._program.exit_code):
-            how = f"of {signal.strsignal(-code)}" if code < 0 else f"with exit code {code}"
-            raise GtspError(f"It {'died' if code < 0 else 'ended'} {how}.")
+            if code < 0:
+                raise GtspError(f"It died of {signal.strsignal(-code)}.")
+            raise GtspError(f"It ended with exit code {code}.")
         if has_exited:
             self._take(Printed(at, b"\n"))
         rest = INCUMBENT_LINE.sub(b"", self._text[: self._scanned])
         has_file = self._output_size() > 0
         try:
-            self._offer(self._launch.output.read_bytes() if has_file else rest, at)
+            text = self._launch.output.read_bytes() if has_file else rest
+            self._offer(text, at)
         except GtspError:
             if has_exited and (has_file or not (self.incumbents.best or self.remarks)):
                 raise
