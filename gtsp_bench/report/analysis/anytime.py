@@ -31,6 +31,11 @@ class ErrorTrace(NamedTuple):
         reached = self.seconds[self.errors <= error + _TIE]
         return float(reached[0]) if len(reached) else None
 
+    def time_searching_for(self, error: float) -> float:
+        """The time until it reached an error, or else until it ended."""
+        reached = self.time_to(error)
+        return self.ended if reached is None else reached
+
     def primal_integral(self, horizon: float) -> float:
         """The mean primal gap up to a time, in per cent. It is 100 while there is no tour.
 
@@ -109,9 +114,7 @@ def performance(runs: list[ErrorTrace], horizon: float, target_pct: float) -> Pe
         hits=len([error for error in errors if error <= _TIE]),
         time_to_best=sum(float(run.seconds[-1]) for run in runs) / len(runs),
         on_target=len(runs) - to_target.count(None),
-        seconds_searching=sum(
-            r.ended if t is None else t for r, t in zip(runs, to_target, strict=True)
-        ),
+        seconds_searching=sum(run.time_searching_for(target_pct) for run in runs),
         primal_integral=sum(run.primal_integral(horizon) for run in runs) / len(runs),
     )
 

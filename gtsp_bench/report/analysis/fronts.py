@@ -16,7 +16,8 @@ class Point(NamedTuple):
 
 def pareto_front(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
     """The (time, error) points that no other beats on both."""
-    front, least = [], math.inf
+    front = []
+    least = math.inf
     for time, error in sorted(points):
         if error < least:
             front.append((time, error))
@@ -53,5 +54,6 @@ def halves(records: Sequence[Record]) -> Halves:
             found[name] = Point(statistics.geometric_mean(times), error)
         return found
 
-    first, second = set(instances[::2]), set(instances[1::2])
+    first = set(instances[::2])
+    second = set(instances[1::2])
     return Halves(points(first), points(second), (len(first), len(second)))

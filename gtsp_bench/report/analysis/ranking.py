@@ -33,13 +33,16 @@ def rank(records: Sequence[Record]) -> Ranking | None:
     from scipy import stats
 
     tried = [record for record in records if record.status in (OK, FAILED)]
-    heuristics, cells = heuristics_of(tried), by_cell(tried)
+    heuristics = heuristics_of(tried)
+    cells = by_cell(tried)
     instances = [i for i in instances_of(tried) if all((i, name) in cells for name in heuristics)]
     if len(heuristics) < 2 or not instances:
         return None
     costs = np.array([[_mean_cost(cells[i, name]) for name in heuristics] for i in instances])
-    ranks, k = stats.rankdata(costs, axis=1), len(heuristics)
-    test, p_value = "Friedman's test" if k > 2 else "The sign test", 1.0
+    ranks = stats.rankdata(costs, axis=1)
+    k = len(heuristics)
+    test = "Friedman's test" if k > 2 else "The sign test"
+    p_value = 1.0
     if differing := np.count_nonzero(np.ptp(ranks, axis=1)):
         first_wins = np.count_nonzero(ranks[:, 0] == 1)
         result = (
@@ -65,5 +68,8 @@ def rank(records: Sequence[Record]) -> Ranking | None:
 
 def _mean_cost(runs: list[Record]) -> float:
     """Rounded to twelve digits, so that one real cost ties with itself summed in another order."""
-    cost = mean([math.inf if run.cost is None else run.cost for run in runs])
+    costs = [run.cost for run in runs if run.cost is not None]
+    if len(costs) < len(runs):
+        return math.inf
+    cost = mean(costs)
     return float(f"{cost:.12g}") if isinstance(cost, float) else cost

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from gtsp_bench.bench.records import Record, error_pct
 
-BEST_KNOWN, LOWER_BOUND, BEST_HERE = "best known", "lower bound", "best here"
+BEST_KNOWN = "best known"
+LOWER_BOUND = "lower bound"
+BEST_HERE = "best here"
 EXPLANATIONS = {
     LOWER_BOUND: "a proved bound, so the true error is no larger.",
     BEST_HERE: "the shortest tour of this experiment, so the true error is no smaller.",
@@ -28,10 +30,11 @@ def references_of(records: Sequence[Record]) -> dict[str, Reference]:
     references = {}
     for instance, runs in by_instance.items():
         costs = [run.cost for run in runs if run.cost is not None]
+        best_here = min(costs) if len(costs) > 1 else 0
         choices = (
             Reference(BEST_KNOWN, runs[0].best_known or 0),
             Reference(LOWER_BOUND, max(run.lower_bound or 0 for run in runs)),
-            Reference(BEST_HERE, min(costs) if len(costs) > 1 else 0),
+            Reference(BEST_HERE, best_here),
         )
         usable = [c for c in choices if 0 < c.cost < math.inf or (c.kind == BEST_KNOWN and c.cost)]
         if usable:

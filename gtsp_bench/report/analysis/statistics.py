@@ -88,15 +88,23 @@ def paired_tests(
         ]
         if not pairs:
             continue
-        changes = [200 * (a - b) / (abs(a) + abs(b)) if a != b else 0.0 for a, b in pairs]
-        wins, ties = sum(change < 0 for change in changes), changes.count(0)
-        losses, p_value = len(changes) - wins - ties, signed_rank_p(changes)
+        changes = [_difference_pct(a, b) for a, b in pairs]
+        wins = sum(change < 0 for change in changes)
+        ties = changes.count(0)
+        losses = len(changes) - wins - ties
+        p_value = signed_rank_p(changes)
         comparisons.append(Comparison(first, second, wins, ties, losses, mean(changes), p_value))
     return _holm(comparisons)
 
 
+def _difference_pct(a: float, b: float) -> float:
+    """The first cost less the second, in per cent of their mean."""
+    return 0.0 if a == b else 200 * (a - b) / (abs(a) + abs(b))
+
+
 def _holm(comparisons: list[Comparison]) -> list[Comparison]:
-    adjusted, floor = {}, 0.0
+    adjusted = {}
+    floor = 0.0
     for rank, comparison in enumerate(sorted(comparisons, key=lambda c: c.p_value)):
         scaled = (len(comparisons) - rank) * comparison.p_value
         floor = adjusted[comparison] = max(floor, min(1, scaled))

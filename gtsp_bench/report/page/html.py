@@ -14,7 +14,8 @@ from gtsp_bench.report.tables.table import ResultTable, plain_table
 from gtsp_bench.resources import PACKAGE, VERSION
 
 _MOST_POINTS = 120_000  # On all curves together, which keeps them to about 3 MB.
-_MOST_STEPS, _LEAST_STEPS = 120, 4
+_MOST_STEPS = 120
+_LEAST_STEPS = 4
 _MOST_FAILURES = 200
 
 
@@ -37,7 +38,8 @@ def render_page(report: Report, pictures: Sequence[Picture]) -> str:
     )
     templates.globals["zip"] = zip
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    records, tables = report.records, {table.name: table for table in report.all_tables}
+    records = report.records
+    tables = {table.name: table for table in report.all_tables}
     return templates.get_template("report.html").render(
         title=report.layout.title or "GTSP benchmark report",
         version=VERSION,
@@ -102,5 +104,7 @@ def _how_made(records: Sequence[Record]) -> ResultTable:
 
 def _failures(records: Sequence[Record]) -> ResultTable:
     rows = [(r.instance, r.heuristic, r.message, r.start) for r in records if r.status == FAILED]
-    title = "Failed runs" + (f": the first {_MOST_FAILURES}" if rows[_MOST_FAILURES:] else "")
+    title = "Failed runs"
+    if len(rows) > _MOST_FAILURES:
+        title += f": the first {_MOST_FAILURES}"
     return plain_table(title, ("Instance", "Heuristic", "Why", "Start"), rows[:_MOST_FAILURES], 3)

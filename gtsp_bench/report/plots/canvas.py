@@ -32,7 +32,8 @@ def means(records: Sequence[Record]) -> dict[str, dict[str, Mean]]:
 
     def whole_time(run: Record) -> float:
         start = start_times.get((run.instance, run.start)) or run.start_ms or 0
-        return (run.time_ms or 0) + (start if run.leaves_out_start else 0)
+        own = run.time_ms or 0
+        return own + start if run.leaves_out_start else own
 
     for (instance, heuristic), runs in by_cell(records).items():
         if all(run.status == OK and run.cost != math.inf for run in runs):
@@ -59,7 +60,8 @@ def styles() -> Iterator[dict[str, str]]:
 
 def literal(text: str) -> str:
     """Escape a label: Matplotlib reads dollars as mathematics, and hides a leading underscore."""
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if text.startswith("_") else escaped
 
 
 def label_log_axis(axis: Any) -> None:
@@ -69,7 +71,8 @@ def label_log_axis(axis: Any) -> None:
     if high / low < 5:
         axis.set_major_locator(ticker.MaxNLocator(5))
     else:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,)))
+        multiples = (1, 2, 5) if high / low < 200 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=multiples))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")
 
@@ -78,7 +81,8 @@ def percent_scale(axes: Any, name: str, low: float, high: float) -> None:
     """Make the x or y axis linear around 0 and logarithmic beyond, over a few powers of ten."""
     ticker = require("matplotlib.ticker", "plot")
     largest = max(high, -low) or 1
-    linear = 10.0 ** (math.ceil(math.log10(largest)) - (3 if name == "x" else 4))
+    decades = 3 if name == "x" else 4
+    linear = 10.0 ** (math.ceil(math.log10(largest)) - decades)
     getattr(axes, f"set_{name}scale")("symlog", linthresh=linear, linscale=0.6)
     limits = min(1.3 * low, 0) - linear / 10, 1.3 * max(high, 0) or largest
     axes.set(**{f"{name}lim": limits})

@@ -17,7 +17,8 @@ def convergence(all_races: dict[str, Race], heuristics: Sequence[str]) -> Any:
     figure, axes = canvas.new_figure()
     horizons = {race.horizon for race in races}
     # Where each instance has a time of its own, shares of those times can be averaged.
-    units = [race.horizon if len(horizons) > 1 else 1 for race in races]
+    in_shares = len(horizons) > 1
+    units = [race.horizon for race in races] if in_shares else [1.0] * len(races)
     names = [name for name in heuristics if races and name in races[0].runs]
     paced = list(zip(races, units, strict=True))
     if names:
@@ -36,11 +37,10 @@ def convergence(all_races: dict[str, Race], heuristics: Sequence[str]) -> Any:
         errors = np.ravel(curves)
         errors = errors[np.isfinite(errors)]
         canvas.percent_scale(axes, "y", errors.min(), errors.max())
+    xlabel = "Time, as a share of each instance's limit or longest run" if in_shares else "Time, s"
     axes.set(
         xscale="log",
-        xlabel="Time, as a share of each instance's limit or longest run"
-        if len(horizons) > 1
-        else "Time, s",
+        xlabel=xlabel,
         ylabel="Mean error, % (logarithmic)",
         title=f"Convergence on {len(races)} instances, with the range of the starts",
     )

@@ -19,7 +19,8 @@ def label_points(axes: Any, labels: Mapping[tuple[float, ...], str]) -> None:
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     pixels = axes.transData.transform(list(labels))
-    frame, per_point = axes.bbox.get_points(), figure.dpi / 72
+    frame = axes.bbox.get_points()
+    per_point = figure.dpi / 72
     taken = [np.array([pixel - _MARGIN, pixel + _MARGIN]) for pixel in pixels]
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.6}
     style = {"fontsize": 8, "ha": "center", "va": "center", "bbox": backing, "zorder": 4}
@@ -41,7 +42,8 @@ def _free_spot(
     for distance, angle in itertools.product(_DISTANCES, _ANGLES):
         direction = np.array([np.cos(angle), np.sin(angle)])
         offset = direction * distance * per_point + half * direction / np.abs(direction).max()
-        low, high = pixel + offset - half, pixel + offset + half
+        low = pixel + offset - half
+        high = pixel + offset + half
         overlaps = np.all((low < taken[:, 1]) & (taken[:, 0] < high), axis=1)
         if np.all(frame[0] <= low) and np.all(high <= frame[1]) and not overlaps.any():
             return offset, distance

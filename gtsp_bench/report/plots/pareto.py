@@ -20,9 +20,8 @@ def error_against_time(records: Sequence[Record]) -> Any:
             reference[instance] = best
     figure, axes = canvas.new_figure()
     points = []
-    for (name, cells_of), style in zip(
-        results.items() if reference else (), canvas.styles(), strict=False
-    ):
+    shown = results if reference else {}
+    for (name, cells_of), style in zip(shown.items(), canvas.styles(), strict=False):
         time = statistics.fmean(cells_of[instance].time_ms for instance in reference)
         error = statistics.fmean(
             100 * (cells_of[i].cost - b) / abs(b) for i, b in reference.items()
@@ -34,8 +33,10 @@ def error_against_time(records: Sequence[Record]) -> Any:
     axes.set(xscale="log", xlabel="Mean running time with the start, ms", ylabel="Mean error, %")
     if front := pareto_front(points):
         # It runs on to the edges, so that a front of one point can be seen too.
-        (_, right), (_, top) = axes.set_xlim(axes.get_xlim()), axes.set_ylim(axes.get_ylim())
-        (least_time, _), (_, least_error) = front[0], front[-1]
+        _, right = axes.set_xlim(axes.get_xlim())
+        _, top = axes.set_ylim(axes.get_ylim())
+        least_time, _ = front[0]
+        _, least_error = front[-1]
         corners = zip((least_time, top), *front, (right, least_error), strict=True)
         axes.step(*corners, where="post", color="0.6", linestyle="--", label="Pareto front")
     canvas.label_log_axis(axes.xaxis)
@@ -51,7 +52,8 @@ def held_out_front(halves: Halves) -> Any:
     for name, style in zip(on_front(halves.choosing), canvas.styles(), strict=False):
         axes.plot(*halves.held_out[name], linestyle="", label=canvas.literal(name), **style)
     errors = [point.error_pct for point in halves.held_out.values()]
-    axes.set(xscale="log", yscale="log" if min(errors) > 0 else "linear")
+    yscale = "log" if min(errors) > 0 else "linear"
+    axes.set(xscale="log", yscale=yscale)
     axes.set(xlabel="Running time, ms", ylabel="Error, %")
     axes.set_title(f"Geometric means on {halves.counts[1]} held-out instances")
     canvas.label_log_axis(axes.xaxis)

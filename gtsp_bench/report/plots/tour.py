@@ -16,7 +16,9 @@ _CONTINENT = 90  # Degrees of longitude.
 _MOST_SPOKES = 20_000
 _LEAST_CONTOUR = 8  # Fewer points may lie in a ring by chance.
 _MOST_WINDING = 1.2  # A contour's length, in perimeters of its bounding box.
-_STROKE, _START, _END = "C0", "#1a9850", "#d73027"
+_STROKE = "C0"
+_START = "#1a9850"
+_END = "#d73027"
 
 
 def clusters_and_tour(
@@ -75,11 +77,13 @@ def _new_map(places: np.ndarray) -> tuple[Any, Any]:
     longitudes, latitudes = places.T
     # To fill its frame, a large map would have to show latitudes past the poles.
     is_large = np.ptp(places, axis=0).max() > _CONTINENT or np.abs(latitudes).max() > 80
-    figure, axes = new_figure(size=(10, 5.5) if np.ptp(longitudes) > _CONTINENT else (8, 7))
+    size = (10, 5.5) if np.ptp(longitudes) > _CONTINENT else (8, 7)
+    figure, axes = new_figure(size=size)
     axes.set(xlabel="Longitude", ylabel="Latitude")
     axes.xaxis.set_major_formatter(lambda degrees, _: f"{180 - (180 - degrees) % 360:.8g}")
     stretch = 1 / max(0.2, np.cos(np.radians(latitudes.mean())))
-    axes.set_aspect(stretch, adjustable="box" if is_large else "datalim")
+    adjustable = "box" if is_large else "datalim"
+    axes.set_aspect(stretch, adjustable=adjustable)
     if is_large:
         margin = np.ptp(places, axis=0).max() / 12
         axes.set_ylim(max(latitudes.min() - margin, -90), min(latitudes.max() + margin, 90))
@@ -95,7 +99,8 @@ def _draw_clusters(
     axes: Any, instance: Instance, entries: np.ndarray, exits: np.ndarray, area: float
 ) -> None:
     """Draw each cluster in a colour and, since colours repeat, as its outline or as a star."""
-    owner, sizes = instance.cluster_of, np.bincount(instance.cluster_of)
+    owner = instance.cluster_of
+    sizes = np.bincount(instance.cluster_of)
     centres = np.column_stack([np.bincount(owner, axis) / sizes for axis in entries.T])
     colours = 1 if instance.m == instance.n else 10
     outlines = _outlines(instance, entries) if instance.n <= _MOST_SPOKES else None

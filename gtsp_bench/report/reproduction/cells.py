@@ -97,7 +97,8 @@ def _speed_ups(table: PaperTable, measure: str) -> list[tuple[str, float]]:
 
 def time_summary(tables: Sequence[PaperTable]) -> ResultTable:
     """For each table, one factor between the paper's times and ours, and what departs from it."""
-    rows, notes = [], []
+    rows = []
+    notes = []
     for table in tables:
         for measure in (name for name in table.published if name.startswith("time")):
             title = table.presentation["title"].partition(":")[0]

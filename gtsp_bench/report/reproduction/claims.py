@@ -43,7 +43,9 @@ class Claim(NamedTuple):
 
 
 def _claims() -> Iterator[Claim]:
-    both, one, several = "work time", range(1, 2), range(2, 4)
+    both = "work time"
+    one = range(1, 2)
+    several = range(2, 4)
     text = "Reducing the first cluster gains much if it has several vertices"
     yield Claim(text, "CO_1 / CO_3", "co_work", _SIGNIFICANT, measures=both, smallest=several)
     text = "The improved order then gains too"
@@ -100,7 +102,8 @@ def judge(
 
     def finding(claim: Claim, measure: str, scope: str, ratio: Estimate) -> Finding:
         taken_as = f"{claim.pair}, {measure}: {_range(claim)}"
-        measured = _text(ratio, 3 if measure == "cost" else 2)
+        decimals = 3 if measure == "cost" else 2
+        measured = _text(ratio, decimals)
         verdict = ratio.verdict(claim.least, claim.most, _NEGLIGIBLE[measure])
         return Finding(claim.text, taken_as, scope, measured, verdict)
 

@@ -10,7 +10,9 @@ import numpy as np
 from gtsp_bench.bench.records import OK, Record
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
 
-HOLDS, FAILS, INCONCLUSIVE = "holds", "does not hold", "inconclusive"
+HOLDS = "holds"
+FAILS = "does not hold"
+INCONCLUSIVE = "inconclusive"
 
 _LEAST_SIZES = 5  # Of instances, to tell a trend.
 
@@ -71,12 +73,14 @@ def typical_ratio(ratios: Sequence[float], unit: str) -> Estimate:
     """
     from scipy.special import ndtri
 
-    logs, count = np.log(ratios), len(ratios)
+    logs = np.log(ratios)
+    count = len(ratios)
     means = np.sort(np.add.outer(logs, logs)[np.triu_indices(count)]) / 2
     deviation = math.sqrt(count * (count + 1) * (2 * count + 1) / 24)
     cut = math.floor(len(means) / 2 - ndtri((1 + CONFIDENCE) / 2) * deviation - 0.5)
     low, high = np.exp(means[[cut, -1 - cut]]).tolist() if cut >= 0 else (0, math.inf)
-    return Estimate(math.exp(np.median(means)) if count else 1, low, high, count, unit)
+    value = math.exp(np.median(means)) if count else 1
+    return Estimate(value, low, high, count, unit)
 
 
 def _pairs(records: Sequence[Record], first: str, second: str) -> list[Pair]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gtsp_bench.bench.records import Record, heuristics_of
+from gtsp_bench.errors import counted
 from gtsp_bench.report.analysis.anytime import (
     Performance,
     Race,
@@ -59,12 +60,8 @@ def ranking_table(ranking: Ranking) -> ResultTable:
             f"Mean ranks over {ranking.critical_difference:.2f} apart differ at the "
             f"{1 - CONFIDENCE:.0%} level, by Nemenyi's test."
         )
-    title = f"Ranking over {_instances(ranking.instances)}"
+    title = f"Ranking over {counted(ranking.instances, 'instance')}"
     return ResultTable(title, columns, notes=notes, name="ranking")
-
-
-def _instances(count: int) -> str:
-    return f"{count} instance{'' if count == 1 else 's'}"
 
 
 def anytime_tables(
@@ -93,7 +90,7 @@ def anytime_tables(
         Column("", "Heuristic", [name for _, name in cells], is_text=True),
         *_columns(list(cells.values()), target_pct),
     ]
-    title = f"Means over the {_instances(len(common))} on which no run failed"
+    title = f"Means over the {counted(len(common), 'instance')} on which no run failed"
     return [
         ResultTable(title, summary, notes=notes, name="anytime"),
         ResultTable("The runs on each instance", detail, notes=notes, name="anytime_by_instance"),
@@ -101,7 +98,9 @@ def anytime_tables(
 
 
 def _columns(rows: Sequence[Performance], target_pct: float) -> list[Column]:
-    error, runs, time = "Error of the runs, %", "Runs", "Seconds"
+    error = "Error of the runs, %"
+    runs = "Runs"
+    time = "Seconds"
     target = f"{target_pct:g}%"
     return [
         number_column("Best", [row.best for row in rows], ".3f", error),

@@ -29,8 +29,11 @@ class Report:
         instances: Sequence[str] = (),
         target_pct: float = DEFAULT_TARGET_PCT,
     ) -> None:
-        self.records, self.layout, self._instances = records, layout, instances
-        self.heuristics, self._target_pct = heuristics_of(records), target_pct
+        self.records = records
+        self.layout = layout
+        self._instances = instances
+        self.heuristics = heuristics_of(records)
+        self._target_pct = target_pct
 
     @cached_property
     def races(self) -> dict[str, Race]:
@@ -41,11 +44,9 @@ class Report:
     def halves(self) -> Halves | None:
         """None unless the layout asks for held-out instances, and there are some."""
         found = halves(self.records) if self.layout.held_out else None
-        return (
-            found
-            if found and found.held_out and found.held_out.keys() == found.choosing.keys()
-            else None
-        )
+        if found and found.held_out and found.held_out.keys() == found.choosing.keys():
+            return found
+        return None
 
     @cached_property
     def _ranking(self) -> Ranking | None:
@@ -75,7 +76,8 @@ class Report:
     def all_tables(self) -> list[ResultTable]:
         if self.halves:
             return self.printed_tables
-        return [*self.printed_tables, *(self._anytime[1:] if self.races else self._ranks)]
+        others = self._anytime[1:] if self.races else self._ranks
+        return [*self.printed_tables, *others]
 
     def render(self, style: str) -> str:
         """JSON and CSV give a record per run; the other styles give the tables."""

@@ -57,22 +57,31 @@ class Layout:
         self, records: Sequence[Record], heuristics: Sequence[str]
     ) -> Sequence[ColumnBlock]:
         """The blocks to show. A heuristic that no block names gets blocks of its own."""
-        if self.blocks:
-            shown = {name for block in self.blocks for name in block.heuristics or heuristics}
-            others = [name for name in heuristics if name not in shown]
-            measures = {block.measure: block.decimals for block in self.blocks} if others else {}
-            added = (ColumnBlock(m, decimals=d, heuristics=others) for m, d in measures.items())
-            return [*self.blocks, *added]
-        blocks, is_anytime = [], any(record.trace for record in records)
-        if any(record.best_known or record.error_pct is not None for record in records):
-            blocks.append(ColumnBlock("error_pct", decimals=3 if is_anytime else 1))
-        if not all(record.best_known for record in records):
-            is_whole = all(not isinstance(record.cost, float) for record in records)
-            blocks.append(ColumnBlock("cost", decimals=0 if is_whole else 3))
-        blocks.append(ColumnBlock("time_ms", decimals=2))
-        if any("relaxations" in record.counts for record in records):
-            blocks.append(ColumnBlock("relaxations", decimals=0))
-        return blocks
+        if not self.blocks:
+            return _usual_blocks(records)
+        shown = {name for block in self.blocks for name in block.heuristics or heuristics}
+        others = [name for name in heuristics if name not in shown]
+        if not others:
+            return self.blocks
+        measures = {block.measure: block.decimals for block in self.blocks}
+        added = (ColumnBlock(m, decimals=d, heuristics=others) for m, d in measures.items())
+        return [*self.blocks, *added]
+
+
+def _usual_blocks(records: Sequence[Record]) -> list[ColumnBlock]:
+    blocks = []
+    if any(record.best_known or record.error_pct is not None for record in records):
+        is_anytime = any(record.trace for record in records)
+        decimals = 3 if is_anytime else 1
+        blocks.append(ColumnBlock("error_pct", decimals=decimals))
+    if not all(record.best_known for record in records):
+        is_whole = all(not isinstance(record.cost, float) for record in records)
+        decimals = 0 if is_whole else 3
+        blocks.append(ColumnBlock("cost", decimals=decimals))
+    blocks.append(ColumnBlock("time_ms", decimals=2))
+    if any("relaxations" in record.counts for record in records):
+        blocks.append(ColumnBlock("relaxations", decimals=0))
+    return blocks
 
 
 def layout_from(presentation: dict[str, Any]) -> Layout:

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from gtsp_bench.bench.records import Record
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.report.tables.latex import as_latex
-from gtsp_bench.report.tables.table import ResultTable, printable
+from gtsp_bench.report.tables.table import Column, ResultTable, printable
 
-_GAP, _GROUP_GAP = 2, 4
+_GAP = 2
+_GROUP_GAP = 4
 _RECORD_COLUMNS = (
     "instance heuristic start status cost best_known error_pct time_ms time_iqr_ms m n seed "
     "parallel message tour precision lower_bound time_limit_s overrun_s"
@@ -24,10 +25,7 @@ def as_text(table: ResultTable) -> str:
         texts = [[printable(cell) for cell in (c.label, *c.cells)] for c in columns]
         widths = [max(map(len, cells)) for cells in texts]
         width = max(sum(widths) + _GAP * (len(columns) - 1), len(title))
-        aligned = [
-            [cell.ljust(size) if column.is_text else cell.rjust(size) for cell in cells]
-            for column, cells, size in zip(columns, texts, widths, strict=True)
-        ]
+        aligned = list(map(_aligned, columns, texts, widths))
         header, *body = ((" " * _GAP).join(row).rjust(width) for row in zip(*aligned, strict=True))
         if table.has_average:
             body.insert(-1, "-" * width)
@@ -41,8 +39,17 @@ def as_text(table: ResultTable) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def _aligned(column: Column, cells: list[str], width: int) -> list[str]:
+    pad = str.ljust if column.is_text else str.rjust
+    return [pad(cell, width) for cell in cells]
+
+
+def _flat_label(column: Column) -> str:
+    return f"{column.label} ({column.group})" if column.group else column.label
+
+
 def _flat_labels(table: ResultTable) -> list[str]:
-    return [f"{c.label} ({c.group})" if c.group else c.label for c in table.columns]
+    return list(map(_flat_label, table.columns))
 
 
 def markdown_text(text: str) -> str:
@@ -59,21 +66,24 @@ def as_markdown(table: ResultTable) -> str:
     if any(column.group for column in table.columns):
         rows = [tuple(header), *rows]
         header = [t for title, group in table.groups for t in [title, *[""] * (len(group) - 1)]]
+    alignments = [column.alignment for column in table.columns] if rows else None
     body = tabulate(
         [list(map(markdown_text, row)) for row in rows],
         list(map(markdown_text, header)),
         "pipe",
         disable_numparse=True,
-        colalign=["left" if column.is_text else "right" for column in table.columns]
-        if rows
-        else None,
+        colalign=alignments,
     )
     title = f"**{markdown_text(table.title)}**" if table.title else ""
     return "\n\n".join(filter(None, (title, body, *map(markdown_text, table.all_notes)))) + "\n"
 
 
+def _csv_cells(column: Column) -> list[str]:
+    return list(map(csv_text, column.cells)) if column.is_text else column.cells
+
+
 def as_csv(table: ResultTable) -> str:
-    columns = [map(csv_text, c.cells) if c.is_text else c.cells for c in table.columns]
+    columns = list(map(_csv_cells, table.columns))
     return csv_lines([map(csv_text, _flat_labels(table)), *zip(*columns, strict=True)])
 
 
@@ -86,7 +96,9 @@ def as_plain_csv(table: ResultTable) -> str:
         if any(spread is not None for spread in column.spreads):
             columns.append([csv_text(f"{label} ±"), *column.spreads])
     rows = list(zip(*columns, strict=True))
-    return csv_lines(rows[:-1] if table.has_average else rows)
+    if table.has_average:
+        rows.pop()
+    return csv_lines(rows)
 
 
 RENDERERS = {"table": as_text, "markdown": as_markdown, "csv": as_csv, "latex": as_latex}

@@ -139,8 +139,8 @@ def _sample(block: ColumnBlock, runs: list[Record]) -> list[float]:
 def _means_column(
     group: str, label: str, rows: list[Samples], gaps: list[str], decimals: int
 ) -> Column:
-    values = [mean(list(map(mean, row))) if row and all(row) else None for row in rows]
-    spreads = [half_width(row) if row and all(row) else None for row in rows]
+    values = list(map(_mean_of_means, rows))
+    spreads = list(map(_spread, rows))
 
     def text(value: float | None, spread: float | None, gap: str) -> str:
         if value is None:
@@ -150,6 +150,14 @@ def _means_column(
 
     cells = list(map(text, values, spreads, gaps))
     return Column(group, label, cells, values=values, spreads=spreads, is_contest=True)
+
+
+def _mean_of_means(row: Samples) -> float | None:
+    return mean(list(map(mean, row))) if row and all(row) else None
+
+
+def _spread(row: Samples) -> float | None:
+    return half_width(row) if row and all(row) else None
 
 
 def _gap(runs: list[Record]) -> str:

@@ -39,6 +39,10 @@ class Column(NamedTuple):
     spreads: Sequence[float | None] = ()
     is_contest: bool = False
 
+    @property
+    def alignment(self) -> str:
+        return "left" if self.is_text else "right"
+
 
 @dataclass(frozen=True)
 class ResultTable:
@@ -100,10 +104,14 @@ def _as_printed(cell: str, value: float | None) -> float | None:
     return None if value is None else float(cell.partition(" ")[0])
 
 
+def _number_or_dash(value: float | None, style: str) -> str:
+    return DASH if value is None else format(value, style)
+
+
 def number_column(
     label: str, values: Sequence[float | None], style: str, group: str = ""
 ) -> Column:
-    cells = [DASH if value is None else format(value, style) for value in values]
+    cells = [_number_or_dash(value, style) for value in values]
     return Column(group, label, cells, values=values)
 
 
