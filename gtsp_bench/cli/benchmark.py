@@ -1,6 +1,6 @@
 """The commands for researchers: run, report and tables."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -153,7 +153,8 @@ def run(
     from gtsp_bench.report.tables.layout import layout_from
 
     experiment, presentation = configure(config, options)
-    layout, executor = layout_from(presentation), choose_executor(jobs, scheduler, note)
+    layout = layout_from(presentation)
+    executor = choose_executor(jobs, scheduler, note)
     if reading.clusters is None:
         reading = replace(reading, clusters=experiment.clusters)
     plan = make_plan(experiment, console.open_store(folders, reading))
@@ -163,9 +164,11 @@ def run(
     folder = Folder(out) if out else None
     records: list[Record] = []
     try:
-        with folder.locked(note) if folder else ExitStack():
+        lock = folder.locked(note) if folder else nullcontext()
+        with lock:
             if prove:
-                plan = with_bounds(plan, prove_time, folder.read() if folder else [], note)
+                stored = folder.read() if folder else []
+                plan = with_bounds(plan, prove_time, stored, note)
             _collect(carry_out(plan, executor, folder, note), len(plan.runs), records)
     finally:
         if records:

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from gtsp_bench.formats.base.contents import Options
     from gtsp_bench.model.instance import Instance
 
-_WORDS = {True: "yes", False: "no"}
 _OUTPUT_OPTION = click.option(
     "-o", "--output", type=FILE, help="The .gtsp file to write. [default: standard output]"
 )
@@ -83,8 +82,14 @@ def list_instances(
     if style == "json":
         click.echo(json.dumps([dict(zip(labels, row, strict=True)) for row in rows], indent=1))
         return
-    worded = [[_WORDS[v] if isinstance(v, bool) else v for v in row] for row in rows]
+    worded = [list(map(_in_words, row)) for row in rows]
     click.echo(RENDERERS[style](plain_table("", labels, worded, text=4)), nl=False)
+
+
+def _in_words(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
 
 
 @instances.command()

@@ -88,7 +88,8 @@ def on_terminal() -> bool:
 def note(message: str) -> None:
     """Print to standard error. On a terminal, any progress line is wiped first."""
     with suppress(OSError):  # A lost message must not cost the result.
-        click.echo(("\r\033[K" if on_terminal() else "") + message, err=True)
+        wipe = "\r\033[K" if on_terminal() else ""
+        click.echo(wipe + message, err=True)
 
 
 def open_store(folders: tuple[Path, ...], reading: "Options | None" = None) -> "Store":

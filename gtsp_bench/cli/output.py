@@ -48,9 +48,12 @@ def tour_writer(
                 render_route(instance, tour, closed).encode(errors="backslashreplace"), nl=False
             )
         elif suffix in (".csv", ".tsv"):
-            text = render_route(instance, tour, closed, "\t" if suffix == ".tsv" else None)
+            delimiter = "\t" if suffix == ".tsv" else None
+            text = render_route(instance, tour, closed, delimiter)
             # Without the mark, Excel reads UTF-8 as a legacy code page.
-            files.write_atomically(path, text if text.isascii() else f"\N{BYTE ORDER MARK}{text}")
+            if not text.isascii():
+                text = f"\N{BYTE ORDER MARK}{text}"
+            files.write_atomically(path, text)
         elif suffix == ".geojson":
             files.write_atomically(path, render_geojson(instance, tour, closed))
         elif suffix == ".gpx":
@@ -94,7 +97,8 @@ def verdict_lines(result: Result) -> list[str]:
 
 
 def route_lines(instance: Instance, tour: list[int], closed: bool) -> list[str]:
-    lines = [f"{'Tour' if closed else 'Path'}: {' '.join(str(vertex + 1) for vertex in tour)}"]
+    kind = "Tour" if closed else "Path"
+    lines = [f"{kind}: {' '.join(str(vertex + 1) for vertex in tour)}"]
     if instance.ids:
         lines.append(f"Ids: {', '.join(instance.ids[vertex] for vertex in tour)}")
     if instance.cluster_names or instance.m < instance.n:

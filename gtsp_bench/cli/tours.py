@@ -117,11 +117,12 @@ def solve(
     if output == STANDARD_STREAM and style == "json":
         output = None
     write = output and tour_writer(output, instance, ends.closed, (source, *reading.tables))
+    observer = _show_progress if console.on_terminal() else None
     solved = solve_request(
         Request(instance, ends, effort),
         given,
         prove=prove,
-        observer=_show_progress if console.on_terminal() else None,
+        observer=observer,
         while_compiling=console.announcing_compilation,
     )
     result = solved.result
@@ -142,7 +143,9 @@ def solve(
         answer |= describe_reading(instance)
         answer |= {"best_known": best_known, "time_s": result.time_s, "seed": seed}
         bound = result.lower_bound  # JSON has no infinity.
-        answer |= {"optimal": result.optimal, "lower_bound": bound if bound != math.inf else None}
+        if bound == math.inf:
+            bound = None
+        answer |= {"optimal": result.optimal, "lower_bound": bound}
         lines = [
             json.dumps(
                 answer | {"iterations": solved.iterations, "interrupted": result.interrupted}
@@ -155,7 +158,10 @@ def solve(
             write(result.tour)
     finally:
         warn_of_missing_edges(instance, result.tour, ends.closed)
-        (note if output == STANDARD_STREAM else click.echo)("\n".join(lines))
+        if output == STANDARD_STREAM:  # The route has taken standard output.
+            note("\n".join(lines))
+        else:
+            click.echo("\n".join(lines))
 
 
 @click.command()
@@ -194,14 +200,16 @@ def check(
     closed = closed and ends.closed
     validate_tour(instance, [vertex + 1 for vertex in vertices], base=1)
     may_rotate = closed and not instance.precedence
-    if not ends.fit(ends.rotate(instance.cluster_of, vertices) if may_rotate else vertices):
+    from_start = ends.rotate(instance.cluster_of, vertices) if may_rotate else vertices
+    if not ends.fit(from_start):
         raise GtspError(f"{tour} does not begin or finish where --start and --end say.")
     cost = instance.cost(vertices, closed=closed)
     best_known = best_known if closed and ends == Ends() else None
     warn_of_missing_edges(instance, vertices, closed)
     if stated is not None and not math.isclose(stated, cost, rel_tol=1e-12, abs_tol=rounding):
         warn(f"{tour} states a cost of {stated:.12g}, but the tour costs {cost:.12g}.")
-    answer, kind = describe_tour(instance, vertices, closed), "tour" if closed else "path"
+    answer = describe_tour(instance, vertices, closed)
+    kind = "tour" if closed else "path"
     if style == "json":
         click.echo(json.dumps(answer | describe_reading(instance) | {"best_known": best_known}))
     elif answer["feasible"]:
