@@ -47,9 +47,10 @@ _HOMES = "errors model.instance model.result formats.arrays api bench.plugins.pr
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `gtsp-bench --help` need not wait for numpy."""
-    for home in _HOMES.split() if name in __all__ else ():
-        if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
-            return found
+    if name in __all__:
+        for home in _HOMES.split():
+            if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
+                return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -64,8 +64,10 @@ def read(
         >>> read(io.StringIO("x,y,item\\n0,0,bolts\\n5,0,bolts\\n0,4,nuts"), cluster_column="item")
         <Instance 'file': 2 clusters, 3 vertices>
     """
+    if is_pandas(source):
+        clusters = by_index(clusters, source)
     options = Options(
-        clusters=by_index(clusters, source) if is_pandas(source) else clusters,
+        clusters=clusters,
         cluster_column=cluster_column,
         columns=columns,
         weight_column=weight_column,

@@ -22,7 +22,9 @@ Compilation = Callable[[], None]
 
 # A kernel is compiled for each width of the weights and of their sums. In a field of these sizes,
 # both take 32 bits, only the weights do, and neither does.
-_SMALL, _MEDIUM, _LARGE = 1e3, 5e8, 1e11
+_SMALL = 1e3
+_MEDIUM = 5e8
+_LARGE = 1e11
 _POINTS = 60
 
 
@@ -30,7 +32,8 @@ def jobs_for(names: Iterable[str]) -> list[Compilation]:
     """What `solve` and heuristics of these names may need; without names, all of them."""
     names = list(names)
     chains = [parse_chain(name) for name in names if name != "solve"]
-    stages = dict.fromkeys([stage for chain in chains for stage in chain] if names else _stages())
+    stages = [stage for chain in chains for stage in chain] if names else list(_stages())
+    stages = list(dict.fromkeys(stages))
     jobs: list[Compilation] = []
     if not names or "solve" in names:
         jobs += [

@@ -103,7 +103,8 @@ def generated(n: int) -> Instance:
 @click.command(help=__doc__)
 @click.option("--reference", type=Path, help="A script with yardstick_us(), to compare units with.")
 def main(reference: Path | None) -> None:
-    small, large = read_or(HEADLINE, generated(1000)), read_or("2000C10k.0", generated(10_000))
+    small = read_or(HEADLINE, generated(1000))
+    large = read_or("2000C10k.0", generated(10_000))
     unit = Yardstick(small, gtsp_bench.run(small, "3o_G_fast").tour)
 
     def unit_us() -> float:
@@ -115,8 +116,10 @@ def main(reference: Path | None) -> None:
         ratio = statistics.median(unit_us() / other() for _ in range(5))
         click.echo(f"Our unit is {ratio:.2f} times the reference's.\n")
 
-    times, paper = in_yardsticks(small, HEURISTICS, unit), published_in_co_calls()
-    rows = [(h, figure(t), figure(paper[h]) if h in paper else DASH) for h, t in times.items()]
+    times = in_yardsticks(small, HEURISTICS, unit)
+    paper = published_in_co_calls()
+    published = {name: figure(time) for name, time in paper.items()}
+    rows = [(name, figure(time), published.get(name, DASH)) for name, time in times.items()]
     labels = ("Heuristic", "Yardsticks", f"The paper on {HEADLINE}, in its CO calls")
     click.echo(as_markdown(plain_table(small.name, labels, rows)))
     for slower in ("2o_G_simple", "2o_G_naive", "3o_G"):

@@ -51,7 +51,8 @@ def blurred_to(overlap: float, m: int, size: int) -> tuple[Instance, float]:
     centres = np.random.default_rng(INSTANCE_SEED).uniform(0, 1, (m, 1, 2))
     offsets = np.random.default_rng(0).normal(0, 1, (m, size, 2))
     for spread in np.geomspace(1e-3, 1, 200):
-        points, labels = (centres + spread * offsets).reshape(-1, 2), np.arange(m * size) // size
+        points = (centres + spread * offsets).reshape(-1, 2)
+        labels = np.arange(m * size) // size
         instance = from_coordinates(points, labels, name=f"blurred_{m}x{size}")
         measured = structure_of(instance, DEFAULTS.choice.samples, DEFAULTS.choice.neighbours)
         if measured.overlap < overlap:
@@ -60,18 +61,21 @@ def blurred_to(overlap: float, m: int, size: int) -> tuple[Instance, float]:
 
 
 def crossings() -> Iterator[Crossing]:
-    choice, least_iterations = DEFAULTS.choice, DEFAULTS.race.least_iterations
+    choice = DEFAULTS.choice
+    least_iterations = DEFAULTS.race.least_iterations
     for name in SHAPES:
         yield Crossing("seconds_for_subsets", (1, 0), largest_exact(name), always_matters=True)
         m = (least_iterations - DEFAULTS.base_iterations) // DEFAULTS.iterations_per_cluster
         values = least_iterations, least_iterations + 1
         yield Crossing("race.least_iterations", values, shape(name, m))
-        m, size = choice.most_clusters, min(SHAPES[name].size, 6)
+        m = choice.most_clusters
+        size = min(SHAPES[name].size, 6)
         yield Crossing("choice.most_clusters", (m, m - 1), shape(name, m, size))
         m = choice.most_scattered_clusters
         yield Crossing("choice.most_scattered_clusters", (m, m - 1), shape(name, m, size))
     for name in POINT_SHAPES:
-        m, n = DEFAULTS.most_clusters_for_balls, choice.most_points
+        m = DEFAULTS.most_clusters_for_balls
+        n = choice.most_points
         yield Crossing("most_clusters_for_balls", (m, m - 1), shape(name, m, 300), True)
         for size in (10, 100):
             yield Crossing("choice.most_points", (n, n - 1), shape(name, n // size, size))
@@ -83,7 +87,8 @@ def crossings() -> Iterator[Crossing]:
         fewest, most = DEFAULTS.decomposition.whole_choices
         values = (fewest, 2 * most), (fewest, most)
         yield Crossing("decomposition.whole_choices", values, shape(name, 210, 25), True)
-    m, n = choice.most_clusters, DEFAULTS.memetic.least_plain_vertices
+    m = choice.most_clusters
+    n = DEFAULTS.memetic.least_plain_vertices
     yield Crossing("choice.most_clusters", (m, m - 1), shape("scattered", m, 1))
     for instance in (shape("scattered", n, 1), shape("strokes", n // 2)):
         yield Crossing("memetic.least_plain_vertices", (n, n + 1), instance, always_matters=True)
@@ -113,10 +118,11 @@ def row(crossing: Crossing, limit: float | None, seeds: range) -> str | None:
         np.mean([cost_and_seconds(request_on(side, crossing, limit, s)) for s in seeds], axis=0)
         for side in crossing.values
     )
+    effort = f"{limit:g} s" if limit else "default"
     cells = (
         f"`{crossing.parameter}`",
         crossing.instance.name.removesuffix(f"_{INSTANCE_SEED}"),
-        f"{limit:g} s" if limit else "default",
+        effort,
         f"{100 * (other_cost / cost - 1):+.2f}",
         f"{seconds:.1f}",
         f"{other_seconds / seconds:.2f}",

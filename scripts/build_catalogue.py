@@ -9,7 +9,6 @@ already has is kept.
 
 import csv
 import io
-import math
 import sys
 from pathlib import Path
 
@@ -42,6 +41,9 @@ def precision_that_rebuilds(instance: Instance) -> str:
 def describe(row: dict[str, str], instance: Instance, source: str, precision: str = "") -> Row:
     sizes = [len(members) for members in instance.clusters]
     known = catalogue.by_name(row["name"])
+    best_known = int(row["best_known"])
+    if known:
+        best_known = min(best_known, known.best_known)
     return {
         "name": row["name"],
         "m": instance.m,
@@ -51,17 +53,19 @@ def describe(row: dict[str, str], instance: Instance, source: str, precision: st
         "symmetric": str(instance.is_symmetric).lower(),
         "source": source,
         "precision": precision,
-        "best_known": min(int(row["best_known"]), known.best_known if known else math.inf),
+        "best_known": best_known,
         "fingerprint": fingerprint_of(instance),
     }
 
 
 def describe_gtsplib(data: Path, row: dict[str, str]) -> Row:
     instance = read_instance(data / "gtsplib" / f"{row['name']}.gtsp")
-    source, copy = row["tsplib_file"], data / "tsplib" / row["tsplib_file"]
+    source = row["tsplib_file"]
+    copy = data / "tsplib" / row["tsplib_file"]
     if copy.is_file() and not np.array_equal(read_instance(copy).matrix(), instance.matrix()):
         source = ""  # GTSPLIB's weights are not quite TSPLIB's.
-    return describe(row, instance, source, precision_that_rebuilds(instance) if source else "")
+    precision = precision_that_rebuilds(instance) if source else ""
+    return describe(row, instance, source, precision)
 
 
 def describe_baf(data: Path, row: dict[str, str]) -> Row:

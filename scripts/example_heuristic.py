@@ -5,7 +5,8 @@ def kicked(instance, start, rng):
     """Global 2-opt, then twenty tries at shuffling a stretch and descending again."""
     best = gtsp_bench.run(instance, "2o_G_fast", initial=start)
     for _ in range(20):
-        tour, at = list(best.tour), rng.integers(instance.m)
+        tour = list(best.tour)
+        at = rng.integers(instance.m)
         tour[at : at + 10] = rng.permutation(tour[at : at + 10])
         best = min(best, gtsp_bench.run(instance, "2o_G_fast", initial=tour), key=lambda r: r.cost)
     return best.tour
@@ -16,7 +17,8 @@ def anytime(instance, start, rng, budget, length=10):
     best = gtsp_bench.run(instance, "2o_G_fast", initial=start)
     budget.report(best.tour)
     while budget.seconds and not budget.expired():
-        tour, at = list(best.tour), rng.integers(instance.m)
+        tour = list(best.tour)
+        at = rng.integers(instance.m)
         tour[at : at + length] = rng.permutation(tour[at : at + length])
         found = gtsp_bench.run(instance, "2o_G_fast", initial=tour)
         if found.cost < best.cost:

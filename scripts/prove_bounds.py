@@ -22,7 +22,8 @@ def main(seconds: float, out: Path) -> None:
     loaded, missing = Store().load_all(select(["10..217"]))
     if missing:
         raise click.ClickException(str(MissingInstanceError.merged(missing)))
-    rows, proved = [], 0
+    rows = []
+    proved = 0
     for instance, best in loaded.values():
         result = gtsp_bench.solve(instance, time_limit=seconds, prove=True)
         bound = result.lower_bound

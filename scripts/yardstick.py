@@ -37,7 +37,8 @@ def _cycle(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, reach: np
 
 @numba.njit
 def _cycles(weights: np.ndarray, starts: np.ndarray, order: np.ndarray, times: int) -> int:
-    reach, total = np.zeros(len(weights), np.int64), 0
+    reach = np.zeros(len(weights), np.int64)
+    total = 0
     for _ in range(times):
         total += _cycle(weights, starts, order, reach)
     return total
@@ -67,7 +68,8 @@ class Yardstick:
 
         Each gets several tries, since the other leaves the caches and the branch predictor cold.
         """
-        batch, tries = batch_size(prepared, first, seconds), 1 if first.seconds > _IS_WARM_S else 3
+        batch = batch_size(prepared, first, seconds)
+        tries = 1 if first.seconds > _IS_WARM_S else 3
 
         def sample() -> float:
             before = min(self.time(), self.time())
