@@ -20,7 +20,7 @@ from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.model.clustering import cluster
 from gtsp_bench.model.fingerprint import fingerprint_of
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.resources import DATA
 
 Row = dict[str, object]
@@ -32,7 +32,7 @@ def read_instance(path: Path) -> Instance:
 
 def precision_that_rebuilds(instance: Instance) -> str:
     for precision in ("single", "double"):
-        clusters = cluster(weights_of(instance), instance.m, single=precision == "single")
+        clusters = cluster(instance.weights, instance.m, single=precision == "single")
         if all(map(np.array_equal, clusters, instance.clusters)):
             return precision
     return ""

@@ -130,10 +130,10 @@ def test_after_a_compilation_both_tour_and_time_are_of_the_second_run(base):
 
 def test_a_plugin_s_first_matrix_is_free_and_later_ones_are_not(monkeypatch):
     instance, watch, ticks = random_points(20), stopwatch.Stopwatch(), []
-    between = type(instance._weights).between
+    between = type(instance.weights).between
     monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: len(ticks))
     monkeypatch.setattr(
-        type(instance._weights), "between", lambda *a: ticks.append(1) or between(*a)
+        type(instance.weights), "between", lambda *a: ticks.append(1) or between(*a)
     )
     with watch.running():
         instance.matrix()

@@ -14,7 +14,6 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.model.fingerprint import fingerprint_of
-from gtsp_bench.model.instance import Instance, weights_of
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.proof import held_karp
 from gtsp_bench.proof.branch_and_cut import BranchAndCut
@@ -33,7 +32,7 @@ def ruled(instance, kind, seed, share):
     """The instance with at least one rule, a tour that obeys them, and that tour's ends."""
     tour = random_tour(instance, seed)
     rules = random_rules(instance, tour, seed, share) or [instance.cluster_of[tour[:2]]]
-    instance = Instance("ruled", weights_of(instance), instance.clusters, precedence=rules)
+    instance = instance.derive(name="ruled", precedence=rules)
     return instance, tour, some_ends(instance, kind, tour)
 
 

@@ -27,7 +27,7 @@ from support import (
 
 import gtsp_bench
 from gtsp_bench.model.ends import Ends, find_ends
-from gtsp_bench.model.instance import legs, weights_of
+from gtsp_bench.model.tours import legs
 from gtsp_bench.proof import branch_and_cut, held_karp
 from gtsp_bench.proof.branch_and_cut import BranchAndCut
 from gtsp_bench.solver import solve
@@ -111,13 +111,13 @@ def test_no_proof_is_false_whatever_the_magnitudes_and_the_first_tour(instance, 
     proof, bounds = prove(instance, find_ends(instance, start, end, not closed), tour)
     best = optimum(instance, start, end, closed)
     size = np.abs(legs(instance, proof.tour, closed)).sum() if best < math.inf else 0
-    is_whole = weights_of(instance).is_integer
+    is_whole = instance.weights.is_integer
     assert max(bounds) <= best + (0 if is_whole else 1e-15 * size)
     assert type(proof.is_proved) is bool
     assert proof.is_proved != proof.is_stuck
     if proof.is_proved:
         assert instance.cost(proof.tour, closed=closed) <= best + (0 if is_whole else 1.1e-9 * size)
-    if weights_of(instance).span.low >= 0 and size < 1e10:
+    if instance.weights.span.low >= 0 and size < 1e10:
         assert proof.is_proved
 
 

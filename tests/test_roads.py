@@ -16,7 +16,6 @@ from support import as_json, refusal, succeed
 import gtsp_bench
 from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import find_ends
-from gtsp_bench.model.instance import weights_of
 from gtsp_bench.model.weights import Sparse
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.base.parameters import Parameters
@@ -104,7 +103,7 @@ def test_a_sparse_matrix_stays_sparse():
     n = 400
     ring = csr_array((np.arange(1, n + 1), (np.arange(n), np.roll(np.arange(n), -1))))
     instance = gtsp_bench.from_matrix(ring, "each")
-    assert isinstance(weights_of(instance), Sparse)
+    assert isinstance(instance.weights, Sparse)
     assert gtsp_bench.solve(instance, iterations=100).cost == n * (n + 1) // 2
     assert gtsp_bench.from_matrix(ring, [[3], [9]], revisit=True).cost([0, 1]) == n * (n + 1) // 2
 

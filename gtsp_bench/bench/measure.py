@@ -12,7 +12,8 @@ from gtsp_bench.bench.base.time_limits import ENDED_LATE, grace_after
 from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
 from gtsp_bench.bench.processes.watch import UNWATCHED, OverrunError, Watch
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import validate_tour
 from gtsp_bench.model.trace import Trace, thinned
 
 _SAMPLES = 5

@@ -15,7 +15,7 @@ from gtsp_bench.formats.gpx import render_gpx
 from gtsp_bench.formats.route_table import render_route
 from gtsp_bench.formats.tours import write_tour
 from gtsp_bench.model.geometry import is_geographic, positions
-from gtsp_bench.model.instance import Instance, unit_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
 from gtsp_bench.model.stops import cluster_labels, whole_way
 
@@ -78,7 +78,7 @@ def figure(value: float) -> str:
 
 
 def cost_line(instance: Instance, cost: float, best_known: float | None) -> str:
-    text = f"Cost: {figure(cost)} {unit_of(instance)}".rstrip()
+    text = f"Cost: {figure(cost)} {instance.reading.unit}".rstrip()
     if best_known:
         text += f" (best known {best_known}, error {100 * (cost - best_known) / best_known:.3f}%)"
     return text

@@ -190,9 +190,9 @@ def check(
     from gtsp_bench.cli.output import cost_line, describe_reading
     from gtsp_bench.formats.tours import describe_tour, read_tour
     from gtsp_bench.model.ends import Ends
-    from gtsp_bench.model.instance import validate_tour
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.model.result import warn_of_missing_edges
+    from gtsp_bench.model.tours import validate_tour
 
     instance, best_known = console.open_store(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gtsp_bench.errors import warn
 from gtsp_bench.model.geometry import cut_at_the_edge, is_geographic, polyline, positions
-from gtsp_bench.model.instance import Instance, unit_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.stops import own_columns, route_columns, title_for
 
 
@@ -26,7 +26,7 @@ def render_geojson(instance: Instance, tour: list[int], closed: bool) -> str:
     summary = {
         "instance": instance.name,
         "cost": instance.cost(tour, closed=closed),
-        "unit": unit_of(instance),
+        "unit": instance.reading.unit,
         "closed": closed,
     }
     if len(parts) == 1:

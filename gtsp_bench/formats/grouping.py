@@ -21,7 +21,8 @@ from gtsp_bench.formats.tables.frames import has_own_index, is_pandas
 from gtsp_bench.formats.tables.labels import read_labels, read_visit_costs
 from gtsp_bench.formats.tables.table import Table
 from gtsp_bench.model.clustering import cluster, group_by, group_by_label
-from gtsp_bench.model.instance import Instance, validate_clusters
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.reading import completed
 from gtsp_bench.model.roads import Roads
 from gtsp_bench.model.weights import Points, Weights, WithVisitCosts, repeated

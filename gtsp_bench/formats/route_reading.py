@@ -14,8 +14,9 @@ from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.tables.columns import role_of
 from gtsp_bench.formats.tables.labels import plain_label
 from gtsp_bench.formats.tables.table import Table, is_number
-from gtsp_bench.model.instance import NO_ROW, Instance, labels_of, legs, visit_costs
+from gtsp_bench.model.instance import NO_ROW, Instance
 from gtsp_bench.model.stops import LEG, REVERSED, RUNNING, VERTEX, own_columns, rows_of, title_for
+from gtsp_bench.model.tours import legs, visit_costs
 
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0*)?")
 _MOST_ADDED = 4  # The vertices that ends at a position may add.
@@ -78,7 +79,7 @@ def vertices_named(
 ) -> list[int]:
     """The vertices, from 1, that some ids stand for. A stroke runs as written unless reversed."""
     known = _vertices_by_id(instance)
-    is_reversed = labels_of(instance).is_reversed
+    is_reversed = instance.labels.is_reversed
     if len(stops) > 2 and stops[0] == stops[-1]:
         stops = stops[:-1]
     choices = []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.formats.tables.table import is_number
-from gtsp_bench.model.instance import Instance, labels_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.stops import own_columns, route_columns
 
 
@@ -12,7 +12,7 @@ def render_route(
     instance: Instance, tour: Sequence[int], closed: bool, delimiter: str | None = None
 ) -> str:
     """The route as CSV, with the separators of the table that the instance came from."""
-    rows = labels_of(instance).rows
+    rows = instance.labels.rows
     mark = rows.decimal_mark if rows else "."
 
     def text(cell: object) -> object:

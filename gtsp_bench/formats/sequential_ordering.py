@@ -8,7 +8,7 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.base.contents import Contents
 from gtsp_bench.model.clustering import group_by
-from gtsp_bench.model.instance import Instance, precedence_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Matrix
 
 ORDERED_TYPES = ("SOP", "PCGTSP", "PCGLNS")
@@ -80,7 +80,7 @@ def _unmarked(
 
 def ordering_sections(instance: Instance) -> list[str]:
     """The lines that state an instance's rules, as in a .pcglns file."""
-    if not (precedence := precedence_of(instance)):
+    if not (precedence := instance.rules):
         return []
     lines = ["GTSP_SET_ORDERING"]
     for before, afters in enumerate(precedence.reduced.successors):
@@ -93,7 +93,7 @@ def ordering_sections(instance: Instance) -> list[str]:
 def render_sop(instance: Instance) -> str:
     """An instance that was read from a .sop file, and has whole weights, as such a file."""
     matrix = instance.matrix().copy()
-    precedence = precedence_of(instance)
+    precedence = instance.rules
     assert precedence
     matrix[precedence.closure().T] = _MARK
     header = f"NAME : {instance.name}\nTYPE : SOP\nDIMENSION : {instance.n}"

@@ -7,7 +7,7 @@ from gtsp_bench.formats import matrices
 from gtsp_bench.formats.base.contents import Contents
 from gtsp_bench.formats.base.numbers import Passage, whole_number
 from gtsp_bench.model import limits
-from gtsp_bench.model.instance import validate_clusters
+from gtsp_bench.model.partition import validate_clusters
 
 SIGNATURE = re.compile(r"\s*N\s*[:\s]\s*\d+\s+M\b", re.IGNORECASE)
 _HEADER = re.compile(r"\s*(N|M|Symmetric|Triangle)\b[ \t]*:?[ \t]*(\S+)[ \t]*", re.IGNORECASE)

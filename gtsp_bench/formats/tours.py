@@ -24,9 +24,10 @@ from gtsp_bench.formats.tables.json_tables import parse_json
 from gtsp_bench.formats.tables.text import has_known_header
 from gtsp_bench.formats.tsplib import one_line
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, count_missing_edges, unit_of, validate_visits
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.positions import with_added_ends
 from gtsp_bench.model.stops import VERTEX, cluster_labels, title_for, whole_way
+from gtsp_bench.model.tours import count_missing_edges, validate_visits
 
 FORMAT_VERSION = 1
 _OPEN_PATH = "Open path"
@@ -123,7 +124,7 @@ def describe_tour(instance: Instance, tour: list[int], closed: bool = True) -> d
         data["clusters"] = cluster_labels(instance, tour)
     if way := whole_way(instance, tour, closed):
         data["way"] = way
-    if unit := unit_of(instance):
+    if unit := instance.reading.unit:
         data["unit"] = unit
     data["feasible"] = not count_missing_edges(instance, tour, closed)
     return data

@@ -12,7 +12,8 @@ from gtsp_bench.formats.sequential_ordering import ORDERED_TYPES, ordering_secti
 from gtsp_bench.formats.tables import directions
 from gtsp_bench.model import limits
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.instance import Instance, Labels, validate_clusters, weights_of
+from gtsp_bench.model.instance import Instance, Labels
+from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.reading import Reading
 from gtsp_bench.model.weights import Edges, Matrix, Points
 
@@ -194,7 +195,7 @@ def one_line(text: str) -> str:
 
 def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
     """A GTSPLIB file that reads back to the same instance, or one without its clusters."""
-    weights = weights_of(instance)
+    weights = instance.weights
     kind = "TSP" if as_tsp else "GTSP"
     if not instance.is_symmetric:
         kind = f"A{kind}"

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtsp_bench.errors import warn
-from gtsp_bench.model.instance import Instance, count_missing_edges, legs, weights_of
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import count_missing_edges, legs
 
 # No path weighs more, which leaves room to add and subtract several below INFINITY.
 _MAX_PATH_WEIGHT = 1 << 57
@@ -41,14 +42,14 @@ class Scale(NamedTuple):
 
 def full_scale(instance: Instance) -> Scale:
     """The scale that fits all weights. A missing edge outweighs any saving on the other edges."""
-    low, high, missing = weights_of(instance).span
+    low, high, missing = instance.weights.span
     headroom = 1 if missing is None else 2 * instance.m + 2
     return _scale(instance, max(high, -low), headroom, missing)
 
 
 def _scale(instance: Instance, magnitude: float, headroom: int, cap: float | None) -> Scale:
     ceiling = _MAX_PATH_WEIGHT // ((instance.m + 1) * headroom)
-    if weights_of(instance).is_integer and magnitude < ceiling:
+    if instance.weights.is_integer and magnitude < ceiling:
         return Scale(None, math.ceil(magnitude) * headroom + 1, cap)
     exponent = ceiling.bit_length() - 1 - math.frexp(magnitude)[1]
     return Scale(exponent, math.ceil(math.ldexp(magnitude, exponent)) * headroom + 1, cap)
@@ -60,7 +61,7 @@ def finer_scale(
     """A scale for tours no longer than this one, if it would tell them apart much better."""
     if scale.exponent is None or count_missing_edges(instance, tour, closed):
         return None
-    low, _, missing = weights_of(instance).span
+    low, _, missing = instance.weights.span
     edges = legs(instance, tour, closed).astype(float)
     cap = 2 * (np.abs(edges).sum().item() + instance.m * max(0, -low))
     if not cap or scale.step <= _NEGLIGIBLE * _typical(edges):
@@ -75,7 +76,7 @@ def warn_if_coarse(instance: Instance, scale: Scale, tour: ArrayLike, closed: bo
         return
     edges = np.abs(legs(instance, tour, closed).astype(float))
     drowned = (edges < _WELL_RESOLVED * scale.step) & (edges > _NEGLIGIBLE * _typical(edges))
-    if drowned.any() or (weights_of(instance).is_integer and scale.step > 1):
+    if drowned.any() or (instance.weights.is_integer and scale.step > 1):
         warn(
             f"The largest weights force a search in steps of {scale.step:.3g}, "
             "so it may have missed a smaller gain. The cost is still exact."

@@ -15,7 +15,7 @@ from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, NARROW_INFINITY, item, padded
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model import limits
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.stopwatch import set_up
 from gtsp_bench.model.weights import Sparse, row_blocks
 
@@ -156,7 +156,7 @@ def encode_weights(
     limits.require_memory(needed, f"The weight matrix of {n} vertices")
 
     weights = np.zeros((sides, n + spare_vertices, n + spare_vertices + LANES), dtype)
-    if isinstance(source := weights_of(instance), Sparse):
+    if isinstance(source := instance.weights, Sparse):
         _scatter(source, scale, vertices, weights)
     else:
         for rows in row_blocks(n):

@@ -111,5 +111,4 @@ def generate(name: str, m: int | None = None, size: int | None = None, seed: int
         limits.require_memory(48 * (m * size) ** 2, f"A matrix of {m * size} vertices")
     instance = shape.make(np.random.default_rng(seed), m, size)
     title = f"{name}_{m}x{size}_{seed}" if seed else f"{name}_{m}x{size}"
-    instance.name = title
-    return instance
+    return instance.derive(name=title)

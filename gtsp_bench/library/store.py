@@ -20,7 +20,7 @@ from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.library.selection import Selected, is_file, select
 from gtsp_bench.model.fingerprint import fingerprint_of
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import travel_of
 
 
@@ -114,7 +114,7 @@ class Store:
             name = name.removeprefix("baf").lstrip("0123456789")
         contents = Contents(
             name,
-            travel_of(weights_of(instance)),
+            travel_of(instance.weights),
             list(instance.clusters),
             display=instance.coordinates,
         )
@@ -175,14 +175,13 @@ class Store:
 
 
 def _verified(path: Path, entry: Entry) -> Instance:
-    contents = read_contents(path)._replace(options=None)
+    contents = read_contents(path)._replace(name=entry.name, options=None)
     if contents.weights.n == entry.n:
         interleaved = (
             np.arange(entry.n) % entry.m if entry.is_baf and not contents.clusters else None
         )
         instance = to_instance(contents, interleaved, single=entry.single_precision)
         if fingerprint_of(instance) == entry.fingerprint:
-            instance.name = entry.name
             return instance
     raise GtspError(
         f"{path}: its weights or clusters are not those of {entry.name} (the checksum differs). "
@@ -201,7 +200,7 @@ def _named_by_count(contents: Contents, clusters: Any, single: bool = True) -> I
     """The instance, named as in GTSPLIB if it was clustered here: d198 becomes 40d198."""
     instance = to_instance(contents, clusters, single=single)
     if is_automatic(contents, clusters):
-        instance.name = f"{instance.m}{instance.name}"
+        return instance.derive(name=f"{instance.m}{instance.name}")
     return instance
 
 
@@ -213,8 +212,7 @@ def _recognised(contents: Contents, clusters: Any) -> Loaded:
         if entry.source and not entry.single_precision and is_automatic(contents, clusters):
             variant = _named_by_count(contents, clusters, single=False)
         if fingerprint_of(variant) == entry.fingerprint:
-            variant.name = entry.name
-            return Loaded(variant, entry.best_known)
+            return Loaded(variant.derive(name=entry.name), entry.best_known)
     if namesake := catalogue.by_name(instance.name):
         warn(f"This {namesake.name} differs from the catalogue's, so it has no best known value.")
     return Loaded(instance, None)

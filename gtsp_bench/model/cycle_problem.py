@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, precedence_of, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.weights import Weights, end_weights
 
@@ -50,8 +50,8 @@ class CycleProblem:
 
     @staticmethod
     def of(instance: Instance, ends: Ends, dummy_count: int = 1) -> "CycleProblem":
-        problem = CycleProblem(weights_of(instance), instance.cluster_of, ends, dummy_count)
-        if rules := precedence_of(instance):
+        problem = CycleProblem(instance.weights, instance.cluster_of, ends, dummy_count)
+        if rules := instance.rules:
             rules = rules.with_first(instance.cluster_of[ends.start[0]]) if ends.start else rules
             rules = rules.with_last(instance.cluster_of[ends.end[0]]) if ends.end else rules
             problem.precedence = rules.reduced

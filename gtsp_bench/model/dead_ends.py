@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from gtsp_bench.model.instance import Instance, labels_of, legs, weights_of
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import legs
 from gtsp_bench.model.weights import Listed, travel_of
 
 
 def explain_missing_edge(instance: Instance, tour: list[int], closed: bool) -> str:
     """Name a dead end, or else a missing edge of the tour; and the option that may help."""
-    travel = travel_of(weights_of(instance))
+    travel = travel_of(instance.weights)
     assert isinstance(travel, Listed)
 
     def name(vertex: int) -> str:
@@ -17,7 +18,7 @@ def explain_missing_edge(instance: Instance, tour: list[int], closed: bool) -> s
     position = int(np.argmax(legs(instance, tour, closed) >= (travel.span.missing or np.inf)))
     tail = tour[position]
     head = tour[(position + 1) % len(tour)]
-    if labels_of(instance).roads:
+    if instance.labels.roads:
         return f"No way leads from {name(tail)} to {name(head)}."
     text = f"There is none from {name(tail)} to {name(head)}."
     is_dead_end = _dead_ends(instance, travel)[instance.cluster_of[tour]]

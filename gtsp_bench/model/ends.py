@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtsp_bench.errors import GtspError, suggestion, warn
-from gtsp_bench.model.instance import NO_ROW, Instance, labels_of, rule_in_words
+from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.model.tours import rule_in_words
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def find_ends(
                 base = 1 if by_row else 0
                 words = rule_in_words(instance, rule, base)
                 raise GtspError(f"The {name} contradicts the rule that {words}.")
-    return Ends(first, last, closed=not (is_open or labels_of(instance).is_path) and end is None)
+    return Ends(first, last, closed=not (is_open or instance.labels.is_path) and end is None)
 
 
 def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
@@ -93,7 +94,7 @@ def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
 
 
 def _row(instance: Instance, digits: str) -> tuple[int, ...]:
-    row_of = labels_of(instance).row_of
+    row_of = instance.labels.row_of
     rows = np.arange(instance.n) if row_of is None else row_of
     found = _in_one_cluster(instance, np.flatnonzero((rows == int(digits) - 1) & (rows != NO_ROW)))
     if not found and (found := _with_id(instance, digits)):

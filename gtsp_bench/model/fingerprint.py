@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gtsp_bench.model import limits
-from gtsp_bench.model.instance import Instance, precedence_of, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Sparse, points_of, row_blocks
 
 _FULLY_HASHED_POINTS = 1100
@@ -22,7 +22,7 @@ def fingerprint_of(instance: Instance) -> str:
 
 def _hash(instance: Instance) -> str:
     digest = hashlib.sha256(instance.cluster_of.astype("<i8").tobytes())
-    weights = weights_of(instance)
+    weights = instance.weights
     vertices = np.arange(instance.n)
     if points_of(weights) and instance.n > _FULLY_HASHED_POINTS:
         # These diagonals hold 128 distances of every point, so none can move unnoticed.
@@ -36,6 +36,6 @@ def _hash(instance: Instance) -> str:
         block = weights.between(tails, heads).astype("<f8")
         block[tails == heads] = 0
         digest.update(block.data)
-    if precedence := precedence_of(instance):
+    if precedence := instance.rules:
         digest.update(precedence.reduced.rules.astype("<i8").tobytes())
     return digest.hexdigest()[:16]

@@ -7,20 +7,20 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.distances import METRICS, decimal_degrees
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import points_of
 
 
 def is_geographic(instance: Instance) -> bool:
     """Whether the coordinates are degrees, even if distances between them are taken as flat."""
-    points = points_of(weights_of(instance))
+    points = points_of(instance.weights)
     has_titles = {"latitude", "longitude"} <= set(instance.reading.axes)
     return points is not None and (METRICS[points.metric].is_geographic or has_titles)
 
 
 def positions(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     """Where each visit begins and ends: the first two axes, or longitude and latitude."""
-    points = points_of(weights_of(instance))
+    points = points_of(instance.weights)
     if instance.coordinates is None:
         raise GtspError(f"{instance.name} has weights but no coordinates, so it cannot be drawn.")
     exits = points.exits if points else instance.coordinates

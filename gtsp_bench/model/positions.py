@@ -8,7 +8,7 @@ import numpy as np
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.ends import Ends, find_ends
-from gtsp_bench.model.instance import NO_ROW, Instance, labels_of, weights_of
+from gtsp_bench.model.instance import NO_ROW, Instance
 from gtsp_bench.model.weights import Points, Weights, WithVisitCosts, points_of
 
 _PREFIX = "at:"
@@ -55,8 +55,8 @@ def _position(text: str, points: Points) -> np.ndarray:
 
 
 def _with_position(instance: Instance, text: str, name: str) -> Instance:
-    weights = weights_of(instance)
-    labels = labels_of(instance)
+    weights = instance.weights
+    labels = instance.labels
     n = instance.n
     if not (points := points_of(weights)):
         raise GtspError(f"{text} needs coordinates, but {instance.name} has only weights.")
@@ -81,14 +81,12 @@ def _with_position(instance: Instance, text: str, name: str) -> Instance:
         row_of=np.pad(rows, (0, copies), constant_values=NO_ROW),
     )
     clusters = [*instance.clusters, n + np.arange(copies)]
-    return Instance(
-        instance.name, extended, clusters, labels=labels, precedence=instance.precedence
-    )
+    return instance.derive(weights=extended, clusters=clusters, labels=labels)
 
 
 def with_added_ends(instance: Instance, ends: Ends, tour: list[int], base: int = 0) -> list[int]:
     """A tour whose vertices count from `base`, with any such start and end that it lacks."""
-    row_of = labels_of(instance).row_of
+    row_of = instance.labels.row_of
 
     def lacking(choice: tuple[int, ...]) -> list[int]:
         is_added = bool(choice) and row_of is not None and row_of[choice[0]] == NO_ROW

@@ -1,7 +1,7 @@
 """The floating-point precision that EUC_2D weights are rounded from."""
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.instance import Instance, labels_of, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Points
 
 PRECISIONS = ("double", "single")  # TSPLIB's specification, and the paper's code.
@@ -14,16 +14,10 @@ def require_precision(precision: object) -> None:
 
 def in_precision(instance: Instance, precision: str) -> Instance:
     require_precision(precision)
-    weights = weights_of(instance)
+    weights = instance.weights
     if precision == "double" or not isinstance(weights, Points) or weights.metric != "EUC_2D":
         return instance
     narrow = weights.in_single_precision()
     if narrow is None:
         raise GtspError(f"{instance.name} has coordinates past 2^24; use double precision.")
-    return Instance(
-        instance.name,
-        narrow,
-        instance.clusters,
-        labels=labels_of(instance),
-        precedence=instance.precedence,
-    )
+    return instance.derive(weights=narrow)

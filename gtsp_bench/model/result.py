@@ -7,8 +7,9 @@ from typing import Any
 
 from gtsp_bench.errors import GtspError, counted, warn
 from gtsp_bench.model.dead_ends import explain_missing_edge
-from gtsp_bench.model.instance import Instance, count_missing_edges, legs, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.stops import as_frame
+from gtsp_bench.model.tours import count_missing_edges, legs
 from gtsp_bench.model.weights import Listed, travel_of
 
 
@@ -94,7 +95,7 @@ def new_result(
 
 
 def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
-    weights = travel_of(weights_of(instance))
+    weights = travel_of(instance.weights)
     if count := count_missing_edges(instance, tour, closed):
         reason = explain_missing_edge(instance, tour, closed)
         warn(f"The tour of {instance.name} uses {counted(count, 'forbidden edge')}. {reason}")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench.model.geometry import is_geographic
-from gtsp_bench.model.instance import NO_ROW, Instance, labels_of, legs, visit_costs, weights_of
+from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.model.tours import legs, visit_costs
 from gtsp_bench.model.weights import travel_of
 
 VERTEX = "route_vertex"
@@ -22,7 +23,7 @@ Columns = list[tuple[str, list[Any]]]  # Titles and cells. A user's titles may r
 
 
 def rows_of(instance: Instance, tour: Sequence[int]) -> list[int]:
-    row_of = labels_of(instance).row_of
+    row_of = instance.labels.row_of
     return list(tour) if row_of is None else row_of[list(tour)].tolist()
 
 
@@ -36,7 +37,7 @@ def cluster_labels(instance: Instance, tour: Sequence[int]) -> list[str]:
 
 def own_columns(instance: Instance, tour: Sequence[int]) -> Columns:
     """The user's rows as columns of text. Without such rows, it is what is known of each stop."""
-    if rows := labels_of(instance).rows:
+    if rows := instance.labels.rows:
         cells = []
         for vertex, row in zip(tour, rows_of(instance, tour), strict=True):
             line = _added_row(instance, vertex) if row == NO_ROW else rows.row(row)
@@ -71,7 +72,7 @@ def _added_row(instance: Instance, vertex: int) -> list[Any]:
 
 def title_for(instance: Instance, column: str) -> str:
     """The title of a column that a route adds. It gives way to one of the user's own."""
-    rows = labels_of(instance).rows
+    rows = instance.labels.rows
     taken = {title.casefold() for title in rows.titles} if rows else set()
     while column in taken:
         column = f"route_{column}"
@@ -80,7 +81,7 @@ def title_for(instance: Instance, column: str) -> str:
 
 def ways(instance: Instance, tour: Sequence[int], closed: bool) -> list[list[str]] | None:
     """On a road network, the places that are passed after each stop."""
-    if (roads := labels_of(instance).roads) is None:
+    if (roads := instance.labels.roads) is None:
         return None
     lengths = legs(instance, tour, closed).tolist()
     passed = list(map(roads.passed, tour, [*tour[1:], tour[0]], lengths))
@@ -98,11 +99,11 @@ def whole_way(instance: Instance, tour: Sequence[int], closed: bool) -> list[str
 def route_columns(instance: Instance, tour: Sequence[int], closed: bool) -> Columns:
     """The columns that a route adds. A leg leads to the next stop, and is in the running cost."""
     edges = legs(instance, tour, closed).tolist()
-    if travel_of(weights_of(instance)).is_integer:
+    if travel_of(instance.weights).is_integer:
         edges = list(map(_as_whole_number, edges))
     edges += [0] * (len(tour) - len(edges))
     columns: dict[str, list[Any]] = {VERTEX: [vertex + 1 for vertex in tour]}
-    if (is_reversed := labels_of(instance).is_reversed) is not None:
+    if (is_reversed := instance.labels.is_reversed) is not None:
         columns[REVERSED] = is_reversed[list(tour)].tolist()
     if passed := ways(instance, tour, closed):
         columns[VIA] = list(map(_BETWEEN_JUNCTIONS.join, passed))
@@ -119,7 +120,7 @@ def _as_whole_number(weight: float) -> float:
 def as_frame(instance: Instance, tour: Sequence[int], closed: bool) -> Any:
     import pandas
 
-    rows = labels_of(instance).rows
+    rows = instance.labels.rows
     indices = rows_of(instance, tour)
     if rows and NO_ROW not in indices:
         roles = [role for _, role in instance.reading.columns]

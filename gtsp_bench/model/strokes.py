@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.model.instance import Instance, visit_costs, weights_of
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import visit_costs
 from gtsp_bench.model.weights import Matrix, Points, Sparse, Weights, travel_of
 
 
@@ -15,7 +16,7 @@ class Strokes(NamedTuple):
 
 def as_strokes(instance: Instance) -> Strokes | None:
     """The strokes, if every cluster is one stroke in its two directions. A matrix may be such."""
-    weights = weights_of(instance)
+    weights = instance.weights
     owner = instance.cluster_of
     if np.any(np.bincount(owner) != 2) or weights.is_symmetric:
         return None

@@ -14,8 +14,9 @@ import numpy as np
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, cost_of, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.space import embedded
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import Matrix, Points
 from gtsp_bench.proof import held_karp
 
@@ -31,7 +32,7 @@ class BallSearch(NamedTuple):
 
 
 def applies_to(instance: Instance) -> bool:
-    weights = weights_of(instance)
+    weights = instance.weights
     if not isinstance(weights, Points) or instance.precedence:
         return False
     # High above the globe, a chord can be longer than the weight.
@@ -43,7 +44,7 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
     """The optimum, or else the best tour found within an estimated time. It reads no clock."""
     from scipy.spatial import KDTree
 
-    points = weights_of(instance)
+    points = instance.weights
     assert isinstance(points, Points)
     metric = METRICS[points.metric]
     problem = CycleProblem(points, instance.cluster_of, ends)
@@ -94,7 +95,7 @@ def _shortest(
     vertices = np.concatenate(clusters)
     if len(vertices) > _MOST_IN_A_BALL:
         return [], math.inf
-    matrix = Matrix(weights_of(instance).between(vertices[:, None], vertices).astype(float))
+    matrix = Matrix(instance.weights.between(vertices[:, None], vertices).astype(float))
     rows = np.split(np.arange(len(vertices)), np.cumsum(list(map(len, clusters)))[:-1])
     part = Instance("", matrix, rows)
     start, end = (

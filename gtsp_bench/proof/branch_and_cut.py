@@ -17,7 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, broken_rule, count_missing_edges, legs
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import broken_rule, count_missing_edges, legs
 from gtsp_bench.model.weights import EXACT_IN_FLOAT, Edges
 from gtsp_bench.proof.branching import FRACTIONAL, Branch, splits
 from gtsp_bench.proof.cuts import Fractional, fan_cuts, subtour_cuts

@@ -4,7 +4,7 @@ import numpy as np
 
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 
 
 class DenseProblem:
@@ -17,7 +17,7 @@ class DenseProblem:
     def __init__(self, instance: Instance, ends: Ends) -> None:
         self.instance = instance
         self.ends = ends
-        source = weights_of(instance)
+        source = instance.weights
         dummy_count = 2 if ends.start or ends.end else 1
         self._problem = problem = CycleProblem.of(instance, ends, dummy_count)
         self.precedence = problem.precedence

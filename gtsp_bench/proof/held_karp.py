@@ -10,7 +10,7 @@ import numpy as np
 
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.weights import EXACT_IN_FLOAT, end_weights
 from gtsp_bench.proof.dense import DenseProblem
@@ -35,7 +35,7 @@ def is_quick(instance: Instance, ends: Ends, seconds: float) -> bool:
 
 def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LONGEST_S) -> float:
     """The programme's time, which is infinite if its memory is not small or its sums not exact."""
-    weights = weights_of(instance)
+    weights = instance.weights
     m = instance.m
     largest_sum = m * max(weights.span.high, -weights.span.low)
     is_large = instance.n > _MOST_VERTICES if instance.precedence else m > _MOST_CLUSTERS
@@ -75,7 +75,7 @@ def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
     """A shortest tour. If every tour needs a missing edge, it is one that needs the fewest."""
     if instance.m == 1:
         choices = np.array(ends.start or ends.end or range(instance.n))
-        return [int(choices[end_weights(weights_of(instance), choices).argmin()])]
+        return [int(choices[end_weights(instance.weights, choices).argmin()])]
     problem = DenseProblem(instance, ends)
     layers = closed_subsets(problem.precedence, math.inf) if problem.precedence else None
     cost, cycle = _shortest_cycle(problem, problem.weights, layers)

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from gtsp_bench.model.instance import weights_of
 from gtsp_bench.model.result import Progress, Result, new_result
 from gtsp_bench.model.trace import Improvement, Trace, ending_at
 from gtsp_bench.solver.base.method import Budget, Method, Request
@@ -83,7 +82,7 @@ def run_method(
     instance = request.instance
     closed = request.ends.closed
     target = request.effort.target
-    has_negative_weights = weights_of(instance).span.low < 0
+    has_negative_weights = instance.weights.span.low < 0
     budget = replace(_budget(request, until_converged), began=time.perf_counter() - spent)
     trace: list[Improvement] = []
 

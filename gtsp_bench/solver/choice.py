@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.compiler import NotCachedError, only_from_the_cache
-from gtsp_bench.model.instance import weights_of, without_precedence
+from gtsp_bench.model.instance import without_precedence
 from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.base.matrix_method import MatrixMethod
 from gtsp_bench.solver.base.method import Method, Request
@@ -71,7 +71,7 @@ def choose_methods(request: Request) -> list[str]:
 
 
 def _can_decompose(request: Request) -> bool:
-    low, _, missing = weights_of(request.instance).span
+    low, _, missing = request.instance.weights.span
     return missing is None and low >= 0
 
 
@@ -100,7 +100,7 @@ def _methods_by_structure(request: Request) -> list[str]:
     limits = request.parameters.choice
     overlap, violations = structure_of(instance, limits.samples, limits.neighbours)
     is_metric = violations < limits.most_violations
-    is_points = bool(points_of(weights_of(instance)))
+    is_points = bool(points_of(instance.weights))
     is_scattered = is_metric and overlap < limits.scattered_overlap
     most_clusters = limits.most_scattered_clusters if is_scattered else limits.most_clusters
     large_cluster = limits.large_scattered_cluster if is_scattered else limits.large_cluster
@@ -116,5 +116,5 @@ def _methods_by_structure(request: Request) -> list[str]:
 
 
 def _needs_no_matrix(request: Request) -> bool:
-    is_points = bool(points_of(weights_of(request.instance)))
+    is_points = bool(points_of(request.instance.weights))
     return is_points and request.instance.n > request.parameters.choice.most_points

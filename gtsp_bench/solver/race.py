@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from gtsp_bench.model.instance import cost_of
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.base.method import Budget, Listener, Method, Request, Solution
 
 

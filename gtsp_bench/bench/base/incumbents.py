@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from gtsp_bench.model.instance import Instance, cost_of, validate_tour
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import cost_of, validate_tour
 from gtsp_bench.model.trace import Improvement
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
-from gtsp_bench.bench.plugins.budget import RunClock, TimeBudget
+from gtsp_bench.bench.plugins.budget import RunClock, TimeBudget, for_plugins
 from gtsp_bench.bench.plugins.loading import Plugin, describe
 from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
@@ -89,6 +89,7 @@ class Chain(Contender):
                 lambda: Attempt(only.run(), only.seconds, work or only.counts), only.time, left_out
             )
 
+        instance = for_plugins(instance)
         steps = [load_step(step, instance, steepest) for step in self.steps]
         start = conditions.starting_tour(instance)
         is_anytime = self.takes_time_limit

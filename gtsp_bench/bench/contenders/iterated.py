@@ -9,7 +9,7 @@ import numpy as np
 
 from gtsp_bench.bench.contenders.chain import Chain, LoadedStep, load_step
 from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Prepared
-from gtsp_bench.bench.plugins.budget import RunClock
+from gtsp_bench.bench.plugins.budget import RunClock, for_plugins
 from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
@@ -48,6 +48,8 @@ class IteratedChain(Chain):
     ) -> Prepared:
         from gtsp_bench.search.heuristics.runner import Runner
 
+        if self.plugins:
+            instance = for_plugins(instance)
         start = conditions.starting_tour(instance)
         steepest = self.is_steepest(conditions)
         most = _DEFAULT_ROUNDS if self.rounds is None and not conditions.time_limit else self.rounds

@@ -23,7 +23,7 @@ from gtsp_bench.bench.programs.command import Command
 from gtsp_bench.bench.programs.supervision import Launch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.library.store import cache_folder
-from gtsp_bench.model.instance import Instance, labels_of, precedence_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.resources import PACKAGE
 from gtsp_bench.search.heuristics.names import NotApplicableError, require_no_precedence
 
@@ -82,7 +82,7 @@ class Lkh(Peer):
     def require_applicable(self, instance: Instance) -> None:
         if instance.m < instance.n or instance.n < 3:
             raise NotApplicableError("lkh needs three or more clusters, each of a single vertex.")
-        if instance.precedence and not labels_of(instance).is_path:
+        if instance.precedence and not instance.labels.is_path:
             raise NotApplicableError("lkh takes precedence only from a .sop file.")
 
     def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
@@ -151,7 +151,7 @@ class Glns(Peer):
 @dataclass(frozen=True)
 class Pcglns(Glns):
     def require_applicable(self, instance: Instance) -> None:
-        if (rules := precedence_of(instance)) and len(rules.sources) > 1:
+        if (rules := instance.rules) and len(rules.sources) > 1:
             raise NotApplicableError("pcglns needs rules that leave only one cluster to be first.")
 
 

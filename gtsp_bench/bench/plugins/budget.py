@@ -2,13 +2,16 @@
 
 import threading
 from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from gtsp_bench.bench.base.incumbents import Incumbents
 from gtsp_bench.bench.base.time_limits import grace_after
 from gtsp_bench.bench.processes.watch import Allowance, Reported, Watch
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
-from gtsp_bench.model.stopwatch import Stopwatch
+from gtsp_bench.model.stopwatch import Stopwatch, set_up
 
 
 class RunClock:
@@ -56,3 +59,23 @@ class TimeBudget:
         """Hand in a tour. It is checked, costed and timed, and counts if it is the best."""
         vertices = tour.tour if isinstance(tour, Result) else tour
         self._clock.offer(vertices)
+
+
+class _InstanceForPlugins(Instance):
+    """An instance whose first matrix in a run is set-up, as the built-in heuristics' own is."""
+
+    @set_up("matrix")
+    def matrix(self) -> np.ndarray:
+        return super().matrix()
+
+
+_FOR_PLUGINS: WeakKeyDictionary[Instance, Instance] = WeakKeyDictionary()
+
+
+def for_plugins(instance: Instance) -> Instance:
+    """The instance as a user's function gets it: the same object in every run."""
+    if instance not in _FOR_PLUGINS:
+        twin = _InstanceForPlugins.__new__(_InstanceForPlugins)
+        vars(twin).update(vars(instance))
+        _FOR_PLUGINS[instance] = twin
+    return _FOR_PLUGINS[instance]

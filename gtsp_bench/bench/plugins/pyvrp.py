@@ -7,7 +7,7 @@ import numpy as np
 
 from gtsp_bench.bench.plugins.budget import TimeBudget
 from gtsp_bench.errors import require
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import require_no_precedence
 
 pyvrp = require("pyvrp", "pyvrp")
@@ -59,9 +59,9 @@ def heuristic(
 
 def _distances(instance: Instance, vertices: np.ndarray) -> np.ndarray:
     """The weights as the whole numbers from 0 up that PyVRP takes, with tours in the same order."""
-    low, high, missing = weights_of(instance).span
+    low, high, missing = instance.weights.span
     weights = instance.matrix()[np.ix_(vertices, vertices)].astype(float) - low
-    if not weights_of(instance).is_integer or high - low > _LARGEST_DISTANCE:
+    if not instance.weights.is_integer or high - low > _LARGEST_DISTANCE:
         weights *= _LARGEST_DISTANCE / (high - low or 1)
     if missing is not None:
         weights = np.minimum(weights, _LARGEST_DISTANCE * instance.m)

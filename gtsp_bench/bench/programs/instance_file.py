@@ -6,7 +6,8 @@ import numpy as np
 
 from gtsp_bench.formats.sequential_ordering import render_sop
 from gtsp_bench.formats.tsplib import render_gtsp
-from gtsp_bench.model.instance import Instance, in_allowed_order, weights_of
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.model.weights import Matrix, Points, Weights
 
 _COMMON_METRICS = ("EUC_2D", "CEIL_2D", "ATT")
@@ -18,14 +19,15 @@ _LARGEST_KEPT = 10**8
 def render_for_programs(instance: Instance, as_tsp: bool = False) -> str:
     """The file's text. It has no name, so that no program can know a best known value."""
     weights = _whole_weights(instance)
-    rules = instance.precedence
-    plain = Instance("instance", weights, instance.clusters, precedence=rules)
-    return render_sop(plain) if as_tsp and rules else render_gtsp(plain, as_tsp=as_tsp)
+    plain = instance.derive(name="instance", weights=weights, labels=None, display=None)
+    if as_tsp and instance.precedence:
+        return render_sop(plain)
+    return render_gtsp(plain, as_tsp=as_tsp)
 
 
 def _whole_weights(instance: Instance) -> Weights:
     """Weights that are whole, finite and not negative, and put good tours in the same order."""
-    weights = weights_of(instance)
+    weights = instance.weights
     if isinstance(weights, Points) and weights.is_symmetric and not weights.is_in_single_precision:
         is_large = weights.metric.isupper() and instance.n > _MOST_FOR_A_MATRIX
         if (weights.metric in _COMMON_METRICS or is_large) and weights.span.high <= _LARGEST_KEPT:

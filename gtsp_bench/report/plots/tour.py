@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench.model.geometry import cut_at_the_edge, is_geographic, polyline, positions
-from gtsp_bench.model.instance import NO_ROW, Instance, unit_of
+from gtsp_bench.model.instance import NO_ROW, Instance
 from gtsp_bench.model.stops import rows_of
 from gtsp_bench.report.plots.canvas import literal, new_figure
 from gtsp_bench.report.plots.labels import label_points
@@ -44,7 +44,7 @@ def clusters_and_tour(
         axes.plot(*entries[tour[0]], "*", color=_START, markersize=17, label="Start", zorder=3)
         if not closed:
             axes.plot(*exits[tour[-1]], "s", color=_END, markersize=9, label="End", zorder=3)
-        cost = f"{_six_digits(instance.cost(tour, closed=closed))} {unit_of(instance)}"
+        cost = f"{_six_digits(instance.cost(tour, closed=closed))} {instance.reading.unit}"
         title = f"{instance.name}: {instance.m} stops, cost {cost.strip()}"
         figure.legend(loc="outside lower center", ncols=4, frameon=False)
     axes.set_title(literal(title))

@@ -12,7 +12,8 @@ from gtsp_bench.kernels.graph import Graph, graph_of, narrowed, original_vertice
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, validate_tour
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import validate_tour
 from gtsp_bench.search.heuristics.names import Stage
 from gtsp_bench.search.heuristics.table import HEURISTICS, Algorithm, Setting
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route

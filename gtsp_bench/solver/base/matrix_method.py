@@ -9,7 +9,8 @@ from gtsp_bench.kernels.fixed_point import Scale, finer_scale, full_scale, warn_
 from gtsp_bench.kernels.graph import Graph, assemble, cycle_weight, encode_weights, graph_of
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.instance import Instance, cost_of
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.base.construction import Constructor
 from gtsp_bench.solver.base.metaheuristic import Incumbent, Metaheuristic
 from gtsp_bench.solver.base.method import Budget, Listener, Request, Solution, in_parallel

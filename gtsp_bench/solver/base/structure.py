@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.model.instance import Instance, weights_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import points_of, travel_of
 
 _LEAST_SAMPLES = 8
@@ -26,10 +26,10 @@ class Structure(NamedTuple):
 
 
 def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure:
-    if instance.m == instance.n and points_of(weights_of(instance)):
+    if instance.m == instance.n and points_of(instance.weights):
         return Structure(1, 0)
     samples = max(_LEAST_SAMPLES, min(samples, _MOST_SAMPLED_WEIGHTS // instance.n))
-    weights = travel_of(weights_of(instance))
+    weights = travel_of(instance.weights)
     owner = instance.cluster_of
     rng = np.random.default_rng(0)
     everyone = np.concatenate(instance.clusters)

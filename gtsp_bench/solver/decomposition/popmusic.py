@@ -9,8 +9,8 @@ import numpy as np
 from gtsp_bench.kernels.graph import assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
-from gtsp_bench.model.instance import cost_of, weights_of
 from gtsp_bench.model.space import Space
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
 from gtsp_bench.solver.base.metaheuristic import Incumbent
 from gtsp_bench.solver.base.method import Budget, Listener, Request, Solution, in_parallel
@@ -41,7 +41,7 @@ class Decomposition:
         if request.strokes:
             problem = StrokeProblem(instance, request.strokes, request.ends)
         else:
-            problem = FixedEdgeProblem(weights_of(instance), instance.cluster_of, request.ends)
+            problem = FixedEdgeProblem(instance.weights, instance.cluster_of, request.ends)
         self._problem = problem
         self._vertices = np.flatnonzero(problem.cluster_of[: instance.n] != NO_CLUSTER)
         self._space = Space(problem.weights, self._vertices)

@@ -9,7 +9,6 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model import limits
-from gtsp_bench.model.instance import weights_of
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
 from gtsp_bench.solver.base.metaheuristic import Metaheuristic, lightest_exits
 from gtsp_bench.solver.base.method import Request
@@ -120,6 +119,6 @@ def memetic_algorithm_for(request: Request, as_strokes: bool = False) -> type[Me
     """The plain one if the problem is a symmetric TSP, as strokes can be made, and not small."""
     instance = request.instance
     is_tsp = as_strokes or (instance.m == instance.n and instance.is_symmetric)
-    is_complete = weights_of(instance).span.missing is None
+    is_complete = instance.weights.span.missing is None
     is_large = instance.n >= request.parameters.memetic.least_plain_vertices
     return PlainMemeticAlgorithm if is_tsp and is_complete and is_large else MemeticAlgorithm

@@ -5,8 +5,8 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.model.instance import cost_of, weights_of
 from gtsp_bench.model.space import hilbert_order
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
 from gtsp_bench.solver.base.metaheuristic import Incumbent
@@ -91,7 +91,7 @@ class RuinRecreateOnPoints:
 
     def __init__(self, request: Request) -> None:
         self.instance = instance = request.instance
-        if not (points := points_of(weights_of(instance))):
+        if not (points := points_of(instance.weights)):
             raise GtspError("Ruin and recreate without a matrix needs points.")
         self.problem = request.problem
         self.graph, self._vertices = new_point_graph(points, self.problem)
