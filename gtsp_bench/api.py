@@ -8,13 +8,13 @@ from gtsp_bench.formats.arrays import by_index
 from gtsp_bench.formats.base.contents import Options
 from gtsp_bench.formats.tables.frames import is_pandas
 from gtsp_bench.library.store import Store
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.result import Progress, Result, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import STRATEGIES, parse_chain
 from gtsp_bench.solver.base.method import Request
+from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.solve import solve as solve_request
 
 

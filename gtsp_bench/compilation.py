@@ -8,7 +8,6 @@ from joblib import Parallel, delayed
 
 from gtsp_bench.formats.arrays import from_coordinates
 from gtsp_bench.formats.precedence import Rule
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
@@ -17,6 +16,7 @@ from gtsp_bench.search.heuristics.table import HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.base.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
+from gtsp_bench.solver.effort import Effort
 
 Compilation = Callable[[], None]
 

@@ -1,6 +1,7 @@
-"""The package's version, and where its own files are."""
+"""The package's version, and where its own files and its cache are."""
 
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -18,3 +19,9 @@ def source_digest(*folders: str) -> str:
         for path in sorted((PACKAGE / folder).rglob("*.py")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
+
+
+def cache_folder() -> Path:
+    import platformdirs
+
+    return Path(os.environ.get("GTSP_BENCH_CACHE") or platformdirs.user_cache_dir("gtsp-bench"))

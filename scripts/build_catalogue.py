@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gtsp_bench.formats.base.files import write_atomically
+from gtsp_bench.files import write_atomically
 from gtsp_bench.formats.grouping import to_instance
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue

@@ -6,7 +6,7 @@ import click
 
 import gtsp_bench
 from gtsp_bench.bench import machine
-from gtsp_bench.formats.base.files import write_atomically
+from gtsp_bench.files import write_atomically
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.store import MissingInstanceError, Store
 from gtsp_bench.report.tables.render import as_markdown

@@ -7,15 +7,15 @@ import pytest
 from support import as_json, random_file, random_points, refusal, succeed
 
 import gtsp_bench
+from gtsp_bench import stopwatch
 from gtsp_bench.bench.base.terms import grid_of, with_parameters
 from gtsp_bench.bench.base.time_limits import parse_time_limit, seconds_for
-from gtsp_bench.model import stopwatch
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.model.trace import Improvement, thinned
 from gtsp_bench.solver.anytime import run_method
 from gtsp_bench.solver.base.method import Budget, Request
 from gtsp_bench.solver.choice import METHODS
+from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.trace import Improvement, thinned
 
 PLUGINS = """
 import time, gtsp_bench, numba

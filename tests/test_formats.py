@@ -15,10 +15,9 @@ from hypothesis import strategies as st
 from support import COMMAND, DATA, EXAMPLES, as_json, needs_data
 
 import gtsp_bench
-from gtsp_bench import GtspError, GtspWarning
+from gtsp_bench import GtspError, GtspWarning, limits
 from gtsp_bench.formats.matrices import LAYOUTS
 from gtsp_bench.formats.tsplib import render_gtsp
-from gtsp_bench.model import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no clusters|specifies whole weights)")
 

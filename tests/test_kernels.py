@@ -12,7 +12,7 @@ from numba.extending import overload_method
 from support import COMMAND, random_file, random_points
 
 import gtsp_bench
-from gtsp_bench.model import limits
+from gtsp_bench import limits
 
 SCRIPT = """
 import gtsp_bench
@@ -105,7 +105,7 @@ def test_control_groups_of_both_versions(tmp_path, groups, files, expected):
 def test_a_data_limit_is_compared_with_the_data_segment():
     script = """
 import mmap, psutil, resource
-from gtsp_bench.model.limits import free_memory
+from gtsp_bench.limits import free_memory
 reserved = mmap.mmap(-1, 1 << 30, prot=mmap.PROT_READ)  # Address space, but not data.
 cap = psutil.Process().memory_info().data + (100 << 20)
 resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))

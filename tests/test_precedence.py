@@ -11,7 +11,6 @@ from support import random_points
 
 import gtsp_bench
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precedence import Precedence
@@ -20,6 +19,7 @@ from gtsp_bench.proof.branch_and_cut import BranchAndCut
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.base.parameters import Parameters
 from gtsp_bench.solver.choice import choose_methods
+from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 SEEDS = st.integers(0, 999)

@@ -19,7 +19,6 @@ from support import (
 import gtsp_bench
 from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library import catalogue
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.proof import held_karp
 from gtsp_bench.solver import choice
@@ -27,6 +26,7 @@ from gtsp_bench.solver.base.construction import NEAREST_NEIGHBOUR, RANDOM_INSERT
 from gtsp_bench.solver.base.method import Budget, Request
 from gtsp_bench.solver.base.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.base.rng import new_rng
+from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 pytestmark = pytest.mark.usefixtures("never_exact")

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.records import Record
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver.base.method import Request
+from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 

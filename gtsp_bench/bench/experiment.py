@@ -13,9 +13,10 @@ from gtsp_bench.bench.base.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.bench.contenders.names import contenders_of, term_beside
 from gtsp_bench.bench.contenders.peers import AbsentPeer
 from gtsp_bench.bench.contenders.program import definition_beside, split_definition
+from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.formats.base.files import naming, read_text
-from gtsp_bench.library.selection import is_catalogue_term, is_file, is_folder, matches, split_lists
+from gtsp_bench.files import is_file, is_folder, prefix_errors, read_text
+from gtsp_bench.library.selection import is_catalogue_term, matches
 from gtsp_bench.model.precision import require_precision
 from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics.names import STRATEGIES
@@ -135,7 +136,7 @@ def _program_name(definition: str) -> str:
 
 def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
     """The experiment, and the keys that describe its table. Paths count from the file's folder."""
-    with naming(path):
+    with prefix_errors(path):
         try:
             config = tomllib.loads(read_text(path))
         except tomllib.TOMLDecodeError as error:

@@ -14,7 +14,7 @@ from gtsp_bench.bench.processes.watch import UNWATCHED, OverrunError, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import validate_tour
-from gtsp_bench.model.trace import Trace, thinned
+from gtsp_bench.solver.trace import Trace, thinned
 
 _SAMPLES = 5
 _BATCH_S = 0.001  # This is far above the clock's resolution and the cost of a call.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gtsp_bench.bench.records import FAILED, NOT_INSTALLED, Key, Record, in_order
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.formats.base.files import naming, write_atomically
+from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted
 
 
@@ -24,7 +24,7 @@ class Folder:
         records = []
         for file in sorted((self.path / "records").glob("*.json")):
             try:
-                with naming(file):
+                with prefix_errors(file):
                     records.append(Record.from_json(file.read_text(encoding="utf-8")))
             except GtspError:
                 raise
@@ -50,7 +50,7 @@ class Folder:
         """Admit one process at a time. A second waits, and then finds the first one's records."""
         from filelock import FileLock, Timeout
 
-        with naming(self.path):
+        with prefix_errors(self.path):
             self.path.mkdir(parents=True, exist_ok=True)
             lock = FileLock(self.path / ".lock")
             try:

@@ -121,7 +121,7 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
     Fischetti, Salazar and Toth, and makes a cluster for every five vertices unless -m gives the
     count.
     """
-    from gtsp_bench.formats.base.files import require_writable
+    from gtsp_bench.files import require_writable
     from gtsp_bench.library.store import cluster_file
 
     if output:
@@ -150,7 +150,7 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
     coverage      150 x 12  Rectangles, each swept from one corner to another
     unstructured  100 x 8   Random weights, different in each direction
     """
-    from gtsp_bench.formats.base.files import require_writable
+    from gtsp_bench.files import require_writable
     from gtsp_bench.library import shapes
 
     if output:
@@ -159,7 +159,7 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
 
 
 def _write_gtsp(instance: "Instance", output: Path | None) -> None:
-    from gtsp_bench.formats.base.files import STANDARD_STREAM, write_atomically
+    from gtsp_bench.files import STANDARD_STREAM, write_atomically
     from gtsp_bench.formats.tsplib import render_gtsp
 
     if output and output != STANDARD_STREAM:

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from gtsp_bench import files
 from gtsp_bench.errors import GtspError, require
-from gtsp_bench.formats.base import files
-from gtsp_bench.formats.base.files import IMAGES, STANDARD_STREAM
+from gtsp_bench.files import IMAGES, STANDARD_STREAM
 from gtsp_bench.formats.geojson import render_geojson
 from gtsp_bench.formats.gpx import render_gpx
 from gtsp_bench.formats.route_table import render_route

@@ -100,13 +100,13 @@ def solve(
         tour_writer,
         verdict_lines,
     )
-    from gtsp_bench.formats.base.files import STANDARD_STREAM
+    from gtsp_bench.files import STANDARD_STREAM
     from gtsp_bench.formats.tours import describe_tour, read_tour
-    from gtsp_bench.model.effort import Effort
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.model.result import warn_of_missing_edges
     from gtsp_bench.solver.base.method import Request
+    from gtsp_bench.solver.effort import Effort
     from gtsp_bench.solver.solve import solve as solve_request
 
     effort = Effort(time_limit, iterations, target, seed, threads)
@@ -242,7 +242,7 @@ def plot(
     INSTANCE is a file or a name, as for `solve`, and must have coordinates. TOUR is a file as for
     `check`.
     """
-    from gtsp_bench.formats.base.files import require_writable
+    from gtsp_bench.files import require_writable
     from gtsp_bench.formats.tours import read_tour
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.report.plots.canvas import save

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.files import prefix_errors
 from gtsp_bench.formats.base.contents import Contents, Options
-from gtsp_bench.formats.base.files import naming
 from gtsp_bench.formats.doubts import raise_doubts
 from gtsp_bench.formats.precedence import read_rules
 from gtsp_bench.formats.sources import is_open_file, load_table
@@ -186,7 +186,7 @@ def _read_clusters(contents: Contents, source: Any) -> Grouping:
     if isinstance(source, str) and not Path(source).exists():
         raise GtspError(f"Clusters must be each, auto, a number or a table's file, not {source!r}.")
     label = source if isinstance(source, str | os.PathLike) else "The clusters"
-    with naming(label):
+    with prefix_errors(label):
         return _of_table(contents, load_table(source, Options()))
 
 

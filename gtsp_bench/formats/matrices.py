@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.model import limits
 from gtsp_bench.model.weights import Matrix
 
 # Whether rows hold the upper triangle, and whether they hold the diagonal. A triangle read by

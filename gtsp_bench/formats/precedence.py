@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.files import prefix_errors
 from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.base.files import naming
 from gtsp_bench.formats.sources import is_open_file, load_table
 from gtsp_bench.formats.tables.frames import is_pandas
 from gtsp_bench.formats.tables.table import Table, plain_title
@@ -22,7 +22,7 @@ def read_rules(source: Any, instance: Instance, has_users_names: bool) -> list[R
     """The pairs of clusters that a path, an open file, a DataFrame or a list of pairs names."""
     is_path = isinstance(source, str | os.PathLike)
     label = source if is_path else "The precedence"
-    with naming(label):
+    with prefix_errors(label):
         if is_path or is_open_file(source) or is_pandas(source):
             return _of_table(load_table(source, Options(columns=_TITLES[0])), instance)
         pairs = _as_pairs(source)

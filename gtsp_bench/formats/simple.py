@@ -2,11 +2,11 @@
 
 import re
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats import matrices
 from gtsp_bench.formats.base.contents import Contents
 from gtsp_bench.formats.base.numbers import Passage, whole_number
-from gtsp_bench.model import limits
 from gtsp_bench.model.partition import validate_clusters
 
 SIGNATURE = re.compile(r"\s*N\s*[:\s]\s*\d+\s+M\b", re.IGNORECASE)

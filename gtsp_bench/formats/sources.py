@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.files import STANDARD_STREAM, decode, prefix_errors, read_bytes
 from gtsp_bench.formats import simple
 from gtsp_bench.formats.base.contents import Contents, Options, reweighted
-from gtsp_bench.formats.base.files import STANDARD_STREAM, decode, naming, read_bytes
 from gtsp_bench.formats.drawings import refuse_drawing
 from gtsp_bench.formats.tables import json_tables, xml_maps
 from gtsp_bench.formats.tables.array import NPY_SIGNATURE, read_npy
@@ -95,7 +95,7 @@ def read_contents(source: Any, options: Options | None = None) -> Contents:
         raise GtspError(
             f"Expected a path, a name, an open file or a DataFrame, not {type(source).__name__}."
         )
-    with naming(label):
+    with prefix_errors(label):
         contents = _parse(load(source, options or Options()), options or Options())
     name = " ".join((contents.name or Path(label).name).split())
     return contents._replace(name=_EXTENSION.sub("", name, count=1) or name)

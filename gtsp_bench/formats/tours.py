@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.base.files import naming, write_atomically
 from gtsp_bench.formats.base.numbers import Passage, real_number, whole_number
 from gtsp_bench.formats.route_reading import (
     TourFile,
@@ -39,7 +39,7 @@ _STATED_COST = re.compile(r"(?:Tour Cost\s*:|\bLength\s*=)\s*(-?\d+\.?\d*(?:e[+-
 
 def read_tour(path: Path, instance: Instance, ends: Ends = _NO_ENDS) -> TourFile:
     """The file's tour, with vertices from 0. It visits each cluster once, but may break rules."""
-    with naming(path):
+    with prefix_errors(path):
         options = Options(columns=[title_for(instance, VERTEX)])
         loaded = load(path, options)
         if isinstance(loaded, str) and (found := _parse(loaded, instance)):

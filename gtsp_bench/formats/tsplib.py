@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion, warn
 from gtsp_bench.formats import matrices
 from gtsp_bench.formats.base.contents import Contents, Options
 from gtsp_bench.formats.base.numbers import real_number, whole_number
 from gtsp_bench.formats.sequential_ordering import ORDERED_TYPES, ordering_sections, with_rules
 from gtsp_bench.formats.tables import directions
-from gtsp_bench.model import limits
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.instance import Instance, Labels
 from gtsp_bench.model.partition import validate_clusters

@@ -10,14 +10,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.kernels.fixed_point import Scale, full_scale
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, NARROW_INFINITY, item, padded
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.stopwatch import set_up
 from gtsp_bench.model.weights import Sparse, row_blocks
+from gtsp_bench.stopwatch import set_up
 
 _MOST_IN_32_BITS = 2**30 - 1  # So that two weights add up in that width too.
 

@@ -15,9 +15,9 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
+from gtsp_bench import stopwatch
 from gtsp_bench.kernels.cache import cached_jit
 from gtsp_bench.kernels.compiler import ENTRY_OPTIONS, HELPER_OPTIONS, machine_code
-from gtsp_bench.model import stopwatch
 from gtsp_bench.resources import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])

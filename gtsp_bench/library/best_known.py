@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gtsp_bench.errors import GtspError, first_few, warn
+from gtsp_bench.files import prefix_errors, read_text
 from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.base.files import naming, read_text
 from gtsp_bench.formats.tables.text import read_delimited
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.library.store import Loaded
@@ -19,7 +19,7 @@ def read_best_known(path: Path) -> dict[str, float]:
 
     With a column `file`, they go by the file's name too, and a name may then be listed twice.
     """
-    with naming(path):
+    with prefix_errors(path):
         table = read_delimited(read_text(path), Options(columns=_COLUMNS))
         titles = [title.strip().lower() for title in table.titles]
         if not set(_COLUMNS) <= set(titles):

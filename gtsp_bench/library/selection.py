@@ -1,15 +1,15 @@
 """Turning what a user typed into catalogue entries and files."""
 
 import glob
-import itertools
 import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, first_few, suggestion, warn
-from gtsp_bench.formats.base.files import naming
+from gtsp_bench.files import is_file, is_folder, prefix_errors
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 
@@ -23,60 +23,11 @@ _INSTANCE_ENDING = re.compile(
     r"\.(a?g?tsp|sop|pcglns|pcgtsp|vrp|csv|tsv|xlsx|geojson|gpx|km[lz]|npy)(\.gz)?$", re.IGNORECASE
 )
 _NO_INSTANCE = re.compile(r"readme|licen[cs]e|best_known|.*\.(tour|md|toml)$", re.IGNORECASE)
-_QUOTED = re.compile(r"""(?<![^=,(\[ ])(?:'[^']*'|"[^"]*")(?![^,)\] ])""")  # As a whole value.
 
 
 class Selected(NamedTuple):
     source: Entry | Path
     required: bool  # Asked for by name, so that lacking it is an error and not a gap.
-
-
-def masked(text: str) -> str:
-    """The text with blanks for whatever is inside a pair of brackets."""
-    opened: list[int] = []
-    mask = list(text)
-    position = 0
-    while position < len(text):
-        if opened and (quoted := _QUOTED.match(text, position)):
-            position = quoted.end() - 1
-        elif text[position] in "([":
-            opened.append(position)
-        elif opened and text[opened[-1]] + text[position] in ("()", "[]"):
-            first = opened.pop() + 1
-            mask[first:position] = " " * (position - first)
-        position += 1
-    return "".join(mask)
-
-
-def split_outside_brackets(text: str, separator: str) -> list[str]:
-    hidden = _QUOTED.sub(lambda quoted: " " * len(quoted[0]), masked(text))
-    cuts = [-1, *(index for index, mark in enumerate(hidden) if mark == separator), len(text)]
-    return [text[before + 1 : after] for before, after in itertools.pairwise(cuts)]
-
-
-def split_lists(values: Iterable[str]) -> list[str]:
-    """Split at commas, except inside brackets or the name of an existing file or folder."""
-    lists = map(_split_list, values)
-    return [part.strip() for parts in lists for part in parts if part.strip()]
-
-
-def _split_list(value: str) -> list[str]:
-    return [value] if _exists(value) else split_outside_brackets(value, ",")
-
-
-def _exists(text: str) -> bool:
-    try:
-        return bool(text) and Path(text).exists()
-    except (OSError, ValueError):  # A long list is too long for a file name.
-        return False
-
-
-def is_file(text: str) -> bool:
-    return _exists(text) and not Path(text).is_dir()
-
-
-def is_folder(text: str) -> bool:
-    return _exists(text) and Path(text).is_dir()
 
 
 def select(terms: Iterable[str], excluded: Path | None = None) -> list[Selected]:
@@ -151,7 +102,7 @@ def _from_files(term: str, excluded: Path | None) -> list[Selected]:
 
 def _instances_in(folder: Path) -> list[Path]:
     """A folder's instances, by their names' endings. Its own folders are not searched."""
-    with naming(folder):
+    with prefix_errors(folder):
         files = [path for path in folder.iterdir() if path.is_file() and path.name[0] != "."]
     files = [path for path in files if not _NO_INSTANCE.match(path.name)]
     if others := sorted(path.name for path in files if not _INSTANCE_ENDING.search(path.name)):

@@ -9,19 +9,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import platformdirs
 
 from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.files import is_file, write_atomically
 from gtsp_bench.formats.base.contents import Contents, Options, reweighted
-from gtsp_bench.formats.base.files import write_atomically
 from gtsp_bench.formats.grouping import AUTO, is_automatic, to_instance, warn_if_grouped
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
-from gtsp_bench.library.selection import Selected, is_file, select
+from gtsp_bench.library.selection import Selected, select
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import travel_of
+from gtsp_bench.resources import cache_folder
 
 
 class Loaded(NamedTuple):
@@ -44,10 +44,6 @@ class MissingInstanceError(GtspError):
     def merged(cls, errors: Sequence["MissingInstanceError"]) -> "MissingInstanceError":
         entries = dict.fromkeys(entry for error in errors for entry in error.entries)
         return cls(list(entries), [reason for error in errors for reason in error.reasons])
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("GTSP_BENCH_CACHE") or platformdirs.user_cache_dir("gtsp-bench"))
 
 
 class Store:

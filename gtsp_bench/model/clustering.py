@@ -9,8 +9,7 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.space import embedded
-from gtsp_bench.model.weights import Points, Weights
+from gtsp_bench.model.weights import Points, Weights, embedded
 
 _FEW_POINTS = 5000  # A look at all of them takes less time than importing an index.
 

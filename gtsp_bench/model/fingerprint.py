@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gtsp_bench.model import limits
+from gtsp_bench import limits
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Sparse, points_of, row_blocks
 

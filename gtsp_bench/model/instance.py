@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, NoReturn, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model import limits
 from gtsp_bench.model.clustering import group_by
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.reading import Reading, completed

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model import limits
 from gtsp_bench.model.weights import Listed, Matrix
 
 _ENTRIES_PER_BATCH = 4_000_000

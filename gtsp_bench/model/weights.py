@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.model import limits
-from gtsp_bench.model.distances import METRICS, metric_named
+from gtsp_bench.model.distances import METRICS, decimal_degrees, metric_named
 
 MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**32 - 1, 2**31 - 1, 9999999)
 _ASTRONOMICAL = 1e15
@@ -333,3 +333,18 @@ def repeated(weights: Matrix | Sparse | Points, vertices: np.ndarray) -> Matrix 
         return Points(weights.coordinates[vertices], weights.metric, exits)
     limits.require_memory(32 * len(vertices) ** 2, f"A matrix of {len(vertices)} vertices")
     return Matrix(weights.between(vertices[:, None], vertices), copy=False)
+
+
+def embedded(points: Points, vertices: np.ndarray, exits: bool = False) -> np.ndarray:
+    """Positions whose straight distances grow with the weights. The globe becomes a sphere."""
+    coordinates = points.exits[vertices] if exits else points.coordinates[vertices]
+    if not METRICS[points.metric].is_geographic:
+        return coordinates
+    degrees = decimal_degrees(coordinates) if points.metric == "GEO" else coordinates
+    north, east = np.radians(degrees[:, :2]).T
+    across = np.cos(north)
+    places = np.column_stack((across * np.cos(east), across * np.sin(east), np.sin(north)))
+    has_altitude = coordinates.shape[1] == 3
+    return (
+        places * (1 + coordinates[:, 2:] / METRICS[points.metric].scale) if has_altitude else places
+    )

@@ -15,9 +15,8 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.space import embedded
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.model.weights import Matrix, Points
+from gtsp_bench.model.weights import Matrix, Points, embedded
 from gtsp_bench.proof import held_karp
 
 _MOST_IN_A_BALL = 1500

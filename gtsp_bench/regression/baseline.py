@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.bench.records import name_since_version_2
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.base.files import naming, read_text, write_atomically
+from gtsp_bench.files import prefix_errors, read_text, write_atomically
 
 FORMAT_VERSION = 3
 
@@ -38,7 +38,7 @@ class Baseline:
                 f"There is no baseline at {path}. `regress --update` writes one, and "
                 "`regress --against COMMIT` needs none."
             )
-        with naming(path):
+        with prefix_errors(path):
             text = read_text(path)
             try:
                 return cls._from_json(json.loads(text))

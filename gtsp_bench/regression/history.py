@@ -8,9 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.base.files import naming
-from gtsp_bench.library.store import cache_folder
-from gtsp_bench.resources import PACKAGE
+from gtsp_bench.files import prefix_errors
+from gtsp_bench.resources import PACKAGE, cache_folder
 
 _NEEDED_PATHS = ("gtsp_bench", "configs", "instances")
 
@@ -54,7 +53,7 @@ def export(repository: Path, commit: str) -> Path:
     archive = _git(repository, "archive", "--format=zip", commit, *_NEEDED_PATHS)
     if archive is None:
         raise GtspError(f"The commit {commit[:7]} holds no gtsp-bench to compare with.")
-    with naming(folder.parent):
+    with prefix_errors(folder.parent):
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             draft = Path(scratch, commit)

@@ -9,7 +9,7 @@ from typing import Any
 
 from gtsp_bench.bench.paper import PaperTable, Reproduction
 from gtsp_bench.errors import warn
-from gtsp_bench.formats.base.files import write_atomically
+from gtsp_bench.files import write_atomically
 from gtsp_bench.report.page.html import Picture, render_page
 from gtsp_bench.report.plots.canvas import image_of
 from gtsp_bench.report.plots.convergence import convergence

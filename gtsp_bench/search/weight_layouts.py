@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.kernels import tally
 from gtsp_bench.kernels.graph import Graph, size
 from gtsp_bench.kernels.jit import inlined
@@ -15,7 +16,6 @@ from gtsp_bench.kernels.lanes import INFINITY, item, part, put
 from gtsp_bench.kernels.min_plus import close, fan_out
 from gtsp_bench.kernels.shortest_path import Network, new_network, trace
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.model import limits
 from gtsp_bench.search.cluster_optimization import lay_out, read_off
 from gtsp_bench.search.route import CANDIDATES, Route
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from gtsp_bench.model.result import Progress, Result, new_result
-from gtsp_bench.model.trace import Improvement, Trace, ending_at
 from gtsp_bench.solver.base.method import Budget, Method, Request
+from gtsp_bench.solver.trace import Improvement, Trace, ending_at
 
 _REPORT_EVERY_S = 0.1
 _FIRST_REPORT_S = 0.01

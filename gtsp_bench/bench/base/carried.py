@@ -4,8 +4,8 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gtsp_bench.formats.base.files import naming, write_atomically
-from gtsp_bench.library.store import cache_folder
+from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.resources import cache_folder
 
 
 def digest_of(*contents: bytes) -> str:
@@ -21,7 +21,7 @@ class CarriedFile:
 
     @classmethod
     def read(cls, path: Path) -> "CarriedFile":
-        with naming(path):
+        with prefix_errors(path):
             return cls(path.absolute(), path.read_bytes())
 
     def _is_at(self, path: Path) -> bool:

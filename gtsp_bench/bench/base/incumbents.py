@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of, validate_tour
-from gtsp_bench.model.trace import Improvement
+from gtsp_bench.solver.trace import Improvement
 
 
 class Incumbents:

@@ -8,8 +8,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from gtsp_bench.brackets import masked, split_outside_brackets
 from gtsp_bench.errors import GtspError
-from gtsp_bench.library.selection import masked, split_outside_brackets
 
 Settings = dict[str, Any]  # The values of one contender's parameters, by name.
 

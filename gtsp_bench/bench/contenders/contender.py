@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
-from gtsp_bench.model.trace import Trace
 from gtsp_bench.resources import source_digest
 from gtsp_bench.search.heuristics.names import Stage
+from gtsp_bench.solver.trace import Trace
 
 
 class Attempt(NamedTuple):

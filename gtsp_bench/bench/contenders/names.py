@@ -15,8 +15,9 @@ from gtsp_bench.bench.contenders.program import programs_of, split_definition
 from gtsp_bench.bench.contenders.solver import SolverContender
 from gtsp_bench.bench.plugins import loading
 from gtsp_bench.bench.plugins.loading import Plugin
+from gtsp_bench.brackets import masked, split_lists, split_outside_brackets
 from gtsp_bench.errors import GtspError
-from gtsp_bench.library.selection import is_file, masked, split_lists, split_outside_brackets
+from gtsp_bench.files import is_file
 from gtsp_bench.search.heuristics.names import STRATEGIES, parse_stage
 
 SOLVER = "solve"

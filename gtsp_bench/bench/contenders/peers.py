@@ -22,9 +22,8 @@ from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.bench.programs.command import Command
 from gtsp_bench.bench.programs.supervision import Launch
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.library.store import cache_folder
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.resources import PACKAGE
+from gtsp_bench.resources import PACKAGE, cache_folder
 from gtsp_bench.search.heuristics.names import NotApplicableError, require_no_precedence
 
 _GLNS_DRIVER = PACKAGE / "bench" / "contenders" / "GlnsDriver.jl"

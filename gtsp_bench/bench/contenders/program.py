@@ -16,10 +16,10 @@ from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.bench.programs.command import Command, split_command
 from gtsp_bench.bench.programs.instance_file import render_for_programs
 from gtsp_bench.bench.programs.supervision import Launch, Supervision
+from gtsp_bench.brackets import split_outside_brackets
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.formats.base.files import naming, write_atomically
+from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.formats.tours import render_tour
-from gtsp_bench.library.selection import split_outside_brackets
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 
@@ -77,7 +77,7 @@ class Program(Contender):
                     "initial": Path(folder, "initial.tour"),
                     "output": Path(folder, "output.tour"),
                 }
-                with naming(folder):
+                with prefix_errors(folder):
                     shutil.copy(original, files["instance"])
                 if start:
                     write_atomically(files["initial"], render_tour("instance", start.tour))
@@ -125,7 +125,7 @@ def programs_of(term: str, command_text: str) -> list[Program]:
     """A program for each combination of the term's parameters, which its command must use."""
     name = without_parameters(term)
     grid = grid_of(term)
-    with naming(name):
+    with prefix_errors(name):
         command = Command.of(split_command(command_text, Path()))
         known = [*PLACEHOLDERS, *grid[0]]
         if unknown := min(command.placeholders - set(known), default=None):

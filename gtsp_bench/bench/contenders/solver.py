@@ -7,12 +7,12 @@ from typing import Any
 from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
 from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.model.effort import Effort
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.solver.anytime import run_method
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.base.parameters import Parameters
+from gtsp_bench.solver.effort import Effort
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from gtsp_bench.bench.base.time_limits import grace_after
 from gtsp_bench.bench.processes.watch import Allowance, Reported, Watch
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
-from gtsp_bench.model.stopwatch import Stopwatch, set_up
+from gtsp_bench.stopwatch import Stopwatch, set_up
 
 
 class RunClock:

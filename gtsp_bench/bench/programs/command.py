@@ -11,7 +11,7 @@ from pathlib import Path
 from gtsp_bench.bench.base.carried import CarriedFile, digest_of
 from gtsp_bench.bench.base.dependencies import imported_siblings, linked_libraries
 from gtsp_bench.errors import GtspError
-from gtsp_bench.library.selection import is_file, is_folder
+from gtsp_bench.files import is_file, is_folder
 
 _PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|[12]?>>?|<|2>&1")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model import limits
 
 NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf|infinity)", re.I | re.A)
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:\.0*)?", re.A)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.base.contents import Options
 from gtsp_bench.formats.tables.array import ArrayTable
@@ -20,7 +21,6 @@ from gtsp_bench.formats.tables.records import (
 )
 from gtsp_bench.formats.tables.table import JOINT, Table
 from gtsp_bench.formats.tables.text import find_table
-from gtsp_bench.model import limits
 from gtsp_bench.model.reading import Reading, listed
 
 SIGNATURE = re.compile(r"(?:\s|//.*+|/\*.*?\*/)*+[\[{]")  # A comment gets JSON's own error.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.base.contents import Contents, Options, without_missing
 from gtsp_bench.formats.tables.columns import cluster_column
@@ -16,7 +17,6 @@ from gtsp_bench.formats.tables.labels import (
     visit_cost_column,
 )
 from gtsp_bench.formats.tables.table import BLANKS, Table
-from gtsp_bench.model import limits
 from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.instance import Labels
 from gtsp_bench.model.reading import Reading

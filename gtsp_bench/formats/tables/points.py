@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.base.contents import Contents, Options
 from gtsp_bench.formats.tables.axes import Axes, find_axes
@@ -11,7 +12,6 @@ from gtsp_bench.formats.tables.columns import cluster_column, roles_of, unit_in,
 from gtsp_bench.formats.tables.coordinates import Positions, read_places
 from gtsp_bench.formats.tables.labels import read_labels, read_visit_costs, visit_cost_column
 from gtsp_bench.formats.tables.table import Table
-from gtsp_bench.model import limits
 from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.instance import Labels

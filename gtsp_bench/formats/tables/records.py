@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.tables.table import JOINT, Table
-from gtsp_bench.model import limits
 from gtsp_bench.model.reading import Reading, listed
 
 

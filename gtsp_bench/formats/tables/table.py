@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.base.numbers import NUMBER, Passage
 from gtsp_bench.formats.tables.cells import is_position
-from gtsp_bench.model import limits
 from gtsp_bench.model.reading import Reading
 
 JOINT = "\0"  # Between a row's cells. One string a row takes a tenth of the memory of a list.

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.base.contents import Options
 from gtsp_bench.formats.tables.cells import is_position
@@ -19,7 +20,6 @@ from gtsp_bench.formats.tables.columns import (
 )
 from gtsp_bench.formats.tables.labels import plain_label
 from gtsp_bench.formats.tables.table import BLANKS, JOINT, Table, is_number, plain_title
-from gtsp_bench.model import limits
 from gtsp_bench.model.reading import Reading
 
 _DELIMITERS = "\t;|,"

@@ -9,11 +9,11 @@ import warnings
 import zipfile
 from typing import Any, NamedTuple
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, require, suggestion
 from gtsp_bench.formats.base.contents import Options
 from gtsp_bench.formats.tables.table import JOINT, Table, is_number
 from gtsp_bench.formats.tables.text import find_table
-from gtsp_bench.model import limits
 from gtsp_bench.model.reading import listed
 
 # openpyxl's streaming reader passes on none of these, and its other takes fifty times the memory.

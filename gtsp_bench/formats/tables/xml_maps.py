@@ -10,11 +10,11 @@ import zlib
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.base.files import read_limited
+from gtsp_bench.files import read_limited
 from gtsp_bench.formats.tables.records import Feature, table_of_features
 from gtsp_bench.formats.tables.table import Table
-from gtsp_bench.model import limits
 
 # Declarations and comments, and then the document type or the root.
 START = re.compile(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.bench.records import OK, Record, by_cell, heuristics_of
 from gtsp_bench.errors import GtspError, require
-from gtsp_bench.formats.base.files import IMAGES, write_atomically
+from gtsp_bench.files import IMAGES, write_atomically
 
 _LEGEND_ROWS = 18
 

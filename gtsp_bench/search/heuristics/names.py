@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.model import limits
 from gtsp_bench.model.instance import Instance
 
 STRATEGIES = ("first", "best")

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gtsp_bench.model.space import Space
-from gtsp_bench.model.strokes import Strokes
 from gtsp_bench.model.weights import Weights
 from gtsp_bench.solver.base.parameters import DecompositionParameters
+from gtsp_bench.solver.space import Space
+from gtsp_bench.solver.strokes import Strokes
 
 _NEAREST = 6  # An end itself and its path's other end may be among them.
 

@@ -9,7 +9,6 @@ import numpy as np
 from gtsp_bench.kernels.graph import assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
-from gtsp_bench.model.space import Space
 from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
 from gtsp_bench.solver.base.metaheuristic import Incumbent
@@ -31,6 +30,7 @@ from gtsp_bench.solver.memetic.restarts import (
     PlainMemeticAlgorithm,
     memetic_algorithm_for,
 )
+from gtsp_bench.solver.space import Space
 
 
 class Decomposition:

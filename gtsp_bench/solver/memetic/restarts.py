@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import bind
-from gtsp_bench.model import limits
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
 from gtsp_bench.solver.base.metaheuristic import Metaheuristic, lightest_exits
 from gtsp_bench.solver.base.method import Request

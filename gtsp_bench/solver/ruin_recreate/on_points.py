@@ -5,7 +5,6 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.model.space import hilbert_order
 from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.base.construction import RANDOM_INSERTION
@@ -16,6 +15,7 @@ from gtsp_bench.solver.base.rng import new_rng
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
 from gtsp_bench.solver.ruin_recreate.grid_places import GridPlaces, new_grid_places, set_cell_size
 from gtsp_bench.solver.ruin_recreate.point_graph import PointGraph, new_point_graph
+from gtsp_bench.solver.space import hilbert_order
 
 _RESIZING = 1.3  # The grid is laid out anew once its cells are off by this factor.
 

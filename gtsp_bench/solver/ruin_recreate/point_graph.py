@@ -10,8 +10,7 @@ from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.space import embedded
-from gtsp_bench.model.weights import Points, WithVisitCosts
+from gtsp_bench.model.weights import Points, WithVisitCosts, embedded
 
 _PLANE, _EUCLIDEAN, _MANHATTAN, _MAXIMUM, _SPHERE = range(5)
 _NORMS = {2: _EUCLIDEAN, 1: _MANHATTAN, math.inf: _MAXIMUM}

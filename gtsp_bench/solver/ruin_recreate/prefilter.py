@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsp_bench import limits
 from gtsp_bench.kernels.graph import Graph, integers, side_count, size
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, WORD, item, padded, part, put, sums_below
 from gtsp_bench.kernels.min_plus import extremes
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.model import limits
 from gtsp_bench.solver.ruin_recreate.linked_tour import ABSENT, LEG, PREV, VERTEX, LinkedTour, at
 
 _FAR = (1 << 14) - 1

@@ -2,23 +2,7 @@
 
 import numpy as np
 
-from gtsp_bench.model.distances import METRICS, decimal_degrees
-from gtsp_bench.model.weights import Points, Weights, points_of
-
-
-def embedded(points: Points, vertices: np.ndarray, exits: bool = False) -> np.ndarray:
-    """Positions whose straight distances grow with the weights. The globe becomes a sphere."""
-    coordinates = points.exits[vertices] if exits else points.coordinates[vertices]
-    if not METRICS[points.metric].is_geographic:
-        return coordinates
-    degrees = decimal_degrees(coordinates) if points.metric == "GEO" else coordinates
-    north, east = np.radians(degrees[:, :2]).T
-    across = np.cos(north)
-    places = np.column_stack((across * np.cos(east), across * np.sin(east), np.sin(north)))
-    has_altitude = coordinates.shape[1] == 3
-    return (
-        places * (1 + coordinates[:, 2:] / METRICS[points.metric].scale) if has_altitude else places
-    )
+from gtsp_bench.model.weights import Weights, embedded, points_of
 
 
 def hilbert_order(points: np.ndarray) -> np.ndarray:

@@ -15,8 +15,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.model import limits
 
 STANDARD_STREAM = Path("-")
 IMAGES = (".png", ".svg", ".pdf")
@@ -46,7 +46,7 @@ _LOOKALIKES = {
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
+def prefix_errors(source: object) -> Iterator[None]:
     """Put a file's name before the errors raised inside."""
     try:
         yield
@@ -148,7 +148,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     place. A whole copy of the new content lies beside it meanwhile.
     """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    with naming(path):
+    with prefix_errors(path):
         if (descriptor := _own_descriptor(path)) is not None:  # It may be a log to append to.
             with os.fdopen(descriptor, "wb", closefd=False) as stream:
                 stream.write(data)
@@ -207,7 +207,7 @@ def require_writable(path: Path, inputs: Iterable[object]) -> None:
     """Find out before a long search what would stop its result from being written."""
     if path == STANDARD_STREAM:
         return
-    with naming(path):
+    with prefix_errors(path):
         for source in inputs:
             if path.is_file() and _is_same_file(path, source):
                 raise GtspError("This is an input, which would be lost. Give -o another name.")
@@ -229,3 +229,18 @@ def _is_same_file(path: Path, source: object) -> bool:
         status = os.fstat(0) if Path(str(source)) == STANDARD_STREAM else Path(str(source)).stat()
         return os.path.samestat(path.stat(), status)
     return False
+
+
+def exists(text: str) -> bool:
+    try:
+        return bool(text) and Path(text).exists()
+    except (OSError, ValueError):  # A long list is too long for a file name.
+        return False
+
+
+def is_file(text: str) -> bool:
+    return exists(text) and not Path(text).is_dir()
+
+
+def is_folder(text: str) -> bool:
+    return exists(text) and Path(text).is_dir()
