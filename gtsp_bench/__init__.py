@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from gtsp_bench.bench.frames import load_records
     from gtsp_bench.bench.plugins.protocol import Heuristic
     from gtsp_bench.errors import GtspError, GtspWarning
-    from gtsp_bench.formats.arrays import from_coordinates, from_matrix, from_tsplib95
+    from gtsp_bench.formats.constructors import from_coordinates, from_matrix, from_tsplib95
     from gtsp_bench.model.instance import Instance
     from gtsp_bench.model.result import Result
 
@@ -42,13 +42,21 @@ __all__ = [
 ]
 
 # The modules that hold those names, from the quickest to import to the slowest.
-_HOMES = "errors model.instance model.result formats.arrays api bench.plugins.protocol bench.frames"
+_HOMES = (
+    "errors",
+    "model.instance",
+    "model.result",
+    "formats.constructors",
+    "api",
+    "bench.plugins.protocol",
+    "bench.frames",
+)
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `gtsp-bench --help` need not wait for numpy."""
     if name in __all__:
-        for home in _HOMES.split():
+        for home in _HOMES:
             if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

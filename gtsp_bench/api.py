@@ -1,17 +1,19 @@
 """The public functions that read an instance and search for a tour of it."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Literal
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.arrays import by_index
-from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.tables.frames import is_pandas
+from gtsp_bench.formats.constructors import by_index
+from gtsp_bench.formats.containers.frames import is_pandas
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.routes.stops import as_frame
 from gtsp_bench.library.store import Store
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision
-from gtsp_bench.model.result import Progress, Result, new_result, warn_of_missing_edges
+from gtsp_bench.model.result import Progress, Result, link_frame, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import STRATEGIES, parse_chain
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.effort import Effort
@@ -121,8 +123,7 @@ def run(
         return solve(instance, initial=initial)
     runner = Runner(instance, parse_chain(heuristic), steepest=strategy == "best")
     tour = runner.run(initial)
-    warn_of_missing_edges(instance, tour)
-    return new_result(instance, tour, True, runner.seconds)
+    return _handed_over(new_result(instance, tour, True, runner.seconds), instance, closed=True)
 
 
 def solve(
@@ -180,7 +181,13 @@ def solve(
         raise GtspError(f"The callback must be a function, not {callback!r}.")
     request = Request(instance, ends, effort)
     result = solve_request(request, initial, prove=prove, observer=callback).result
-    warn_of_missing_edges(instance, result.tour, ends.closed)
+    return _handed_over(result, instance, ends.closed)
+
+
+def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:
+    """The result as a caller gets it: with its frame, and with any warning about its tour."""
+    warn_of_missing_edges(instance, result.tour, closed)
+    link_frame(result, partial(as_frame, instance, result.tour, closed))
     return result
 
 

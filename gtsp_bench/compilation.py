@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from joblib import Parallel, delayed
 
-from gtsp_bench.formats.arrays import from_coordinates
-from gtsp_bench.formats.precedence import Rule
+from gtsp_bench.formats.constructors import from_coordinates
+from gtsp_bench.formats.rules import Rule
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import Stage, parse_chain

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 import gtsp_bench
 from gtsp_bench.bench.records import Record
 from gtsp_bench.cli import main
-from gtsp_bench.formats.tsplib import render_gtsp
+from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.choice import choose_methods

@@ -16,8 +16,8 @@ from support import COMMAND, DATA, EXAMPLES, as_json, needs_data
 
 import gtsp_bench
 from gtsp_bench import GtspError, GtspWarning, limits
-from gtsp_bench.formats.matrices import LAYOUTS
-from gtsp_bench.formats.tsplib import render_gtsp
+from gtsp_bench.formats.tsplib.instances import render_gtsp
+from gtsp_bench.formats.tsplib.matrices import LAYOUTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no clusters|specifies whole weights)")
 

@@ -10,8 +10,8 @@ from support import DATA, EXAMPLES, as_json, data_rows, needs_data, refusal
 
 import gtsp_bench
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.sequential_ordering import render_sop
-from gtsp_bench.formats.tsplib import render_gtsp
+from gtsp_bench.formats.tsplib.instances import render_gtsp
+from gtsp_bench.formats.tsplib.sequential_ordering import render_sop
 from gtsp_bench.model.fingerprint import fingerprint_of
 
 SHEET = [EXAMPLES / "sheet.csv", "--precedence", EXAMPLES / "sheet_rules.csv"]

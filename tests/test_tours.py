@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import EXAMPLES, as_json, refusal, succeed
 
 import gtsp_bench
-from gtsp_bench.formats.tours import read_tour, write_tour
+from gtsp_bench.formats.routes.tour_files import read_tour, write_tour
 from gtsp_bench.report.plots.tour import clusters_and_tour
 
 SQUARE = "x,y,cluster\n0,0,a\n3,0,b\n3,4,c\n9,9,c\n"

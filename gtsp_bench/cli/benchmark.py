@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from gtsp_bench.bench.records import Record
-    from gtsp_bench.formats.base.contents import Options
+    from gtsp_bench.formats.options import Options
 
 
 CONFIG = click.Path(readable=False, path_type=Path)  # A folder may well be named table_3.

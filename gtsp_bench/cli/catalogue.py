@@ -11,7 +11,7 @@ from gtsp_bench.cli.console import FILE, note
 from gtsp_bench.errors import warn
 
 if TYPE_CHECKING:
-    from gtsp_bench.formats.base.contents import Options
+    from gtsp_bench.formats.options import Options
     from gtsp_bench.model.instance import Instance
 
 _OUTPUT_OPTION = click.option(
@@ -160,7 +160,7 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
 
 def _write_gtsp(instance: "Instance", output: Path | None) -> None:
     from gtsp_bench.files import STANDARD_STREAM, write_atomically
-    from gtsp_bench.formats.tsplib import render_gtsp
+    from gtsp_bench.formats.tsplib.instances import render_gtsp
 
     if output and output != STANDARD_STREAM:
         write_atomically(output, render_gtsp(instance))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from gtsp_bench.formats.base.contents import Options
+    from gtsp_bench.formats.options import Options
     from gtsp_bench.library.store import Store
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
@@ -56,7 +56,7 @@ def reading_options(*short: str) -> Callable[[Any], Any]:
     def decorate(command: Any) -> Any:
         @functools.wraps(command)
         def gathered(**arguments: Any) -> Any:
-            from gtsp_bench.formats.base.contents import Options
+            from gtsp_bench.formats.options import Options
 
             reading = Options(**{name: arguments.pop(name) for name in ("clusters", *_READING)})
             return command(reading=reading, **arguments)

@@ -10,14 +10,14 @@ import click
 from gtsp_bench import files
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.files import IMAGES, STANDARD_STREAM
-from gtsp_bench.formats.geojson import render_geojson
-from gtsp_bench.formats.gpx import render_gpx
-from gtsp_bench.formats.route_table import render_route
-from gtsp_bench.formats.tours import write_tour
-from gtsp_bench.model.geometry import is_geographic, positions
+from gtsp_bench.formats.routes.geojson import render_geojson
+from gtsp_bench.formats.routes.geometry import is_geographic, positions
+from gtsp_bench.formats.routes.gpx import render_gpx
+from gtsp_bench.formats.routes.route_table import render_route
+from gtsp_bench.formats.routes.stops import cluster_labels, whole_way
+from gtsp_bench.formats.routes.tour_files import write_tour
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
-from gtsp_bench.model.stops import cluster_labels, whole_way
 
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
 

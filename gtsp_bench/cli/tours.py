@@ -13,7 +13,7 @@ from gtsp_bench.cli.console import FILE, note
 from gtsp_bench.errors import GtspError, warn
 
 if TYPE_CHECKING:
-    from gtsp_bench.formats.base.contents import Options
+    from gtsp_bench.formats.options import Options
     from gtsp_bench.model.result import Progress
 
 
@@ -101,7 +101,7 @@ def solve(
         verdict_lines,
     )
     from gtsp_bench.files import STANDARD_STREAM
-    from gtsp_bench.formats.tours import describe_tour, read_tour
+    from gtsp_bench.formats.routes.tour_files import describe_tour, read_tour
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.model.result import warn_of_missing_edges
@@ -188,7 +188,7 @@ def check(
     of each cluster. Vertices count from 1.
     """
     from gtsp_bench.cli.output import cost_line, describe_reading
-    from gtsp_bench.formats.tours import describe_tour, read_tour
+    from gtsp_bench.formats.routes.tour_files import describe_tour, read_tour
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.model.result import warn_of_missing_edges
@@ -243,7 +243,7 @@ def plot(
     `check`.
     """
     from gtsp_bench.files import require_writable
-    from gtsp_bench.formats.tours import read_tour
+    from gtsp_bench.formats.routes.tour_files import read_tour
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.report.plots.canvas import save
     from gtsp_bench.report.plots.tour import clusters_and_tour

@@ -12,14 +12,16 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError, suggestion, warn
 from gtsp_bench.files import prefix_errors
-from gtsp_bench.formats.base.contents import Contents, Options
-from gtsp_bench.formats.doubts import raise_doubts
-from gtsp_bench.formats.precedence import read_rules
+from gtsp_bench.formats.containers.frames import has_own_index, is_pandas
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.contents import Contents
+from gtsp_bench.formats.inference.columns import roles_of
+from gtsp_bench.formats.inference.doubts import raise_doubts
+from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.rules import read_rules
 from gtsp_bench.formats.sources import is_open_file, load_table
-from gtsp_bench.formats.tables.columns import role_of, roles_of
-from gtsp_bench.formats.tables.frames import has_own_index, is_pandas
-from gtsp_bench.formats.tables.labels import read_labels, read_visit_costs
-from gtsp_bench.formats.tables.table import Table
+from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.clustering import cluster, group_by, group_by_label
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.partition import validate_clusters

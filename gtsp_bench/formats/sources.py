@@ -7,17 +7,18 @@ from typing import Any
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import STANDARD_STREAM, decode, prefix_errors, read_bytes
-from gtsp_bench.formats import simple
-from gtsp_bench.formats.base.contents import Contents, Options, reweighted
-from gtsp_bench.formats.drawings import refuse_drawing
-from gtsp_bench.formats.tables import json_tables, xml_maps
-from gtsp_bench.formats.tables.array import NPY_SIGNATURE, read_npy
-from gtsp_bench.formats.tables.frames import FrameTable, has_own_index, is_pandas
-from gtsp_bench.formats.tables.reading import read_table
-from gtsp_bench.formats.tables.table import Table
-from gtsp_bench.formats.tables.text import has_known_header, read_delimited
-from gtsp_bench.formats.tables.workbook import is_workbook, read_workbook
-from gtsp_bench.formats.tsplib import parse_tsplib
+from gtsp_bench.formats.containers import json_tables, xml_maps
+from gtsp_bench.formats.containers.array import NPY_SIGNATURE, read_npy
+from gtsp_bench.formats.containers.drawings import refuse_drawing
+from gtsp_bench.formats.containers.frames import FrameTable, has_own_index, is_pandas
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.containers.text import has_known_header, read_delimited
+from gtsp_bench.formats.containers.workbook import is_workbook, read_workbook
+from gtsp_bench.formats.contents import Contents, reweighted
+from gtsp_bench.formats.inference.kinds import read_table
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.tsplib import plain_layouts
+from gtsp_bench.formats.tsplib.instances import parse_tsplib
 
 _TSPLIB = re.compile(
     r"^[ \t]*(?:DIMENSION|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b(?![,;|])", re.I | re.M
@@ -77,8 +78,8 @@ def load_table(source: Any, options: Options) -> Table:
 
 def _parse(loaded: Table | str, options: Options) -> Contents:
     if isinstance(loaded, str) and not _is_markup(loaded, options):
-        if simple.SIGNATURE.match(loaded):
-            return reweighted(simple.parse_simple(loaded), options)
+        if plain_layouts.SIGNATURE.match(loaded):
+            return reweighted(plain_layouts.parse_simple(loaded), options)
         if _TSPLIB.search(loaded, 0, _HEADER_BYTES):
             return reweighted(parse_tsplib(loaded, options), options)
     return read_table(as_table(loaded, options), options)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gtsp_bench.errors import GtspError, first_few, warn
 from gtsp_bench.files import prefix_errors, read_text
-from gtsp_bench.formats.base.contents import Options
-from gtsp_bench.formats.tables.text import read_delimited
+from gtsp_bench.formats.containers.text import read_delimited
+from gtsp_bench.formats.options import Options
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.library.store import Loaded
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.arrays import from_coordinates, from_matrix
+from gtsp_bench.formats.constructors import from_coordinates, from_matrix
 from gtsp_bench.model.instance import Instance
 
 _FIELD = 10_000

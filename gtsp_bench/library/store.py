@@ -12,8 +12,9 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import is_file, write_atomically
-from gtsp_bench.formats.base.contents import Contents, Options, reweighted
+from gtsp_bench.formats.contents import Contents, reweighted
 from gtsp_bench.formats.grouping import AUTO, is_automatic, to_instance, warn_if_grouped
+from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry

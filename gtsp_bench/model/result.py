@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from gtsp_bench.errors import GtspError, counted, warn
 from gtsp_bench.model.dead_ends import explain_missing_edge
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.stops import as_frame
 from gtsp_bench.model.tours import count_missing_edges, legs
 from gtsp_bench.model.weights import Listed, travel_of
 
@@ -89,9 +87,12 @@ def new_result(
     instance: Instance, tour: list[int], closed: bool, seconds: float, **fields: Any
 ) -> Result:
     feasible = not count_missing_edges(instance, tour, closed)
-    result = Result(tour, instance.cost(tour, closed=closed), seconds, feasible, **fields)
-    object.__setattr__(result, "_frame", partial(as_frame, instance, tour, closed))
-    return result
+    return Result(tour, instance.cost(tour, closed=closed), seconds, feasible, **fields)
+
+
+def link_frame(result: Result, make_frame: Callable[[], Any]) -> None:
+    """Tell a result how to make its frame."""
+    object.__setattr__(result, "_frame", make_frame)
 
 
 def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:

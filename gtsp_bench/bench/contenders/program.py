@@ -19,7 +19,7 @@ from gtsp_bench.bench.programs.supervision import Launch, Supervision
 from gtsp_bench.brackets import split_outside_brackets
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.files import prefix_errors, write_atomically
-from gtsp_bench.formats.tours import render_tour
+from gtsp_bench.formats.routes.tour_files import render_tour
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gtsp_bench.formats.sequential_ordering import render_sop
-from gtsp_bench.formats.tsplib import render_gtsp
+from gtsp_bench.formats.tsplib.instances import render_gtsp
+from gtsp_bench.formats.tsplib.sequential_ordering import render_sop
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.model.weights import Matrix, Points, Weights

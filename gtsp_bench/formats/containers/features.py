@@ -1,0 +1,65 @@
+"""A table of records, each with its own fields: the features of a map, or objects in JSON."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from gtsp_bench import limits
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.containers.table import JOINT, Table
+from gtsp_bench.model.reading import Reading, listed
+
+
+class Feature(NamedTuple):
+    """A point of a map. Its number counts the file's features, whether they are points or not."""
+
+    number: int
+    properties: Mapping[str, Any]
+    position: Sequence[Any]  # East, north and any height.
+
+
+def cell_text(value: Any) -> str:
+    if value is None:
+        return ""
+    text = value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text.replace(JOINT, " ")
+
+
+def table_of_records(records: Sequence[Mapping[str, Any]], numbers: Sequence[int] = ()) -> Table:
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    if not titles:
+        raise GtspError("The table is empty.")
+    limits.require_memory(64 * len(records) * len(titles), "A table of this size")
+    rows = [JOINT.join(map(cell_text, map(record.get, titles))) for record in records]
+    table = Table(list(map(cell_text, titles)), rows, numbers or range(1, len(rows) + 1))
+    table.row_word = "Record"
+    return table
+
+
+def table_of_features(
+    features: Sequence[Feature], others: Sequence[str], *, is_globe: bool = True
+) -> Table:
+    """The properties and then the position of each point. `others` names what is left out."""
+    if not features:
+        found = f", only {listed(others)}" if others else ""
+        raise GtspError(
+            f"The map has no points{found}. Give lines as a table of strokes, x1,y1,x2,y2, and "
+            "roads as one of pairs, from,to,length."
+        )
+    limits.require_vertex_count(len(features))
+    taken = {title for feature in features for title in feature.properties}
+    axes = ["longitude", "latitude", "altitude"] if is_globe else ["x", "y", "z"]
+    while taken & set(axes):
+        axes = [f"point {axis}" for axis in axes]
+    records = []
+    for number, properties, position in features:
+        if not isinstance(position, list | tuple) or len(position) < 2:
+            raise GtspError(f"Feature {number}: a point needs two coordinates.")
+        records.append({**properties, **dict(zip(axes, position, strict=False))})
+    table = table_of_records(records, [feature.number for feature in features])
+    table.row_word = "Feature"
+    table.reading = Reading(left_out=tuple(others))
+    table.coordinates = [table.titles.index(axis) for axis in axes[:2]]
+    if others:
+        table.remarks = [f"Only points are read, and not {listed(others)}."]
+    return table

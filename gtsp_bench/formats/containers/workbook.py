@@ -1,0 +1,134 @@
+"""A sheet of an .xlsx workbook as a table, with its cells as the sheet shows them."""
+
+import datetime
+import io
+import itertools
+import re
+import unicodedata
+import warnings
+import zipfile
+from typing import Any, NamedTuple
+
+from gtsp_bench import limits
+from gtsp_bench.errors import GtspError, require, suggestion
+from gtsp_bench.formats.containers.table import JOINT, Table, is_number
+from gtsp_bench.formats.containers.text import find_table
+from gtsp_bench.formats.options import Options
+from gtsp_bench.model.reading import listed
+
+# openpyxl's streaming reader passes on none of these, and its other takes fifty times the memory.
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?row(?=[^>]* hidden="(?:1|true)")[^>]* r="(\d+)"')
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+
+Grid = list[list[str]]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook" in data
+
+
+def read_workbook(data: bytes, options: Options) -> Table:
+    openpyxl = require("openpyxl", "xlsx")
+    try:
+        _require_moderate_size(data)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # Of styles that it skips.
+            sheet = _read_sheet(openpyxl, data, options.sheet)
+    except (GtspError, MemoryError):
+        raise
+    except Exception as error:  # A damaged archive can fail in zipfile, in XML or in openpyxl.
+        raise GtspError(f"The workbook is damaged: {error}.") from None
+    table = find_table(enumerate(map(JOINT.join, sheet.grid), 1), options)
+    table.formulas = sheet.formulas
+    used = set(map(table.where, range(len(table))))
+    if hidden := [row for row in sheet.hidden_rows if f"Line {row}" in used]:
+        table.remarks = [
+            *table.remarks,
+            f"The sheet has hidden rows, which are read like any other: {listed(hidden)}. "
+            "To leave them out, delete them.",
+        ]
+    return table
+
+
+def _require_moderate_size(data: bytes) -> None:
+    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    if size > limits.MAX_INFLATED_BYTES:
+        most = limits.MAX_INFLATED_BYTES / limits.GIB
+        raise GtspError(f"The workbook is past the size limit of {most:g} GiB.")
+    limits.require_memory(4 * size, "A workbook of this size")
+
+
+class Sheet(NamedTuple):
+    grid: Grid
+    formulas: dict[str, str]  # Those without a stored value, each with its cell.
+    hidden_rows: list[str]
+
+
+def _read_sheet(openpyxl: Any, data: bytes, name: str | None) -> Sheet:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheet = _choose_sheet(book.worksheets, name)
+    with sheet._get_source() as source:
+        markup = source.read()
+    grid = [list(map(_shown, row)) for row in sheet.iter_rows()]
+    formulas = {}
+    if _FORMULA.search(markup):
+        written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+        formulas = _put_in_formulas(grid, sheet, written)
+    for cells in _MERGED.findall(markup):
+        _fill_merged(grid, *openpyxl.utils.range_boundaries(cells.decode()))
+    return Sheet(grid, formulas, list(map(bytes.decode, _HIDDEN.findall(markup))))
+
+
+def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
+    titles = [sheet.title for sheet in sheets]
+    for sheet in sheets:
+        sheet.reset_dimensions()  # Some writers state wrong ones.
+    if name is not None:
+        if name not in titles:
+            raise GtspError(f"There is no sheet {name!r}.{suggestion(str(name), titles)}")
+        return sheets[titles.index(name)]
+    filled = [sheet for sheet in sheets if any(any(map(_shown, row)) for row in sheet.iter_rows())]
+    if len(filled) > 1:
+        names = ", ".join(repr(sheet.title) for sheet in filled)
+        raise GtspError(f"The sheets {names} all hold data. Choose one with --sheet.")
+    return (filled or sheets)[0]
+
+
+def _shown(cell: Any) -> str:
+    """A cell's text. A number keeps its leading zeros, but also the decimals that are not shown."""
+    value = cell.value
+    if type(value) is int and re.fullmatch("0+", cell.number_format):
+        return f"{value:0{len(cell.number_format)}}"
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
+
+
+def _put_in_formulas(grid: Grid, stored: Any, written: Any) -> dict[str, str]:
+    """Show each formula that was never calculated. Returns the cell of each."""
+    written.reset_dimensions()
+    cells = zip(*(itertools.chain(*sheet.iter_rows()) for sheet in (stored, written)), strict=True)
+    pairs = [(value, formula) for value, formula in cells if formula.data_type == "f"]
+    # XlsxWriter stores 0 for every formula, and asks for them to be calculated on opening.
+    are_zeros = all(value.value == 0 for value, _ in pairs)
+    are_stand_ins = are_zeros and getattr(written.parent.calculation, "fullCalcOnLoad", False)
+    found: dict[str, str] = {}
+    for value, formula in pairs:
+        if are_stand_ins or (value.value is None and value.data_type == "n"):
+            text = str(getattr(formula.value, "text", formula.value))
+            grid[formula.row - 1][formula.column - 1] = text
+            found.setdefault(text, formula.coordinate)
+    return found
+
+
+def _fill_merged(grid: Grid, left: int, top: int, right: int, bottom: int) -> None:
+    """Repeat a merged cell downwards, and a number sideways too. Text across is a heading."""
+    if top > len(grid) or left > len(grid[top - 1]):
+        return
+    text = grid[top - 1][left - 1]
+    width = max(map(len, grid[top - 1 : bottom]))
+    right = min(right, width) if is_number(text) else left
+    for row in filter(any, grid[top - 1 : bottom]):
+        row += [""] * (right - len(row))
+        row[left - 1 : right] = [text] * (right - left + 1)

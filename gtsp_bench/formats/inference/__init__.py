@@ -1,0 +1,1 @@
+"""Working out what a table means: points, strokes, a matrix or pairs."""

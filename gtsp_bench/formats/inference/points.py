@@ -1,0 +1,121 @@
+"""A table with a row for each place, or for each stroke."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtsp_bench import limits
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.contents import Contents
+from gtsp_bench.formats.inference.axes import Axes, find_axes
+from gtsp_bench.formats.inference.columns import cluster_column, roles_of, with_roles
+from gtsp_bench.formats.inference.coordinates import Positions, read_places
+from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs, visit_cost_column
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.titles import unit_in
+from gtsp_bench.model.clustering import group_by, group_by_label
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.instance import Labels
+from gtsp_bench.model.reading import Reading
+from gtsp_bench.model.weights import Points
+
+
+def read_points(table: Table, options: Options) -> Contents:
+    options.refuse("a table of coordinates", "weight_column", "missing", "direction", "revisit")
+    limits.require_vertex_count(len(table))
+    grouping = cluster_column(table, options.cluster_column)
+    fees = visit_cost_column(table, options)
+    axes = find_axes(table, options, (grouping, fees))
+    costs = None if fees is None else read_visit_costs(table, fees)
+    column_sets = [axes.entry, axes.exit] if axes.exit else [axes.entry]
+    places, *leaving = read_places(table, column_sets, options)
+    entries = places.values
+    exits = leaving[0].values if leaving else None
+    owner, names = _read_clusters(table, grouping)
+
+    roles = places.roles | dict.fromkeys(axes.exit, "exit")
+    roles |= {grouping: "cluster", fees: "visit cost"}
+    ids = None
+    id_column = _id_column(table, [c for c in range(len(table.titles)) if c not in roles])
+    if id_column is not None:
+        roles[id_column] = "id"
+        if roles_of(table)[id_column] == "id":
+            _require_one_place_per_id(table, id_column, entries, exits, owner)
+        # Ids only label the output, so a point without one goes by its number.
+        ids = [name or f"#{number}" for number, name in enumerate(table.texts(id_column), 1)]
+
+    labels = Labels(ids, names, _describe(table, axes, places, roles), table)
+    if axes.either_way and exits is not None:
+        return _in_both_directions(entries, exits, places.metric, owner, labels, costs)
+    weights = Points(entries, places.metric, exits)
+    return Contents("", weights, group_by(owner), labels, visit_costs=costs)
+
+
+def _read_clusters(table: Table, column: int | None) -> tuple[np.ndarray, list[str] | None]:
+    """Each row's cluster, and the clusters' names. Without a column, each row is a cluster."""
+    owner = np.arange(len(table))
+    if column is None:
+        return owner, None
+    clusters, names = group_by_label(*read_labels(table, [column], "cluster"))
+    owner[np.concatenate(clusters)] = np.repeat(np.arange(len(names)), list(map(len, clusters)))
+    return owner, names
+
+
+def _describe(table: Table, axes: Axes, places: Positions, roles: dict[int | None, str]) -> Reading:
+    units = {unit_in(table.titles[column]) for column in axes.entry}
+    has_one_unit = len(units) == 1 and not METRICS[places.metric].is_geographic
+    unit = units.pop() if has_one_unit else ""
+    kind = "strokes" if axes.exit else "points"
+    columns = with_roles(table, roles)
+    return replace(
+        table.reading, kind=kind, count=len(table), columns=columns, axes=places.axes, unit=unit
+    )
+
+
+def _in_both_directions(
+    entries: np.ndarray,
+    exits: np.ndarray,
+    metric: str,
+    owner: np.ndarray,
+    labels: Labels,
+    costs: np.ndarray | None,
+) -> Contents:
+    """Strokes as two vertices each: the row as it is written, and then reversed."""
+    rows = np.repeat(np.arange(len(entries)), 2)
+    firsts = np.hstack((entries, exits)).reshape(len(rows), -1)
+    lasts = np.hstack((exits, entries)).reshape(len(rows), -1)
+    ids = labels.ids and [labels.ids[row] for row in rows.tolist()]
+    labels = labels._replace(ids=ids, row_of=rows, is_reversed=np.arange(len(rows)) % 2 == 1)
+    if costs is not None:
+        costs = costs[rows]
+    weights = Points(firsts, metric, lasts)
+    return Contents("", weights, group_by(owner[rows]), labels, visit_costs=costs)
+
+
+def _id_column(table: Table, others: list[int]) -> int | None:
+    """The column titled id or name, or else the first whose cells are mostly distinct texts."""
+    roles = roles_of(table)
+    titled = [column for role in ("id", "name") for column in others if roles[column] == role]
+    if titled:
+        return titled[0]
+    texts = (column for column in others if not table.holds_numbers(column))
+    return next((c for c in texts if len(set(table.texts(c))) > 0.8 * len(table)), None)
+
+
+def _require_one_place_per_id(
+    table: Table, column: int, entries: np.ndarray, exits: np.ndarray | None, owner: np.ndarray
+) -> None:
+    """Rows may share an id if they are one place, or one stroke's directions in one cluster."""
+    places = entries if exits is None else np.hstack((entries, exits))
+    first_row: dict[str, int] = {}
+    for row, name in enumerate(table.texts(column)):
+        first = first_row.setdefault(name, row)
+        if first == row or not name:
+            continue
+        is_other_way = exits is not None and owner[first] == owner[row]
+        if not is_other_way and not np.array_equal(places[first], places[row]):
+            raise GtspError(
+                f"{table.where(row)}: the id {name!r} is already on {table.where(first).lower()}, "
+                "with other coordinates. A repeated id is one place that serves several clusters."
+            )

@@ -1,0 +1,73 @@
+"""The options that say how to read an input."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.model.distances import metric_named
+
+TABLE_KINDS = ("points", "strokes", "matrix", "pairs")
+DIRECTIONS = ONE_WAY, TWO_WAY = "one-way", "two-way"
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to read an input, as docs/formats.md describes. Columns go by title, or count from 1."""
+
+    clusters: Any = None
+    cluster_column: Any = None
+    columns: Any = None
+    weight_column: Any = None
+    metric: str | None = None
+    missing: float | str | None = None
+    table: str | None = None
+    sheet: str | None = None
+    direction: str | None = None
+    revisit: bool | None = None
+    visit_cost: Any = None
+    precedence: Any = None
+
+    def __post_init__(self) -> None:
+        if self.table not in (None, *TABLE_KINDS):
+            raise GtspError(f"table must be one of {', '.join(TABLE_KINDS)}, not {self.table!r}.")
+        if self.direction not in (None, *DIRECTIONS):
+            raise GtspError(f"direction must be one-way or two-way, not {self.direction!r}.")
+        if self.clusters is not None and self.cluster_column is not None:
+            raise GtspError("Give --clusters or --cluster-column, not both.")
+        if self.columns is not None and not isinstance(self.columns, Iterable):
+            raise GtspError(f"columns must be a list of titles, not {self.columns!r}.")
+        if not isinstance(self.missing, int | float | str | np.number | None):
+            raise GtspError(f"missing must be a number or a text, not {self.missing!r}.")
+        if self.metric is not None:
+            metric_named(self.metric)
+
+    @property
+    def axes(self) -> list[str]:
+        names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        return [] if names is None else [str(name).strip() for name in names]
+
+    @property
+    def tables(self) -> tuple[Any, Any]:
+        """The options that may name further input files."""
+        return self.clusters, self.precedence
+
+    @property
+    def missing_number(self) -> float | None:
+        """The marker of a missing edge as a number. It is NaN for a text, such as an empty cell."""
+        try:
+            return None if self.missing is None else float(self.missing)
+        except ValueError:
+            return math.nan
+
+    def refuse(self, subject: str, *names: str) -> None:
+        """Refuse options that cannot apply, as they show that the input is not what was meant."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise GtspError(f"--{name.replace('_', '-')} does not apply to {subject}.")
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, field.name) is not None for field in fields(self))

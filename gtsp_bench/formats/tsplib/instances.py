@@ -1,0 +1,238 @@
+"""TSPLIB and GTSPLIB instance files, and PyVRP's dialect of them."""
+
+from typing import Any
+
+import numpy as np
+
+from gtsp_bench import limits
+from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.formats.contents import Contents
+from gtsp_bench.formats.inference import directions
+from gtsp_bench.formats.numbers import real_number, whole_number
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.tsplib import matrices
+from gtsp_bench.formats.tsplib.sequential_ordering import (
+    ORDERED_TYPES,
+    ordering_sections,
+    with_rules,
+)
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.instance import Instance, Labels
+from gtsp_bench.model.partition import validate_clusters
+from gtsp_bench.model.reading import Reading
+from gtsp_bench.model.weights import Edges, Matrix, Points
+
+_WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
+_TYPES = ("TSP", "ATSP", "STSP", "GTSP", "AGTSP", "SGTSP", *ORDERED_TYPES)
+_OTHER_TYPES = {
+    **dict.fromkeys(("CVRP", "VRPTW"), "has demands and capacities"),
+    "HPP": "asks for a path; make it TSP and say --open",
+    "HCP": "has no weights",
+    "TOUR": "is a tour, not an instance",
+}
+
+
+def parse_tsplib(text: str, options: Options) -> Contents:
+    from gtsp_bench.formats.tsplib.fields import Document
+
+    document = Document.parse(text)
+    if document.dimension is None:
+        raise GtspError("DIMENSION is missing.")
+    limits.require_vertex_count(document.dimension)
+    for keyword, count in (("VEHICLES", document.vehicles), ("SALESMEN", document.salesmen)):
+        if count not in (None, 1):
+            raise GtspError(f"{keyword} is {count}, but a GTSP has one tour.")
+    _require_one_plain_tour(document.type, len(_depots(document)))
+    try:
+        is_listed = document.edge_data is not None
+        if is_listed:
+            contents = _listed_edges(document, options)
+        else:
+            contents = Contents("", _weights(document), None)
+        clusters = _clusters(document)
+    finally:
+        document.warn_of_unknown_keywords()  # A misspelt keyword may be why a field is missing.
+    shown = (document.display_data, document.node_coords)
+    display = next((p for p in shown if p is not None and len(p) == document.dimension), None)
+    # In the libraries of ordered types, a NAME may be a path or another file's.
+    name = "" if document.type in ORDERED_TYPES else document.name or ""
+    costs = _visit_costs(document)
+    contents = contents._replace(name=name, clusters=clusters, display=display, visit_costs=costs)
+    return with_rules(contents, document)
+
+
+def _visit_costs(document: Any) -> np.ndarray | None:
+    if document.node_weights is None:
+        return None
+    costs = document.node_weights.numbers()
+    n = document.dimension
+    if len(costs) == 2 * n and np.array_equal(costs[::2], np.arange(1, n + 1)):
+        costs = costs[1::2]  # Each follows its vertex's number.
+    if len(costs) != n:
+        raise GtspError(
+            f"Line {document.node_weights.line}: DIMENSION is {n}, but NODE_WEIGHT_SECTION has "
+            f"{len(costs)} numbers."
+        )
+    return costs if costs.any() else None
+
+
+def _require_one_plain_tour(stated_type: str | None, depots: int) -> None:
+    kind = next(iter((stated_type or "").upper().split()), "TSP")
+    if kind not in _TYPES:
+        reason = _OTHER_TYPES.get(kind, f"states another problem than {', '.join(_TYPES)}")
+        raise GtspError(f"TYPE {kind} is not supported: the file {reason}.")
+    if depots > 1:
+        raise GtspError(f"DEPOT_SECTION lists {depots} depots, but a GTSP has one tour.")
+
+
+def _require_known_metric(metric: str | None) -> None:
+    if not metric:
+        raise GtspError("EDGE_WEIGHT_TYPE is missing, so the distances are undefined.")
+    if metric != "EXPLICIT" and metric not in _WEIGHT_TYPES:
+        hint = suggestion(metric, [*_WEIGHT_TYPES, "EXPLICIT"])
+        raise GtspError(f"EDGE_WEIGHT_TYPE {metric} is not supported.{hint}")
+
+
+def _weights(document: Any) -> Matrix | Points:
+    _require_known_metric(document.edge_weight_type)
+    n = document.dimension
+    metric = document.edge_weight_type
+    section = "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"
+    if section not in document.lines:
+        raise GtspError(f"EDGE_WEIGHT_TYPE is {metric}, but {section} is missing.")
+    where = f"Line {document.lines[section]}"
+    if metric == "EXPLICIT":
+        layout = document.edge_weight_format or "FULL_MATRIX"
+        values = document.edge_weights
+        has_count = document.type in ORDERED_TYPES and len(values) == n * n + 1 and values[0] == n
+        if has_count:
+            values = values[1:]
+        return matrices.unpack(values, n, layout, where)
+    if document.edge_weights is not None:
+        raise GtspError(f"There is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {metric}.")
+    if len(document.node_coords) != n:
+        raise GtspError(
+            f"{where}: DIMENSION is {n}, but {len(document.node_coords)} vertices are listed."
+        )
+    return Points(document.node_coords, metric)
+
+
+def _clusters(document: Any) -> list[np.ndarray] | None:
+    sets = document.sets or document.groups
+    if sets is None:
+        if document.set_count is not None or document.type in ("GTSP", "AGTSP", "PCGTSP", "PCGLNS"):
+            raise GtspError("GTSP_SET_SECTION is missing. Is the file cut short?")
+        return None
+    members, lines, _ = sets
+    if document.set_count not in (None, len(members)):
+        raise GtspError(
+            f"Line {document.lines['GTSP_SETS']}: GTSP_SETS is {document.set_count}, "
+            f"but {len(members)} sets are listed."
+        )
+    # In PyVRP's dialect, the depot and every client outside the groups must be visited.
+    alone = _depots(document) if document.sets else range(1, document.dimension + 1)
+    grouped = {vertex for listed in members for vertex in listed}
+    alone = [vertex for vertex in alone if vertex not in grouped]
+    members = members + [[vertex] for vertex in alone]
+    lines = lines + lines[-1:] * len(alone)
+    return validate_clusters(document.dimension, members, base=1, lines=lines)
+
+
+def _depots(document: Any) -> list[int]:
+    lists = document.depots.members if document.depots else []
+    return [vertex for listed in lists for vertex in listed]
+
+
+def _listed_edges(document: Any, options: Options) -> Contents:
+    """GLKH's EDGE_LIST: a line of two vertices and a weight for each edge."""
+    n = document.dimension
+    rows = [row for row in document.edge_data.rows() if row[1] != ["-1"]]
+    if (
+        document.edge_data_format not in (None, "EDGE_LIST")
+        or document.edge_weight_type not in (None, "EXPLICIT", "SPECIAL")
+        or not rows
+    ):
+        raise GtspError("EDGE_DATA_SECTION is supported only as an EDGE_LIST with weights.")
+    ends = []
+    values = []
+    for line, words in rows:
+        pair = [whole_number(word, line) - 1 for word in words[:2]]
+        if len(words) != 3 or not all(0 <= vertex < n for vertex in pair):
+            raise GtspError(
+                f"Line {line}: an EDGE_LIST has two vertices from 1 to {n}, and a weight."
+            )
+        ends.append(pair)
+        values.append(real_number(words[-1], line))
+    tails, heads = np.array(ends).T
+    pairs = Edges(tails, heads, np.array(values))
+    direction = directions.usual_direction(pairs, options)
+    ways = directions.uniform_ways(pairs.weights, direction)
+    weights = directions.weights_of_pairs(
+        n, pairs, ways, options, lambda row: f"Line {rows[row][0]}"
+    )
+    return Contents("", weights, None, Labels(reading=Reading("pairs", direction=direction)))
+
+
+def weights_of_problem(problem: Any) -> Matrix | Points:
+    """The weights of a tsplib95 problem, which hides unknown keywords in the field before."""
+    from gtsp_bench.formats.tsplib.fields import refuse_other_problems
+
+    refuse_other_problems(
+        "\n".join(v for v in problem.as_name_dict().values() if isinstance(v, str))
+    )
+    _require_one_plain_tour(problem.type, len(problem.depots))
+    if problem.type in ORDERED_TYPES:
+        raise GtspError(f"tsplib95 does not read TYPE {problem.type}. Give the file to read.")
+    for feature in ("fixed_edges", "demands", "capacity", "edge_data"):
+        if getattr(problem, feature):
+            raise GtspError(f"The problem has {feature.replace('_', ' ')}, which is not supported.")
+    _require_known_metric(problem.edge_weight_type)
+    if problem.edge_weight_type == "EXPLICIT":
+        values = np.array([value for row in problem.edge_weights for value in row])
+        return matrices.unpack(values, problem.dimension, problem.edge_weight_format, "Problem")
+    points = [point for _, point in sorted(problem.node_coords.items())]
+    return Points(points, problem.edge_weight_type)
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
+    """A GTSPLIB file that reads back to the same instance, or one without its clusters."""
+    weights = instance.weights
+    kind = "TSP" if as_tsp else "GTSP"
+    if not instance.is_symmetric:
+        kind = f"A{kind}"
+    lines = [f"NAME : {one_line(instance.name)}", f"TYPE : {kind}", f"DIMENSION : {instance.n}"]
+    if not as_tsp:
+        lines.append(f"GTSP_SETS : {instance.m}")
+    points = instance.coordinates
+    if isinstance(weights, Points) and weights.metric in _WEIGHT_TYPES and weights.is_symmetric:
+        lines.append(f"EDGE_WEIGHT_TYPE : {weights.metric}")
+        if METRICS[weights.metric].axes == 3:
+            lines.append("NODE_COORD_TYPE : THREED_COORDS")
+        lines += ["NODE_COORD_SECTION", *_numbered(weights.coordinates)]
+    else:
+        matrix = instance.matrix()
+        is_drawn = points is not None and points.shape[1] == 2
+        if not weights.is_integer or np.isinf(matrix).any():
+            warn("TSPLIB specifies whole weights, so other programs may round or refuse these.")
+        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
+        display = "TWOD_DISPLAY" if is_drawn else "NO_DISPLAY"
+        lines.append(f"DISPLAY_DATA_TYPE : {display}")
+        lines += ["EDGE_WEIGHT_SECTION", *map(_row, matrix)]
+        if points is not None and is_drawn:
+            lines += ["DISPLAY_DATA_SECTION", *_numbered(points)]
+    if not as_tsp:
+        lines.append("GTSP_SET_SECTION")
+        lines += [f"{c} {_row(members + 1)} -1" for c, members in enumerate(instance.clusters, 1)]
+    return "\n".join([*lines, *ordering_sections(instance), "EOF", ""])
+
+
+def _numbered(points: np.ndarray) -> list[str]:
+    return [f"{vertex} {_row(point)}" for vertex, point in enumerate(points, 1)]
+
+
+def _row(values: np.ndarray) -> str:
+    return " ".join(repr(value).removesuffix(".0") for value in values.tolist())
