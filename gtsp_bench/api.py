@@ -9,7 +9,7 @@ from gtsp_bench.formats.constructors import by_index
 from gtsp_bench.formats.containers.frames import is_pandas
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.routes.stops import as_frame
-from gtsp_bench.library.store import Store
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision
@@ -82,7 +82,7 @@ def read(
         visit_cost=visit_cost,
         precedence=precedence,
     )
-    return Store(options=options).load_one(source).instance
+    return Loader(options=options).load_one(source).instance
 
 
 def run(

@@ -18,8 +18,8 @@ from gtsp_bench.bench import machine
 from gtsp_bench.bench.contenders.contender import Conditions
 from gtsp_bench.bench.contenders.names import contenders_of
 from gtsp_bench.kernels.graph import graph_of
+from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.shapes import compact
-from gtsp_bench.library.store import MissingInstanceError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.report.tables.render import as_markdown
 from gtsp_bench.report.tables.table import DASH, plain_table

@@ -7,8 +7,9 @@ import click
 import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.files import write_atomically
+from gtsp_bench.library.catalogue_files import MissingInstanceError
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
-from gtsp_bench.library.store import MissingInstanceError, Store
 from gtsp_bench.report.tables.render import as_markdown
 from gtsp_bench.report.tables.table import plain_table
 
@@ -19,7 +20,7 @@ LABELS = ("Instance", "Proved optimal", "Best known", "Lower bound", "Gap, %", "
 @click.option("--seconds", default=120.0, show_default=True, help="For each instance.")
 @click.option("--out", type=Path, default="results/bounds.md", show_default=True)
 def main(seconds: float, out: Path) -> None:
-    loaded, missing = Store().load_all(select(["10..217"]))
+    loaded, missing = Loader().load_all(select(["10..217"]))
     if missing:
         raise click.ClickException(str(MissingInstanceError.merged(missing)))
     rows = []

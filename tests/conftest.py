@@ -10,7 +10,7 @@ from support import COMMAND, DATA
 
 import gtsp_bench
 from gtsp_bench.library import catalogue
-from gtsp_bench.library.store import Store
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.proof import balls, held_karp
 
 settings.register_profile(
@@ -57,7 +57,7 @@ def named(tsplib):
             return gtsp_bench.read(DATA / "gtsplib" / f"{entry.name}.gtsp")
         if not entry.source or not (tsplib / entry.source).exists():
             pytest.skip(f"{name} is not among the files that can be fetched")
-        return Store([tsplib]).load(entry).instance
+        return Loader([tsplib]).load(entry).instance
 
     return load
 

@@ -15,8 +15,8 @@ from support import DATA, ROOT, as_json, data_rows, needs_data, succeed
 import gtsp_bench
 from gtsp_bench.bench import paper
 from gtsp_bench.library import catalogue
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
-from gtsp_bench.library.store import Store
 from gtsp_bench.model.fingerprint import fingerprint_of
 
 THE_83 = [selected.source for selected in select(["10..217", "asymmetric"])]
@@ -71,7 +71,7 @@ def test_every_listed_source_rebuilds_its_entry():
     entries = [entry for entry in GTSPLIB if entry.source in sources]
     assert sources - {entry.source for entry in entries} == {"br17.atsp"}
     for entry in entries:
-        assert Store().load(DATA / "tsplib" / entry.source).best_known == entry.best_known
+        assert Loader().load(DATA / "tsplib" / entry.source).best_known == entry.best_known
 
 
 def specified_geo(a, b):

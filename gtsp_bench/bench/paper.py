@@ -8,8 +8,8 @@ from gtsp_bench.bench.experiment import Experiment, read_config, shipped_configs
 from gtsp_bench.bench.plan import Plan, Run, make_plan
 from gtsp_bench.bench.records import Key, Record
 from gtsp_bench.bench.run import carry_out
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import paper_test_bed
-from gtsp_bench.library.store import Store
 
 # The heuristics of the claims that the paper makes about the averages of its own rows.
 _OWN_ROWS = Experiment(
@@ -51,21 +51,21 @@ class Reproduction(NamedTuple):
 class PaperTables:
     """The runs of all shipped tables. A run that several tables show is measured once."""
 
-    def __init__(self, store: Store, all_instances: bool) -> None:
+    def __init__(self, loader: Loader, all_instances: bool) -> None:
         self._tables = []
         for name, path in shipped_configs().items():
             experiment, presentation = read_config(path)
             if all_instances and (gamma := presentation.get("test_bed_gamma")):
                 names = [e.name for e in paper_test_bed() if gamma[0] <= e.smallest <= gamma[1]]
                 experiment = replace(experiment, instances=tuple(names))
-            plan = make_plan(experiment, store, tolerant=True)
+            plan = make_plan(experiment, loader, tolerant=True)
             self._tables.append(PaperTable(name, presentation, plan))
         self.missing = [error for table in self._tables for error in table.plan.missing]
         runs: dict[Key, Run] = {}
         for run in (run for table in self._tables for run in table.plan.runs):
             runs[run.blank.key] = max(runs.get(run.blank.key, run), run, key=_thoroughness)
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
-        self._own_rows = make_plan(_OWN_ROWS, store, tolerant=True)
+        self._own_rows = make_plan(_OWN_ROWS, loader, tolerant=True)
         self._rounds = [
             run._replace(blank=replace(run.blank, start=number))
             for number in range(_ROUNDS)

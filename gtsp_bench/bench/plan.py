@@ -19,8 +19,10 @@ from gtsp_bench.bench.measure import Outcome, Task
 from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, NOT_INSTALLED, Record, error_pct
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.library.best_known import read_best_known, with_best_known
+from gtsp_bench.library.catalogue_files import MissingInstanceError
+from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
-from gtsp_bench.library.store import Loaded, MissingInstanceError, Store
+from gtsp_bench.library.user_files import Loaded
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.result import warn_of_missing_edges
@@ -85,7 +87,7 @@ class Plan:
     missing: list[MissingInstanceError]
 
 
-def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> Plan:
+def make_plan(experiment: Experiment, loader: Loader, tolerant: bool = False) -> Plan:
     """List an experiment's runs. Unless `tolerant`, an instance asked for by name must be there."""
     heuristics = resolve_all(experiment.heuristics, experiment.programs)
     _warn_of_limits_and_absences(heuristics, experiment)
@@ -94,7 +96,7 @@ def make_plan(experiment: Experiment, store: Store, tolerant: bool = False) -> P
     selection = select(experiment.instances or ["paper"], excluded=table)
     if tolerant:
         selection = [selected._replace(required=False) for selected in selection]
-    loaded, missing = store.load_all(selection)
+    loaded, missing = loader.load_all(selection)
     if table:
         loaded = with_best_known(loaded, values, table)
     fingerprints: dict[str, str] = {}

@@ -86,7 +86,7 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     type=click.Choice(["single", "double"]),
     help="Of EUC_2D weights: the paper's single, or TSPLIB's double. [default: double]",
 )
-@click.option("--out", type=FOLDER, help="Store each run as it finishes; run again to resume.")
+@click.option("--out", type=FOLDER, help="Loader each run as it finishes; run again to resume.")
 @click.option("--strategy", type=click.Choice(["first", "best"]), help="[default: first]")
 @click.option("--starts", type=int, help="Starting tours per instance. [default: 1, the paper's]")
 @click.option("--seed", type=int, help="For the starts and for random heuristics. [default: 0]")
@@ -148,7 +148,7 @@ def run(
     from gtsp_bench.bench.records import FAILED, NOT_INSTALLED, in_order
     from gtsp_bench.bench.run import carry_out
     from gtsp_bench.bench.store import Folder
-    from gtsp_bench.library.store import MissingInstanceError
+    from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.report.tables.contents import Report
     from gtsp_bench.report.tables.layout import layout_from
 
@@ -157,7 +157,7 @@ def run(
     executor = choose_executor(jobs, scheduler, note)
     if reading.clusters is None:
         reading = replace(reading, clusters=experiment.clusters)
-    plan = make_plan(experiment, console.open_store(folders, reading))
+    plan = make_plan(experiment, console.open_loader(folders, reading))
     if plan.missing:
         warn(str(MissingInstanceError.merged(plan.missing)))
 
@@ -247,11 +247,11 @@ def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...
     Put those in the folder given by --instances-dir.
     """
     from gtsp_bench.bench.paper import PaperTables
-    from gtsp_bench.library.store import MissingInstanceError
+    from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.report.files import rows_at_risk, write_paper_tables
     from gtsp_bench.report.tables.render import as_text
 
-    paper = PaperTables(console.open_store(folders), all_instances)
+    paper = PaperTables(console.open_loader(folders), all_instances)
     if paper.missing:
         warn(str(MissingInstanceError.merged(paper.missing)))
     records: list[Record] = []

@@ -71,11 +71,19 @@ def list_instances(
     from gtsp_bench.report.tables.render import RENDERERS
     from gtsp_bench.report.tables.table import plain_table
 
-    store = console.open_store(folders)
+    loader = console.open_loader(folders)
     sources = [source for source, _ in select(which + more or ["all"])]
     labels = ("name", "source", "symmetric", "on_disk", "m", "n", "best_known")
     rows = [
-        (e.name, e.source, e.is_symmetric, any(store.locate(e)), e.m, e.n, e.best_known)
+        (
+            e.name,
+            e.source,
+            e.is_symmetric,
+            any(loader.catalogue_files.locate(e)),
+            e.m,
+            e.n,
+            e.best_known,
+        )
         for e in sources
         if not isinstance(e, Path)
     ]
@@ -99,10 +107,10 @@ def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ..
 
     WHICH is as for `list`, and defaults to 10..217 and asymmetric.
     """
+    from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.library.selection import select
-    from gtsp_bench.library.store import MissingInstanceError
 
-    loaded, missing = console.open_store(folders).load_all(
+    loaded, missing = console.open_loader(folders).load_all(
         select(which + more or ["10..217,asymmetric"])
     )
     if missing:
@@ -122,7 +130,7 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
     count.
     """
     from gtsp_bench.files import require_writable
-    from gtsp_bench.library.store import cluster_file
+    from gtsp_bench.library.user_files import cluster_file
 
     if output:
         require_writable(output, (file, reading.clusters))

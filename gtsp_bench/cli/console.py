@@ -14,7 +14,7 @@ import click
 
 if TYPE_CHECKING:
     from gtsp_bench.formats.options import Options
-    from gtsp_bench.library.store import Store
+    from gtsp_bench.library.loader import Loader
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 
@@ -92,10 +92,10 @@ def note(message: str) -> None:
         click.echo(wipe + message, err=True)
 
 
-def open_store(folders: tuple[Path, ...], reading: "Options | None" = None) -> "Store":
-    from gtsp_bench.library.store import Store
+def open_loader(folders: tuple[Path, ...], reading: "Options | None" = None) -> "Loader":
+    from gtsp_bench.library.loader import Loader
 
-    return Store(folders, note, reading)
+    return Loader(folders, note, reading)
 
 
 @contextmanager

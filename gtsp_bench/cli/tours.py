@@ -110,7 +110,7 @@ def solve(
     from gtsp_bench.solver.solve import solve as solve_request
 
     effort = Effort(time_limit, iterations, target, seed, threads)
-    instance, best_known = console.open_store(folders, reading).load_one(source)
+    instance, best_known = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     best_known = best_known if ends == Ends() else None
     given = read_tour(initial, instance, ends).vertices if initial else None
@@ -194,7 +194,7 @@ def check(
     from gtsp_bench.model.result import warn_of_missing_edges
     from gtsp_bench.model.tours import validate_tour
 
-    instance, best_known = console.open_store(folders, reading).load_one(source)
+    instance, best_known = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     vertices, stated, closed, rounding = read_tour(tour, instance, ends)
     closed = closed and ends.closed
@@ -249,7 +249,7 @@ def plot(
     from gtsp_bench.report.plots.tour import clusters_and_tour
 
     require_writable(output, (source, tour, *reading.tables))
-    instance = console.open_store(folders, reading).load_one(source).instance
+    instance = console.open_loader(folders, reading).load_one(source).instance
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     if tour:
         found = read_tour(tour, instance, ends)

@@ -147,7 +147,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, values: Any) -> Any:
-    """Store eight lanes into an array whose items are at least as wide."""
+    """Loader eight lanes into an array whose items are at least as wide."""
     lanes = _Lanes(array.dtype.bitwidth)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -9,7 +9,7 @@ from gtsp_bench.files import prefix_errors, read_text
 from gtsp_bench.formats.containers.text import read_delimited
 from gtsp_bench.formats.options import Options
 from gtsp_bench.library.catalogue import Entry
-from gtsp_bench.library.store import Loaded
+from gtsp_bench.library.user_files import Loaded
 
 _COLUMNS = ("name", "best_known")
 

@@ -1,0 +1,86 @@
+"""The one entry through which instances are loaded."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.files import is_file
+from gtsp_bench.formats.contents import Contents, reweighted
+from gtsp_bench.formats.grouping import warn_if_grouped
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.sources import read_contents
+from gtsp_bench.library import catalogue
+from gtsp_bench.library.catalogue import Entry
+from gtsp_bench.library.catalogue_files import CatalogueFiles, MissingInstanceError
+from gtsp_bench.library.selection import Selected, select
+from gtsp_bench.library.user_files import Loaded, recognise
+from gtsp_bench.model.weights import travel_of
+
+
+class Loader:
+    """Loads whatever a user can name: a file, a table, or an instance of the catalogue."""
+
+    def __init__(
+        self,
+        folders: Sequence[Path] = (),
+        notify: Callable[[str], None] = lambda message: None,
+        options: Options | None = None,
+    ) -> None:
+        self._options = options or Options()
+        self.catalogue_files = CatalogueFiles(folders, notify)
+
+    def load_one(self, source: Any) -> Loaded:
+        """Load a name, a path, an open file or a DataFrame, and warn if it had to be clustered."""
+        if not _is_selection(source):
+            contents = read_contents(source, self._options)
+            warn_if_grouped(contents, self._options.clusters)
+            return recognise(contents, self._options.clusters)
+        selected = select([source])
+        if len(selected) > 1:
+            raise GtspError(f"{source} selects {len(selected)} instances; name one.")
+        return self.load(selected[0].source)
+
+    def load_all(
+        self, selection: Sequence[Selected]
+    ) -> tuple[dict[Entry | Path, Loaded], list[MissingInstanceError]]:
+        """The instances that can be had, and the errors for those that cannot.
+
+        It raises if a required instance is missing, or if all are.
+        """
+        loaded = {}
+        missing = []
+        for source, required in selection:
+            try:
+                loaded[source] = self.load(source)
+            except MissingInstanceError as error:
+                if required:
+                    raise
+                missing.append(error)
+        if not loaded:
+            raise MissingInstanceError.merged(missing)
+        return loaded, missing
+
+    def load(self, source: Entry | Path) -> Loaded:
+        if isinstance(source, Path):
+            return recognise(read_contents(source, self._options), self._options.clusters)
+        instance = self.catalogue_files.load(source)
+        if not self._options:
+            return Loaded(instance, source.best_known)
+        name = source.name
+        if self._options.clusters is not None:  # It is then named like the TSP that it came from.
+            name = name.removeprefix("baf").lstrip("0123456789")
+        contents = Contents(
+            name,
+            travel_of(instance.weights),
+            list(instance.clusters),
+            display=instance.coordinates,
+        )
+        return recognise(reweighted(contents, self._options), self._options.clusters)
+
+
+def _is_selection(source: Any) -> bool:
+    """Whether a source is a text that names no one file, or that names a catalogue's instance."""
+    if not isinstance(source, str) or source == "-":
+        return False
+    return catalogue.by_name(source) is not None or not is_file(source)
