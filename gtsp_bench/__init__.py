@@ -18,8 +18,8 @@ from gtsp_bench.resources import VERSION
 
 if TYPE_CHECKING:
     from gtsp_bench.api import read, run, solve
-    from gtsp_bench.bench.frames import load_records
-    from gtsp_bench.bench.plugins.protocol import Heuristic
+    from gtsp_bench.bench.contenders.plugins.protocol import Heuristic
+    from gtsp_bench.bench.storage.data_frame import load_records
     from gtsp_bench.errors import GtspError, GtspWarning
     from gtsp_bench.formats.constructors import from_coordinates, from_matrix, from_tsplib95
     from gtsp_bench.model.instance import Instance
@@ -48,8 +48,8 @@ _HOMES = (
     "model.result",
     "formats.constructors",
     "api",
-    "bench.plugins.protocol",
-    "bench.frames",
+    "bench.contenders.plugins.protocol",
+    "bench.storage.data_frame",
 )
 
 

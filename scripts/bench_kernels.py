@@ -16,7 +16,7 @@ from yardstick import Yardstick
 import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.contenders.contender import Conditions
-from gtsp_bench.bench.contenders.names import contenders_of
+from gtsp_bench.bench.contenders.resolution import contenders_of
 from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.shapes import compact

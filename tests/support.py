@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import gtsp_bench
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.cli import main
 from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.model.ends import Ends

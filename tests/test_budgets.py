@@ -8,8 +8,8 @@ from support import as_json, random_file, random_points, refusal, succeed
 
 import gtsp_bench
 from gtsp_bench import stopwatch
-from gtsp_bench.bench.base.terms import grid_of, with_parameters
-from gtsp_bench.bench.base.time_limits import parse_time_limit, seconds_for
+from gtsp_bench.bench.contenders.terms import grid_of, with_parameters
+from gtsp_bench.bench.contenders.time_limits import parse_time_limit, seconds_for
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver.anytime import run_method
 from gtsp_bench.solver.base.method import Budget, Request

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from support import as_json, record, refusal, succeed
 
-from gtsp_bench.bench.store import Folder
+from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.report.analysis.anytime import races
 from gtsp_bench.report.analysis.ranking import rank
 from gtsp_bench.report.plots.canvas import means

@@ -17,9 +17,9 @@ from hypothesis import strategies as st
 from support import COMMAND, as_json, invoke, random_file, refusal, succeed, wait_until
 
 import gtsp_bench
+from gtsp_bench.bench.contenders.programs.answers import tour_in
+from gtsp_bench.bench.contenders.programs.instance_file import render_for_programs
 from gtsp_bench.bench.executors import is_alive
-from gtsp_bench.bench.programs.answers import tour_in
-from gtsp_bench.bench.programs.instance_file import render_for_programs
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.weights import Matrix
 

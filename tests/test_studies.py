@@ -13,7 +13,7 @@ from support import as_json, random_file, record, refusal, succeed
 
 import gtsp_bench
 from gtsp_bench.bench.contenders.contender import Conditions
-from gtsp_bench.bench.contenders.names import contenders_of
+from gtsp_bench.bench.contenders.resolution import contenders_of
 from gtsp_bench.report.reproduction.estimates import (
     Estimate,
     least_m_for,

@@ -8,58 +8,55 @@ import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from gtsp_bench.bench.measure import Outcome, Task, measure, salvage
-from gtsp_bench.bench.processes.child import kept_child
-from gtsp_bench.bench.processes.waiting import take
-from gtsp_bench.bench.processes.watch import OverrunError
+from gtsp_bench.bench.isolation.child import kept_child
+from gtsp_bench.bench.isolation.waiting import take
+from gtsp_bench.bench.isolation.watch import OverrunError
+from gtsp_bench.bench.measure import Measurement, Task, measure, salvage
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.model.instance import Instance
 
 _CONNECT_TIMEOUT_S = 10
 
 
-class Job(NamedTuple):
-    instance: Instance
-    task: Task
+Results = Generator[
+    tuple[int, Measurement], None, None
+]  # A task's index and measurement, as they finish.
+Executor = Callable[[Sequence[Task]], Results]
 
 
-Results = Generator[tuple[int, Outcome], None, None]  # A job's index and outcome, as they finish.
-Executor = Callable[[Sequence[Job]], Results]
-
-
-def execute(instance: Instance, task: Task) -> Outcome:
+def execute(task: Task) -> Measurement:
     """Each plugin's file gets a process of its own, so that two with like-named modules can run."""
     if task.contender.code != task.code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
     if not task.contender.foreign_code and not task.timeout:
-        return measure(instance, task)
+        return measure(task)
     try:
         child = kept_child(tuple(task.contender.foreign_code.items()))
-        return child.ask(measure, instance, task, timeout=task.timeout)
+        return child.ask(measure, task, timeout=task.timeout)
     except OverrunError as overrun:
-        return salvage(instance, task, overrun)
+        return salvage(task, overrun)
     except GtspError as error:
-        return Outcome(message=str(error))
+        return Measurement(message=str(error))
 
 
-def serially(jobs: Sequence[Job]) -> Results:
-    """Run the jobs in a second thread, because Ctrl-C cannot reach one that is inside a kernel."""
-    requests: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
-    answers: queue.SimpleQueue[Outcome | BaseException] = queue.SimpleQueue()
+def serially(tasks: Sequence[Task]) -> Results:
+    """Run the tasks in a second thread, because Ctrl-C cannot reach one that is inside a kernel."""
+    requests: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+    answers: queue.SimpleQueue[Measurement | BaseException] = queue.SimpleQueue()
 
     def work() -> None:
-        while job := requests.get():
+        while task := requests.get():
             try:
-                answers.put(execute(*job))
+                answers.put(execute(task))
             except BaseException as error:
                 answers.put(error)
 
     threading.Thread(target=work, daemon=True).start()
     try:
-        for index, job in enumerate(jobs):
-            requests.put(job)
+        for index, task in enumerate(tasks):
+            requests.put(task)
             if isinstance(answer := take(answers), BaseException):
                 raise answer
             yield index, answer
@@ -91,20 +88,21 @@ def _follow_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _execute_in_worker(index: int, job: Job, parent: int) -> tuple[int, Outcome]:
+def _execute_in_worker(index: int, task: Task, parent: int) -> tuple[int, Measurement]:
     _follow_parent(parent)
-    return index, execute(*job)
+    return index, execute(task)
 
 
 def on_processes(count: int) -> Executor:
-    def run(jobs: Sequence[Job]) -> Results:
+    def run(tasks: Sequence[Task]) -> Results:
         from joblib import Parallel, delayed
         from joblib.externals.loky import BrokenProcessPool
 
         pool = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
         try:
             yield from pool(
-                delayed(_execute_in_worker)(*job, os.getpid()) for job in enumerate(jobs)
+                delayed(_execute_in_worker)(index, task, os.getpid())
+                for index, task in enumerate(tasks)
             )
         except BrokenProcessPool:
             raise GtspError("A worker process was killed, perhaps for lack of memory.") from None
@@ -115,7 +113,7 @@ def on_processes(count: int) -> Executor:
 def on_dask(address: str, notify: Callable[[str], None]) -> Executor:
     distributed = require("distributed", "dask")
 
-    # Nested functions travel by value and the jobs as bytes, so Dask itself never imports this
+    # Nested functions travel by value and the tasks as bytes, so Dask itself never imports this
     # package: the scheduler does not need it, and a worker without it survives to say so.
     def hold(pickled: bytes) -> bytes:
         return pickled
@@ -127,7 +125,7 @@ def on_dask(address: str, notify: Callable[[str], None]) -> Executor:
             return f"A Dask worker cannot run this ({error}). Install gtsp-bench on every worker."
         return pickle.dumps(function(instance, contender, *arguments))
 
-    def run(jobs: Sequence[Job]) -> Results:
+    def run(tasks: Sequence[Task]) -> Results:
         try:
             client = distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -146,18 +144,19 @@ def on_dask(address: str, notify: Callable[[str], None]) -> Executor:
             # A task and not scattered data, so that the scheduler can replace a lost copy.
             shipped: dict[int, Any] = {}
             indices = {}
-            for index, (instance, task) in enumerate(jobs):
-                for large in (instance, task.contender):
+            for index, task in enumerate(tasks):
+                instance, contender, *small_fields = task
+                for large in (instance, contender):
                     if id(large) not in shipped:
                         shipped[id(large)] = client.submit(hold, pickle.dumps(large), pure=False)
-                call = pickle.dumps((_execute_pickled, *task[1:]))
-                held = shipped[id(instance)], shipped[id(task.contender)]
+                call = pickle.dumps((_execute_pickled, *small_fields))
+                held = shipped[id(instance)], shipped[id(contender)]
                 future = client.submit(unpack_and_call, *held, call, pure=False)
                 indices[future] = index
                 future.add_done_callback(finished.put)
-            for _ in jobs:
+            for _ in tasks:
                 future = take(finished, meanwhile=check_workers)
-                yield indices[future], _outcome_of(future, distributed)
+                yield indices[future], _measurement_of(future, distributed)
 
     return run
 
@@ -168,15 +167,15 @@ def _unpickled(instance: bytes) -> Instance:
     return pickle.loads(instance)
 
 
-def _execute_pickled(instance: bytes, contender: bytes, *rest_of_task: Any) -> Outcome:
-    return execute(_unpickled(instance), Task(pickle.loads(contender), *rest_of_task))
+def _execute_pickled(instance: bytes, contender: bytes, *rest_of_task: Any) -> Measurement:
+    return execute(Task(_unpickled(instance), pickle.loads(contender), *rest_of_task))
 
 
-def _outcome_of(future: Any, distributed: Any) -> Outcome:
+def _measurement_of(future: Any, distributed: Any) -> Measurement:
     try:
         answer = future.result()
     except distributed.KilledWorker:
-        return Outcome(message="It took down several Dask workers.")
+        return Measurement(message="It took down several Dask workers.")
     except distributed.CancelledError as error:
         raise GtspError(f"The Dask cluster dropped the work: {error}") from None
     if isinstance(answer, str):

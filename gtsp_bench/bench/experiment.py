@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.bench.base.terms import without_parameters
-from gtsp_bench.bench.base.time_limits import TimeLimit, parse_time_limit
-from gtsp_bench.bench.contenders.names import contenders_of, term_beside
-from gtsp_bench.bench.contenders.peers import AbsentPeer
-from gtsp_bench.bench.contenders.program import definition_beside, split_definition
+from gtsp_bench.bench.contenders.programs.peers import AbsentPeer
+from gtsp_bench.bench.contenders.programs.program import definition_beside, split_definition
+from gtsp_bench.bench.contenders.resolution import contenders_of, term_beside
+from gtsp_bench.bench.contenders.terms import without_parameters
+from gtsp_bench.bench.contenders.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.files import is_file, is_folder, prefix_errors, read_text

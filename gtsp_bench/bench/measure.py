@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gtsp_bench.bench import machine
-from gtsp_bench.bench.base.incumbents import Incumbents
-from gtsp_bench.bench.base.time_limits import ENDED_LATE, grace_after
-from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
-from gtsp_bench.bench.processes.watch import UNWATCHED, OverrunError, Watch
+from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
+from gtsp_bench.bench.contenders.incumbents import Incumbents
+from gtsp_bench.bench.contenders.time_limits import ENDED_LATE, grace_after
+from gtsp_bench.bench.isolation.watch import UNWATCHED, OverrunError, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import validate_tour
@@ -22,6 +22,9 @@ _LONG_RUN_S = 0.25  # One sample of such a run is steady enough, unless more are
 
 
 class Task(NamedTuple):
+    """All that a worker needs to make one run."""
+
+    instance: Instance
     contender: Contender
     conditions: Conditions
     repeats: int | None
@@ -30,8 +33,8 @@ class Task(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """A run without a tour has failed, and its message says why."""
+class Measurement:
+    """What a task gave: its tour and its times. Without a tour it failed, and says why."""
 
     tour: list[int] | None = None
     samples_s: list[float] = field(default_factory=list)
@@ -44,16 +47,16 @@ class Outcome:
     versions: dict[str, str] = field(default_factory=machine.versions)
 
 
-def batch_size(prepared: Prepared, first: Attempt, seconds: float = _BATCH_S) -> int:
+def batch_size(prepared: Prepared, first: TimedTour, seconds: float = _BATCH_S) -> int:
     """How many runs fill a batch. A short first run is no guide, since its caches were cold."""
     return 1 if first.seconds >= seconds else math.ceil(seconds / prepared.time(4))
 
 
-def _warm_run(prepared: Prepared, watch: Watch) -> tuple[Attempt, float]:
+def _warm_run(prepared: Prepared, watch: Watch) -> tuple[TimedTour, float]:
     """A run in which nothing is compiled, and its wall time. A plugin may compile on first use."""
     from gtsp_bench.kernels.jit import on_first_compilation
 
-    def timed() -> tuple[Attempt, float]:
+    def timed() -> tuple[TimedTour, float]:
         began = time.perf_counter()
         with watch.running(1):
             return prepared.run(), time.perf_counter() - began
@@ -65,7 +68,7 @@ def _warm_run(prepared: Prepared, watch: Watch) -> tuple[Attempt, float]:
 
 
 def _samples(
-    prepared: Prepared, first: Attempt, wall: float, task: Task, watch: Watch
+    prepared: Prepared, first: TimedTour, wall: float, task: Task, watch: Watch
 ) -> list[float]:
     """The times of several runs. An anytime run is not repeated, unless that is asked for."""
     has_set_up = not prepared.repeat and wall - first.seconds > _BATCH_S  # No batch could bear it.
@@ -95,21 +98,21 @@ def _cpu_seconds() -> float:
     return time.process_time() + programs.ru_utime + programs.ru_stime
 
 
-def measure(instance: Instance, task: Task, watch: Watch = UNWATCHED) -> Outcome:
+def measure(task: Task, watch: Watch = UNWATCHED) -> Measurement:
     from gtsp_bench.kernels.jit import compiling_as_set_up
 
     try:
-        prepared = task.contender.prepare(instance, task.conditions, watch)
+        prepared = task.contender.prepare(task.instance, task.conditions, watch)
         began = time.perf_counter()
         cpu_began = _cpu_seconds()
         with compiling_as_set_up():
             first, wall = _warm_run(prepared, watch)
-            tour = validate_tour(instance, first.tour).tolist()
+            tour = validate_tour(task.instance, first.tour).tolist()
             samples = _samples(prepared, first, wall, task, watch)
         share = (_cpu_seconds() - cpu_began) / (time.perf_counter() - began)
     except GtspError as error:
-        return Outcome(message=str(error))
-    return Outcome(
+        return Measurement(message=str(error))
+    return Measurement(
         tour,
         samples,
         first.counts,
@@ -120,15 +123,15 @@ def measure(instance: Instance, task: Task, watch: Watch = UNWATCHED) -> Outcome
     )
 
 
-def salvage(instance: Instance, task: Task, overrun: OverrunError) -> Outcome:
-    """The outcome of a function that had to be ended: the best tour that it had reported."""
+def salvage(task: Task, overrun: OverrunError) -> Measurement:
+    """The measurement of a function that had to be ended: the best tour that it had reported."""
     if not overrun.reported:
-        return Outcome(message=str(overrun))
-    incumbents = Incumbents(instance)
+        return Measurement(message=str(overrun))
+    incumbents = Incumbents(task.instance)
     limit = task.conditions.time_limit or 0
     for seconds, tour in overrun.reported:
         incumbents.offer(seconds, tour)
-    return Outcome(
+    return Measurement(
         incumbents.best,
         [max(limit + grace_after(limit), incumbents.trace[-1].seconds)],
         trace=thinned(incumbents.trace),

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gtsp_bench.bench.experiment import Experiment, read_config, shipped_configs
-from gtsp_bench.bench.plan import Plan, Run, make_plan
-from gtsp_bench.bench.records import Key, Record
+from gtsp_bench.bench.plan import Plan, PlannedRun, make_plan
 from gtsp_bench.bench.run import carry_out
+from gtsp_bench.bench.storage.records import Key, Record
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import paper_test_bed
 
@@ -61,7 +61,7 @@ class PaperTables:
             plan = make_plan(experiment, loader, tolerant=True)
             self._tables.append(PaperTable(name, presentation, plan))
         self.missing = [error for table in self._tables for error in table.plan.missing]
-        runs: dict[Key, Run] = {}
+        runs: dict[Key, PlannedRun] = {}
         for run in (run for table in self._tables for run in table.plan.runs):
             runs[run.blank.key] = max(runs.get(run.blank.key, run), run, key=_thoroughness)
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
@@ -87,6 +87,6 @@ class PaperTables:
         return Reproduction(tables, records[len(self._runs) :], lacking)
 
 
-def _thoroughness(run: Run) -> tuple[bool, bool]:
+def _thoroughness(run: PlannedRun) -> tuple[bool, bool]:
     """Which of the same runs serves every table. One that shows no times asks for one sample."""
-    return run.job.task.conditions.counts_work, run.job.task.repeats is None
+    return run.task.conditions.counts_work, run.task.repeats is None

@@ -9,14 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.base.time_limits import seconds_for
 from gtsp_bench.bench.contenders.contender import Conditions, Contender
-from gtsp_bench.bench.contenders.names import resolve_all
-from gtsp_bench.bench.contenders.peers import AbsentPeer, NotInstalledError
-from gtsp_bench.bench.executors import Job
+from gtsp_bench.bench.contenders.programs.peers import AbsentPeer, NotInstalledError
+from gtsp_bench.bench.contenders.resolution import resolve_all
+from gtsp_bench.bench.contenders.time_limits import seconds_for
 from gtsp_bench.bench.experiment import Experiment
-from gtsp_bench.bench.measure import Outcome, Task
-from gtsp_bench.bench.records import FAILED, NOT_APPLICABLE, NOT_INSTALLED, Record, error_pct
+from gtsp_bench.bench.measure import Measurement, Task
+from gtsp_bench.bench.storage.records import (
+    FAILED,
+    NOT_APPLICABLE,
+    NOT_INSTALLED,
+    Record,
+    error_pct,
+)
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.library.best_known import read_best_known, with_best_known
 from gtsp_bench.library.catalogue_files import MissingInstanceError
@@ -29,38 +34,42 @@ from gtsp_bench.model.result import warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import NotApplicableError
 
 
-class Run(NamedTuple):
-    """A job, and the blank record that its outcome is to fill in."""
+class PlannedRun(NamedTuple):
+    """A task, and the blank record that its measurement is to fill in."""
 
     blank: Record
-    job: Job
+    task: Task
 
     def placed(self, record: Record) -> Record:
         """A record of this run that was made for another table, moved to its place in this one."""
         return replace(record, row=self.blank.row, column=self.blank.column)
 
-    def completed(self, outcome: Outcome, parallel: bool) -> Record:
-        """The record of an outcome. Its tour is recosted on weights that no heuristic has had."""
-        record = replace(self.blank, cpu=outcome.cpu, versions=outcome.versions, parallel=parallel)
-        if outcome.tour is None:
-            return replace(record, status=FAILED, message=outcome.message)
+    def completed(self, measurement: Measurement, parallel: bool) -> Record:
+        """A measurement's record, with its tour recosted on weights that no heuristic has had."""
+        record = replace(
+            self.blank, cpu=measurement.cpu, versions=measurement.versions, parallel=parallel
+        )
+        if measurement.tour is None:
+            return replace(record, status=FAILED, message=measurement.message)
         try:
-            cost = self.job.instance.cost(outcome.tour)
+            cost = self.task.instance.cost(measurement.tour)
         except GtspError as error:
             return replace(record, status=FAILED, message=str(error))
-        warn_of_missing_edges(self.job.instance, outcome.tour)
-        samples = [1000 * seconds for seconds in outcome.samples_s]
+        warn_of_missing_edges(self.task.instance, measurement.tour)
+        samples = [1000 * seconds for seconds in measurement.samples_s]
         spread = None
         if len(samples) > 1:
             low, _, high = statistics.quantiles(samples, method="inclusive")
             spread = high - low
         limit = record.time_limit_s
-        start = outcome.start_seconds
+        start = measurement.start_seconds
         start_ms = None if start is None else 1000 * start
-        overrun = max(0.0, outcome.samples_s[0] - limit) if limit and outcome.trace else None
+        overrun = (
+            max(0.0, measurement.samples_s[0] - limit) if limit and measurement.trace else None
+        )
         return replace(
             record,
-            message=outcome.message,
+            message=measurement.message,
             cost=cost,
             error_pct=error_pct(cost, record.best_known),
             time_ms=statistics.median(samples),
@@ -68,10 +77,10 @@ class Run(NamedTuple):
             samples_ms=samples,
             start_ms=start_ms,
             overrun_s=overrun,
-            trace=[[_rounded_down(at), cost] for at, cost in outcome.trace if cost < math.inf],
-            cpu_share=outcome.cpu_share,
-            counts=outcome.counts,
-            tour=[vertex + 1 for vertex in outcome.tour],
+            trace=[[_rounded_down(at), cost] for at, cost in measurement.trace if cost < math.inf],
+            cpu_share=measurement.cpu_share,
+            counts=measurement.counts,
+            tour=[vertex + 1 for vertex in measurement.tour],
         )
 
 
@@ -83,7 +92,7 @@ def _rounded_down(seconds: float) -> float:
 class Plan:
     instances: list[str]  # Those that could not be had are here too.
     heuristics: list[str]
-    runs: list[Run]
+    runs: list[PlannedRun]
     missing: list[MissingInstanceError]
 
 
@@ -100,7 +109,7 @@ def make_plan(experiment: Experiment, loader: Loader, tolerant: bool = False) ->
     if table:
         loaded = with_best_known(loaded, values, table)
     fingerprints: dict[str, str] = {}
-    runs: list[Run] = []
+    runs: list[PlannedRun] = []
     for source, _ in selection:
         if source not in loaded:
             fingerprints.setdefault(source.name, "")
@@ -125,7 +134,7 @@ def _warn_of_limits_and_absences(heuristics: list[Contender], experiment: Experi
 
 def _runs_on(
     loaded: Loaded, name: str, row: int, heuristics: list[Contender], experiment: Experiment
-) -> Iterator[Run]:
+) -> Iterator[PlannedRun]:
     instance = in_precision(loaded.instance, experiment.precision)
     sizes = [len(members) for members in instance.clusters]
     starts = list(_starts(loaded, experiment))
@@ -164,8 +173,10 @@ def _runs_on(
             conditions = Conditions(
                 vertex, seed, experiment.strategy, seconds, experiment.count_work
             )
-            task = Task(heuristic, conditions, experiment.repeats, experiment.timeout, blank.code)
-            yield Run(replace(blank, start=start, seed=seed), Job(instance, task))
+            task = Task(
+                instance, heuristic, conditions, experiment.repeats, experiment.timeout, blank.code
+            )
+            yield PlannedRun(replace(blank, start=start, seed=seed), task)
 
 
 def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None, int]]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from gtsp_bench.bench.executors import Executor, serially
 from gtsp_bench.bench.plan import Plan
-from gtsp_bench.bench.records import OK, Record
-from gtsp_bench.bench.store import Folder, reusable
+from gtsp_bench.bench.storage.folder import Folder, reusable
+from gtsp_bench.bench.storage.records import OK, Record
 
 
 def carry_out(
@@ -34,9 +34,11 @@ def carry_out(
         else:
             yield _saved(run.blank, folder)
     if pending:
-        with closing(executor([run.job for run in pending])) as results:
-            for index, outcome in results:
-                yield _saved(pending[index].completed(outcome, executor is not serially), folder)
+        with closing(executor([run.task for run in pending])) as results:
+            for index, measurement in results:
+                yield _saved(
+                    pending[index].completed(measurement, executor is not serially), folder
+                )
 
 
 def _saved(record: Record, folder: Folder | None) -> Record:

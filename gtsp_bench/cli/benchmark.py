@@ -14,7 +14,7 @@ from gtsp_bench.errors import GtspError, warn
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from gtsp_bench.bench.records import Record
+    from gtsp_bench.bench.storage.records import Record
     from gtsp_bench.formats.options import Options
 
 
@@ -141,13 +141,13 @@ def run(
     A config is a TOML file with the lists `heuristics` and `instances`, a table `programs`, and any
     of strategy, starts, seed, repeats, timeout, time_limit, best_known, clusters and precision.
     """
-    from gtsp_bench.bench.bounds import with_bounds
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import configure
+    from gtsp_bench.bench.lower_bounds import with_bounds
     from gtsp_bench.bench.plan import make_plan
-    from gtsp_bench.bench.records import FAILED, NOT_INSTALLED, in_order
     from gtsp_bench.bench.run import carry_out
-    from gtsp_bench.bench.store import Folder
+    from gtsp_bench.bench.storage.folder import Folder
+    from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, in_order
     from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.report.tables.contents import Report
     from gtsp_bench.report.tables.layout import layout_from
@@ -217,8 +217,8 @@ def report(
     heuristic that was run differently in two folders gets a column for each.
     """
     from gtsp_bench.bench.experiment import configure
-    from gtsp_bench.bench.merging import merged
-    from gtsp_bench.bench.store import read_records, rescored
+    from gtsp_bench.bench.storage.folder import read_records, rescored
+    from gtsp_bench.bench.storage.merging import merged
     from gtsp_bench.report.files import write_report
     from gtsp_bench.report.tables.contents import Report
     from gtsp_bench.report.tables.layout import layout_from

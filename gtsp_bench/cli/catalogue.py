@@ -22,7 +22,7 @@ _OUTPUT_OPTION = click.option(
 @click.command()
 def heuristics() -> None:
     """List the heuristics that `run` takes."""
-    from gtsp_bench.bench.contenders.names import descriptions
+    from gtsp_bench.bench.contenders.resolution import descriptions
 
     for name, description in descriptions().items():
         click.echo(f"{name:<18}{description}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gtsp_bench.bench.records import name_since_version_2
+from gtsp_bench.bench.storage.records import name_since_version_2
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import prefix_errors, read_text, write_atomically
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
-from gtsp_bench.bench.plugins.budget import RunClock, TimeBudget, for_plugins
-from gtsp_bench.bench.plugins.loading import Plugin, describe
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
+from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
+from gtsp_bench.bench.contenders.plugins.budget import RunClock, TimeBudget, for_plugins
+from gtsp_bench.bench.contenders.plugins.loading import Plugin, describe
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
@@ -22,7 +22,7 @@ LoadedStep = Callable[[np.random.Generator, RunClock, list[int]], list[int]]
 
 @dataclass(frozen=True)
 class Chain(Contender):
-    """Most chains have a single step."""
+    """Heuristics that are applied in turn. Most chains have a single step."""
 
     steps: tuple[Step, ...]
     strategy: str | None = None  # It overrides the experiment's.
@@ -86,7 +86,9 @@ class Chain(Contender):
                 counter.run()
                 work = counter.counts
             return Prepared(
-                lambda: Attempt(only.run(), only.seconds, work or only.counts), only.time, left_out
+                lambda: TimedTour(only.run(), only.seconds, work or only.counts),
+                only.time,
+                left_out,
             )
 
         instance = for_plugins(instance)
@@ -94,7 +96,7 @@ class Chain(Contender):
         start = conditions.starting_tour(instance)
         is_anytime = self.takes_time_limit
 
-        def run() -> Attempt:
+        def run() -> TimedTour:
             rng = np.random.default_rng(conditions.seed)
             limit = conditions.time_limit if is_anytime else None
             clock = RunClock(instance, limit, watch)
@@ -107,7 +109,7 @@ class Chain(Contender):
                 return found, instance.cost(found)
 
             tour, _ = in_turn(steps, apply, start.tour)
-            return Attempt(tour, clock.stopwatch.seconds, {}, clock.incumbents.trace)
+            return TimedTour(tour, clock.stopwatch.seconds, {}, clock.incumbents.trace)
 
         return Prepared(run, start_seconds=start.seconds)
 

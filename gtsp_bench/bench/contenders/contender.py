@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest
@@ -13,8 +13,8 @@ from gtsp_bench.search.heuristics.names import Stage
 from gtsp_bench.solver.trace import Trace
 
 
-class Attempt(NamedTuple):
-    """What one run of a contender gave. Only an anytime contender has a trace."""
+class TimedTour(NamedTuple):
+    """The tour of one run of a contender, and its time. Only an anytime contender has a trace."""
 
     tour: list[int]
     seconds: float
@@ -33,7 +33,7 @@ class Prepared(NamedTuple):
         start_seconds: The time of its starting tour, if it has one that its own time leaves out.
     """
 
-    run: Callable[[], Attempt]
+    run: Callable[[], TimedTour]
     repeat: Callable[[int], float] | None = None
     start_seconds: float | None = None
 

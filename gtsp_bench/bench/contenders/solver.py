@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
 from typing import Any
 
-from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
+from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
@@ -40,11 +40,11 @@ class SolverContender(Contender):
         new = partial(new_method, request, may_compile_all=True)
         unused = [new()]  # This compiles it.
 
-        def run() -> Attempt:
+        def run() -> TimedTour:
             method = unused.pop() if unused else new()
             answer = run_method(method, request)
             counts = {"iterations": answer.iterations}
-            return Attempt(answer.result.tour, answer.result.time_s, counts, answer.trace)
+            return TimedTour(answer.result.tour, answer.result.time_s, counts, answer.trace)
 
         return Prepared(run)
 

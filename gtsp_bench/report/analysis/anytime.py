@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.records import OK, Record, by_cell
+from gtsp_bench.bench.storage.records import OK, Record, by_cell
 from gtsp_bench.report.analysis.references import references_of
 
 DEFAULT_TARGET_PCT = 1.0

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from gtsp_bench.bench.records import OK, Record, by_heuristic
+from gtsp_bench.bench.storage.records import OK, Record, by_heuristic
 from gtsp_bench.report.analysis.references import references_of
 
 

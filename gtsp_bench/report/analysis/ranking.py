@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.records import FAILED, OK, Record, by_cell, heuristics_of, instances_of
+from gtsp_bench.bench.storage.records import (
+    FAILED,
+    OK,
+    Record,
+    by_cell,
+    heuristics_of,
+    instances_of,
+)
 from gtsp_bench.report.analysis.statistics import CONFIDENCE, mean
 
 

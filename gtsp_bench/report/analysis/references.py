@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gtsp_bench.bench.records import Record, error_pct
+from gtsp_bench.bench.storage.records import Record, error_pct
 
 BEST_KNOWN = "best known"
 LOWER_BOUND = "lower bound"

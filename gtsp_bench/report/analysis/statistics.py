@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.records import OK, Record, by_heuristic
+from gtsp_bench.bench.storage.records import OK, Record, by_heuristic
 
 CONFIDENCE = 0.95
 _MOST_EXACT_PAIRS = 300  # Of those that differ. Beyond, the normal approximation is close.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from gtsp_bench.bench.records import FAILED, Record, by_heuristic, instances_of
+from gtsp_bench.bench.storage.records import FAILED, Record, by_heuristic, instances_of
 from gtsp_bench.report.analysis.anytime import Race, curve, longest, time_steps
 from gtsp_bench.report.tables.contents import Report
 from gtsp_bench.report.tables.table import ResultTable, plain_table

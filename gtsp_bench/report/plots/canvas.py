@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gtsp_bench.bench.records import OK, Record, by_cell, heuristics_of
+from gtsp_bench.bench.storage.records import OK, Record, by_cell, heuristics_of
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.files import IMAGES, write_atomically
 

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.report.analysis.fronts import Halves, on_front, pareto_front
 from gtsp_bench.report.plots import canvas
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.report.plots import canvas
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.report.plots import canvas
 
 

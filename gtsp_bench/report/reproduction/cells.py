@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gtsp_bench.bench.paper import PaperTable
-from gtsp_bench.bench.records import by_cell
+from gtsp_bench.bench.storage.records import by_cell
 from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock
 from gtsp_bench.report.tables.table import DASH, MISSING, ResultTable, plain_table
 

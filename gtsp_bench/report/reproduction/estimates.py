@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.records import OK, Record
+from gtsp_bench.bench.storage.records import OK, Record
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
 
 HOLDS = "holds"

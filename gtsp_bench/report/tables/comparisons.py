@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gtsp_bench.bench.records import Record, heuristics_of
+from gtsp_bench.bench.storage.records import Record, heuristics_of
 from gtsp_bench.errors import counted
 from gtsp_bench.report.analysis.anytime import (
     Performance,

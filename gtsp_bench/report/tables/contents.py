@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from gtsp_bench.bench.records import Record, heuristics_of
+from gtsp_bench.bench.storage.records import Record, heuristics_of
 from gtsp_bench.report.analysis.anytime import DEFAULT_TARGET_PCT, Race, races
 from gtsp_bench.report.analysis.fronts import Halves, halves
 from gtsp_bench.report.analysis.ranking import Ranking, rank

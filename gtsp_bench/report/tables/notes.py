@@ -4,7 +4,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from gtsp_bench.bench.records import (
+from gtsp_bench.bench.storage.records import (
     NOT_APPLICABLE,
     NOT_INSTALLED,
     OK,

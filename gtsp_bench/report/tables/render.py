@@ -6,7 +6,7 @@ Whatever a user named stays text in each of them.
 import re
 from collections.abc import Sequence
 
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.report.tables.latex import as_latex
 from gtsp_bench.report.tables.table import Column, ResultTable, printable

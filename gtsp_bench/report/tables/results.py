@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from gtsp_bench.bench.records import (
+from gtsp_bench.bench.storage.records import (
     FAILED,
     NOT_INSTALLED,
     Record,

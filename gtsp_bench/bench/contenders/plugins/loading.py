@@ -13,11 +13,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from gtsp_bench.bench.base.carried import CarriedFile
-from gtsp_bench.bench.base.dependencies import digest_of_module, is_users_own
-from gtsp_bench.bench.base.terms import with_parameters
-from gtsp_bench.bench.processes.child import Child
-from gtsp_bench.bench.processes.watch import Watch
+from gtsp_bench.bench.contenders.terms import with_parameters
+from gtsp_bench.bench.isolation.carried import CarriedFile
+from gtsp_bench.bench.isolation.child import Child
+from gtsp_bench.bench.isolation.dependencies import digest_of_module, is_users_own
+from gtsp_bench.bench.isolation.watch import Watch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.resources import PACKAGE
 

@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.bench.base.incumbents import Incumbents
-from gtsp_bench.bench.base.time_limits import ENDED_LATE
-from gtsp_bench.bench.processes.watch import Runs, Watch
-from gtsp_bench.bench.programs.answers import INCUMBENT_LINE, tour_in
-from gtsp_bench.bench.programs.process import MOST_OUTPUT_BYTES, Printed, RunningProgram
+from gtsp_bench.bench.contenders.incumbents import Incumbents
+from gtsp_bench.bench.contenders.programs.answers import INCUMBENT_LINE, tour_in
+from gtsp_bench.bench.contenders.programs.process import MOST_OUTPUT_BYTES, Printed, RunningProgram
+from gtsp_bench.bench.contenders.time_limits import ENDED_LATE
+from gtsp_bench.bench.isolation.watch import Runs, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 
@@ -38,7 +38,7 @@ class Launch(NamedTuple):
 
 
 class Supervision:
-    """`run` returns a program's seconds, or raises. Its tours are then in `incumbents`."""
+    """One run of a program. `run` returns its seconds, and leaves its tours in `incumbents`."""
 
     def __init__(self, instance: Instance, launch: Launch, watch: Watch) -> None:
         self._instance = instance

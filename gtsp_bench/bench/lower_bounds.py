@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gtsp_bench.bench.plan import Plan
-from gtsp_bench.bench.records import Record
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.effort import Effort
@@ -26,7 +26,7 @@ def with_bounds(
         key = blank.fingerprint, blank.precision
         if blank.best_known is None and key not in bounds:
             notify(f"Bounding {blank.instance}, for up to {seconds:g} s...")
-            request = Request(run.job.instance, Ends(), Effort(seconds))
+            request = Request(run.task.instance, Ends(), Effort(seconds))
             answer = solve(request, prove=True)
             if answer.result.interrupted:
                 raise KeyboardInterrupt

@@ -14,19 +14,19 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.bench.base.carried import CarriedFile, digest_of
-from gtsp_bench.bench.base.terms import Settings, with_parameters, without_parameters
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared
-from gtsp_bench.bench.contenders.program import Program
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
-from gtsp_bench.bench.programs.command import Command
-from gtsp_bench.bench.programs.supervision import Launch
+from gtsp_bench.bench.contenders.programs.command import Command
+from gtsp_bench.bench.contenders.programs.program import Program
+from gtsp_bench.bench.contenders.programs.supervision import Launch
+from gtsp_bench.bench.contenders.terms import Settings, with_parameters, without_parameters
+from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.resources import PACKAGE, cache_folder
+from gtsp_bench.resources import cache_folder
 from gtsp_bench.search.heuristics.names import NotApplicableError, require_no_precedence
 
-_GLNS_DRIVER = PACKAGE / "bench" / "contenders" / "GlnsDriver.jl"
+_GLNS_DRIVER = Path(__file__).with_name("GlnsDriver.jl")
 _GLNS_OPTIONS = (
     "mode trials restarts num_iterations reopt epsilon noise init_tour insertion_algs removal_algs"
 )
@@ -43,7 +43,7 @@ class NotInstalledError(GtspError):
 
 @dataclass(frozen=True)
 class Peer(Program):
-    """It takes a time limit if there is one, and otherwise makes its own default effort."""
+    """Another author's solver. Without a time limit, it makes its own default effort."""
 
     @property
     def takes_time_limit(self) -> bool:
@@ -94,7 +94,7 @@ class Lkh(Peer):
 
 @dataclass(frozen=True)
 class Glkh(Peer):
-    """Its limit leaves out its preprocessing, and its only tour comes last. So it gets longer."""
+    """GLKH. It gets a long grace, as its limit leaves out preprocessing and its tour comes last."""
 
     def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
         folder = files["output"].parent
@@ -118,7 +118,7 @@ class Glkh(Peer):
 
 @dataclass(frozen=True)
 class Glns(Peer):
-    """Its clock starts once Julia has compiled it and it has read the file."""
+    """GLNS, whose clock starts once Julia has compiled it and it has read the file."""
 
     def __post_init__(self) -> None:
         known = _GLNS_OPTIONS.split()

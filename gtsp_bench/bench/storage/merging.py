@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gtsp_bench.bench.records import NOT_INSTALLED, Record, in_order
+from gtsp_bench.bench.storage.records import NOT_INSTALLED, Record, in_order
 
 
 @dataclass

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from gtsp_bench.bench.base.terms import Settings, grid_of, with_parameters, without_parameters
-from gtsp_bench.bench.base.time_limits import grace_after
-from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Contender, Prepared
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
-from gtsp_bench.bench.programs.command import Command, split_command
-from gtsp_bench.bench.programs.instance_file import render_for_programs
-from gtsp_bench.bench.programs.supervision import Launch, Supervision
+from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
+from gtsp_bench.bench.contenders.programs.command import Command, split_command
+from gtsp_bench.bench.contenders.programs.instance_file import render_for_programs
+from gtsp_bench.bench.contenders.programs.supervision import Launch, Supervision
+from gtsp_bench.bench.contenders.terms import Settings, grid_of, with_parameters, without_parameters
+from gtsp_bench.bench.contenders.time_limits import grace_after
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.brackets import split_outside_brackets
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.files import prefix_errors, write_atomically
@@ -70,7 +70,7 @@ class Program(Contender):
         original = _written(instance, self.reads_tsp)
         start = conditions.starting_tour(instance) if "initial" in command.placeholders else None
 
-        def run() -> Attempt:
+        def run() -> TimedTour:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 files = {
                     "instance": Path(folder, f"instance{original.suffix}"),
@@ -85,7 +85,7 @@ class Program(Contender):
                 seconds = supervision.run()
             best = supervision.incumbents.best
             trace = supervision.incumbents.trace
-            return Attempt(best, seconds, {}, trace, " ".join(supervision.remarks))
+            return TimedTour(best, seconds, {}, trace, " ".join(supervision.remarks))
 
         start_seconds = start.seconds if start else None
         return Prepared(run, start_seconds=start_seconds)

@@ -20,8 +20,8 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any, TypeVar
 
-from gtsp_bench.bench.processes.waiting import take
-from gtsp_bench.bench.processes.watch import Allowance, OverrunError, Reported, Runs, Watch
+from gtsp_bench.bench.isolation.waiting import take
+from gtsp_bench.bench.isolation.watch import Allowance, OverrunError, Reported, Runs, Watch
 from gtsp_bench.errors import GtspError, GtspWarning
 
 T = TypeVar("T")
@@ -64,12 +64,11 @@ def _dismiss(process: "subprocess.Popen[bytes]", scratch: str) -> None:
 
 
 class Child:
-    """It answers with what its `Watch` is told, and then with the result."""
+    """A worker process that runs calls under a timeout."""
 
     def __init__(self) -> None:
-        scratch = tempfile.mkdtemp(
-            prefix="gtsp-bench-"
-        )  # For its temporary files, however it ends.
+        # Its temporary files go here, so that they can be removed however it ends.
+        scratch = tempfile.mkdtemp(prefix="gtsp-bench-")
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, scratch],
             stdin=subprocess.PIPE,

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from gtsp_bench.bench.base.terms import grid_of, with_parameters, without_parameters
 from gtsp_bench.bench.contenders.chain import Chain, Step
 from gtsp_bench.bench.contenders.contender import Contender
-from gtsp_bench.bench.contenders.iterated import IteratedChain
-from gtsp_bench.bench.contenders.peers import PEERS, peers_of
-from gtsp_bench.bench.contenders.program import programs_of, split_definition
+from gtsp_bench.bench.contenders.iterated_chain import IteratedChain
+from gtsp_bench.bench.contenders.plugins import loading
+from gtsp_bench.bench.contenders.plugins.loading import Plugin
+from gtsp_bench.bench.contenders.programs.peers import PEERS, peers_of
+from gtsp_bench.bench.contenders.programs.program import programs_of, split_definition
 from gtsp_bench.bench.contenders.solver import SolverContender
-from gtsp_bench.bench.plugins import loading
-from gtsp_bench.bench.plugins.loading import Plugin
+from gtsp_bench.bench.contenders.terms import grid_of, with_parameters, without_parameters
 from gtsp_bench.brackets import masked, split_lists, split_outside_brackets
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import is_file

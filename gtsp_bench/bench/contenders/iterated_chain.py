@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench.bench.contenders.chain import Chain, LoadedStep, load_step
-from gtsp_bench.bench.contenders.contender import Attempt, Conditions, Prepared
-from gtsp_bench.bench.plugins.budget import RunClock, for_plugins
-from gtsp_bench.bench.processes.watch import UNWATCHED, Watch
+from gtsp_bench.bench.contenders.contender import Conditions, Prepared, TimedTour
+from gtsp_bench.bench.contenders.plugins.budget import RunClock, for_plugins
+from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.iterated import iterate
@@ -21,7 +21,7 @@ _DEFAULT_ROUNDS = 1000
 
 @dataclass(frozen=True)
 class IteratedChain(Chain):
-    """It ends after its rounds or at the time limit. With neither, it makes the default rounds."""
+    """An iterated local search, which ends after its rounds or at the time limit."""
 
     rounds: int | None = None
 
@@ -58,7 +58,7 @@ class IteratedChain(Chain):
         if runner:
             runner.run(start.tour)  # This settles the scale of its weights.
 
-        def run() -> Attempt:
+        def run() -> TimedTour:
             rng = np.random.default_rng(conditions.seed)
             clock = RunClock(instance, conditions.time_limit, watch)
             descend: Callable[[np.ndarray], tuple[np.ndarray, Any]]
@@ -77,7 +77,7 @@ class IteratedChain(Chain):
                         break
             best = clock.incumbents.best
             trace = clock.incumbents.trace
-            return Attempt(best, clock.stopwatch.seconds, {"rounds": rounds}, trace)
+            return TimedTour(best, clock.stopwatch.seconds, {"rounds": rounds}, trace)
 
         return Prepared(run, start_seconds=start.seconds)
 

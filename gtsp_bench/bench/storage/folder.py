@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gtsp_bench.bench.records import FAILED, NOT_INSTALLED, Key, Record, in_order
+from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, Key, Record, in_order
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted

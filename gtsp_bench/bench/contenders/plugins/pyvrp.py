@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.bench.plugins.budget import TimeBudget
+from gtsp_bench.bench.contenders.plugins.budget import TimeBudget
 from gtsp_bench.errors import require
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import require_no_precedence
@@ -22,7 +22,7 @@ def heuristic(
     budget: TimeBudget,
     iterations: int = 2000,
 ) -> list[int]:
-    """It stops at the time limit if there is one, and otherwise after some iterations."""
+    """Run PyVRP for the time limit if there is one, and otherwise for some iterations."""
     require_no_precedence(instance, "pyvrp")
     if instance.m == 1:
         return start

@@ -35,7 +35,7 @@ class OverrunError(GtspError):
 
 
 class Watch(NamedTuple):
-    """A run's way to tell these things. Outside a child process, nobody listens."""
+    """The channel for these messages. Outside a child process, nobody listens."""
 
     tell: Callable[[Runs | Allowance | Reported], None] = lambda message: None
 

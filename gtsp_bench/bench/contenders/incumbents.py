@@ -8,7 +8,7 @@ from gtsp_bench.solver.trace import Improvement
 
 
 class Incumbents:
-    """It keeps the best tour, and the trace of all that were the best in their time."""
+    """The best tour of a run, and the trace of all that were the best in their time."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas
 
-from gtsp_bench.bench.store import read_records
+from gtsp_bench.bench.storage.folder import read_records
 from gtsp_bench.errors import GtspError
 
 

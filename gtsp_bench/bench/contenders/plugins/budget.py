@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gtsp_bench.bench.base.incumbents import Incumbents
-from gtsp_bench.bench.base.time_limits import grace_after
-from gtsp_bench.bench.processes.watch import Allowance, Reported, Watch
+from gtsp_bench.bench.contenders.incumbents import Incumbents
+from gtsp_bench.bench.contenders.time_limits import grace_after
+from gtsp_bench.bench.isolation.watch import Allowance, Reported, Watch
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
 from gtsp_bench.stopwatch import Stopwatch, set_up

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gtsp_bench.bench.base.carried import CarriedFile, digest_of
-from gtsp_bench.bench.base.dependencies import imported_siblings, linked_libraries
+from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
+from gtsp_bench.bench.isolation.dependencies import imported_siblings, linked_libraries
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import is_file, is_folder
 
@@ -45,7 +45,13 @@ def split_command(text: str, folder: Path) -> list[str]:
 
 @dataclass(frozen=True)
 class Command:
-    """Its `files` are the user's code, which travels with it. `digest` covers more than those."""
+    """A program's command line.
+
+    Attributes:
+        words: The program and its arguments, with their placeholders.
+        files: The user's code, which travels to workers with the command.
+        digest: A hash of the words, the files and the libraries that they load.
+    """
 
     words: tuple[str, ...]
     files: tuple[CarriedFile, ...]

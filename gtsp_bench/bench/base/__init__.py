@@ -1,1 +1,0 @@
-"""What all kinds of contender share: their names, clocks, incumbents and code."""

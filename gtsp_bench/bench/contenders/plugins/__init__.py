@@ -1,0 +1,1 @@
+"""Users' own heuristics, written as Python functions."""

@@ -1,1 +1,0 @@
-"""Heuristics from outside the package."""
