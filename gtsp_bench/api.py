@@ -15,8 +15,8 @@ from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.result import Progress, Result, link_frame, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import STRATEGIES, parse_chain
-from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.solve import solve as solve_request
 
 

@@ -13,10 +13,10 @@ from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
 from gtsp_bench.search.heuristics.runner import Runner
 from gtsp_bench.search.heuristics.table import HEURISTICS, LARGEST_K_FOR_F1
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.parameters import MemeticParameters, Parameters
 
 Compilation = Callable[[], None]
 

@@ -17,12 +17,12 @@ from gtsp_bench.bench.contenders.solver import changed
 from gtsp_bench.library.shapes import SHAPES, generate
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.proof import held_karp
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import Parameters
-from gtsp_bench.solver.base.structure import structure_of
 from gtsp_bench.solver.choice import choose_methods, new_method
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.solve import solve
+from gtsp_bench.solver.structure import structure_of
 
 DEFAULTS = Parameters()
 START_UP_S = 0.5  # Every command takes this long, so a step between shorter times is not felt.

@@ -15,9 +15,9 @@ from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.cli import main
 from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.base.method import Request
 from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "instances" / "examples"

@@ -10,10 +10,10 @@ from support import random_points
 import gtsp_bench
 from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.proof import balls, held_karp
-from gtsp_bench.solver.base.method import Budget, Request, Solution
-from gtsp_bench.solver.base.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Budget, Request, Solution
+from gtsp_bench.solver.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.race import MethodRace
 from gtsp_bench.solver.solve import solve
 

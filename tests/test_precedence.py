@@ -16,10 +16,10 @@ from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.proof import held_karp
 from gtsp_bench.proof.branch_and_cut import BranchAndCut
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import Parameters
 from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.solve import solve
 
 SEEDS = st.integers(0, 999)

@@ -22,11 +22,15 @@ from gtsp_bench.library import catalogue
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.proof import held_karp
 from gtsp_bench.solver import choice
-from gtsp_bench.solver.base.construction import NEAREST_NEIGHBOUR, RANDOM_INSERTION, Constructor
-from gtsp_bench.solver.base.method import Budget, Request
-from gtsp_bench.solver.base.parameters import MemeticParameters, Parameters
-from gtsp_bench.solver.base.rng import new_rng
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Budget, Request
+from gtsp_bench.solver.operators.construction import (
+    NEAREST_NEIGHBOUR,
+    RANDOM_INSERTION,
+    Constructor,
+)
+from gtsp_bench.solver.operators.rng import new_rng
+from gtsp_bench.solver.parameters import MemeticParameters, Parameters
 from gtsp_bench.solver.solve import solve
 
 pytestmark = pytest.mark.usefixtures("never_exact")

@@ -105,8 +105,8 @@ def solve(
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.model.result import warn_of_missing_edges
-    from gtsp_bench.solver.base.method import Request
     from gtsp_bench.solver.effort import Effort
+    from gtsp_bench.solver.method import Request
     from gtsp_bench.solver.solve import solve as solve_request
 
     effort = Effort(time_limit, iterations, target, seed, threads)

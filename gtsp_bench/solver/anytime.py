@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from gtsp_bench.model.result import Progress, Result, new_result
-from gtsp_bench.solver.base.method import Budget, Method, Request
+from gtsp_bench.solver.method import Budget, Method, Request
 from gtsp_bench.solver.trace import Improvement, Trace, ending_at
 
 _REPORT_EVERY_S = 0.1

@@ -8,15 +8,15 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.compiler import NotCachedError, only_from_the_cache
 from gtsp_bench.model.instance import without_precedence
 from gtsp_bench.model.weights import points_of
-from gtsp_bench.solver.base.matrix_method import MatrixMethod
-from gtsp_bench.solver.base.method import Method, Request
-from gtsp_bench.solver.base.structure import structure_of, typical_cluster_size
 from gtsp_bench.solver.decomposition.popmusic import Decomposition
+from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
+from gtsp_bench.solver.method import Method, Request
 from gtsp_bench.solver.race import MethodRace
 from gtsp_bench.solver.relaxed_start import RelaxedStart
-from gtsp_bench.solver.ruin_recreate.on_matrix import ruin_recreate_on_matrix
-from gtsp_bench.solver.ruin_recreate.on_points import RuinRecreateOnPoints
+from gtsp_bench.solver.ruin_recreate.matrix.on_matrix import ruin_recreate_on_matrix
+from gtsp_bench.solver.ruin_recreate.points.on_points import RuinRecreateOnPoints
+from gtsp_bench.solver.structure import structure_of, typical_cluster_size
 
 METHODS: dict[str, Callable[[Request], Method]] = {
     "memetic": lambda request: MatrixMethod(memetic_algorithm_for(request), request),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.solver.base.method import Budget, Listener, Method, Request, Solution
+from gtsp_bench.solver.method import Budget, Listener, Method, Request, Solution
 
 
 class MethodRace:

@@ -7,7 +7,7 @@ change that shape. Under many rules the repair ruins it, so both starts get a tr
 import math
 
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.solver.base.method import Budget, Listener, Method, Request, Solution
+from gtsp_bench.solver.method import Budget, Listener, Method, Request, Solution
 from gtsp_bench.solver.race import timed
 
 

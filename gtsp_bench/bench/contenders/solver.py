@@ -10,9 +10,9 @@ from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.solver.anytime import run_method
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import Parameters
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.parameters import Parameters
 
 
 @dataclass(frozen=True)

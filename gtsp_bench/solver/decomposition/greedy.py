@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gtsp_bench.model.weights import Weights
-from gtsp_bench.solver.base.parameters import DecompositionParameters
+from gtsp_bench.solver.parameters import DecompositionParameters
 from gtsp_bench.solver.space import Space
 from gtsp_bench.solver.strokes import Strokes
 

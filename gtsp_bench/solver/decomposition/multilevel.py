@@ -7,12 +7,12 @@ import numpy as np
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.weights import Weights, embedded, points_of
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import DecompositionParameters
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
 from gtsp_bench.solver.decomposition.greedy import rejoined
 from gtsp_bench.solver.decomposition.subproblem import SharedCycle
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.parameters import DecompositionParameters
 from gtsp_bench.solver.space import Space, hilbert_order
 
 _FINEST = 14  # The finest grid has 2 to this power cells a side.

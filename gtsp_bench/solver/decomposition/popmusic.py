@@ -10,11 +10,6 @@ from gtsp_bench.kernels.graph import assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.solver.base.construction import RANDOM_INSERTION
-from gtsp_bench.solver.base.metaheuristic import Incumbent
-from gtsp_bench.solver.base.method import Budget, Listener, Request, Solution, in_parallel
-from gtsp_bench.solver.base.parameters import DecompositionParameters
-from gtsp_bench.solver.base.rng import new_rng
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem, StrokeProblem
 from gtsp_bench.solver.decomposition.multilevel import along_a_curve, construct, representatives
 from gtsp_bench.solver.decomposition.subproblem import (
@@ -30,6 +25,11 @@ from gtsp_bench.solver.memetic.restarts import (
     PlainMemeticAlgorithm,
     memetic_algorithm_for,
 )
+from gtsp_bench.solver.metaheuristic import Incumbent
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
+from gtsp_bench.solver.operators.rng import new_rng
+from gtsp_bench.solver.parameters import DecompositionParameters
 from gtsp_bench.solver.space import Space
 
 

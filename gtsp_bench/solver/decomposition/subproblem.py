@@ -12,12 +12,12 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph, assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.weights import row_blocks
-from gtsp_bench.solver.base.construction import RANDOM_INSERTION
-from gtsp_bench.solver.base.metaheuristic import Incumbent
-from gtsp_bench.solver.base.method import Budget
-from gtsp_bench.solver.base.parameters import DecompositionParameters, Parameters
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
 from gtsp_bench.solver.memetic.restarts import MemeticAlgorithm
+from gtsp_bench.solver.metaheuristic import Incumbent
+from gtsp_bench.solver.method import Budget
+from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
+from gtsp_bench.solver.parameters import DecompositionParameters, Parameters
 
 _RANGE = 1 << 29  # The present cost is scaled to fit this, so that all weights take 32 bits.
 _THINNING_SLACK = 1.2  # Thinning takes time, so it waits for a clear excess.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.solver.base.method import Budget, Request, in_parallel
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
 from gtsp_bench.solver.decomposition.subproblem import (
     SharedCycle,
@@ -18,6 +17,7 @@ from gtsp_bench.solver.decomposition.subproblem import (
     splice,
 )
 from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
+from gtsp_bench.solver.method import Budget, Request, in_parallel
 from gtsp_bench.solver.space import Space
 
 _MOST_QUERIED = 60_000

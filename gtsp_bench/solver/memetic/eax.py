@@ -12,9 +12,9 @@ from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.neighbours import Neighbours, near
-from gtsp_bench.solver.base.rng import below
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, place, touch
+from gtsp_bench.solver.operators.neighbours import Neighbours, near
+from gtsp_bench.solver.operators.rng import below
 
 # A tour is stored as in the paper: for each cluster its predecessor, successor and vertex.
 PREV, NEXT, VERTEX = range(3)

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.construction import construct
-from gtsp_bench.solver.base.rng import permute
 from gtsp_bench.solver.memetic import array_tour
 from gtsp_bench.solver.memetic.eax import assemble_child, decompose
 from gtsp_bench.solver.memetic.population import (
@@ -16,13 +14,15 @@ from gtsp_bench.solver.memetic.population import (
     hold,
     replace,
 )
-from gtsp_bench.solver.memetic.worker import (
+from gtsp_bench.solver.memetic.thread_state import (
     CONSTRUCTION,
     Worker,
     is_done,
     score_of,
     to_local_optimum,
 )
+from gtsp_bench.solver.operators.construction import construct
+from gtsp_bench.solver.operators.rng import permute
 
 
 @struct

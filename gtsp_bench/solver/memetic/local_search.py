@@ -9,11 +9,11 @@ from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import through
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.neighbours import Neighbours, is_scattered, near, new_neighbours
-from gtsp_bench.solver.base.parameters import MemeticParameters
 from gtsp_bench.solver.memetic import reconnection
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, pop, reselect_window
 from gtsp_bench.solver.memetic.reconnection import Reconnection, View, edge, join, vertex_at
+from gtsp_bench.solver.operators.neighbours import Neighbours, is_scattered, near, new_neighbours
+from gtsp_bench.solver.parameters import MemeticParameters
 
 
 @struct

@@ -13,12 +13,12 @@ from gtsp_bench.kernels.graph import Graph, integers, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.neighbours import Neighbours, near
-from gtsp_bench.solver.base.parameters import MemeticParameters
-from gtsp_bench.solver.base.rng import below, permute
 from gtsp_bench.solver.memetic.eax import NEXT, PREV, Crossover, decompose, onward, step_on
 from gtsp_bench.solver.memetic.population import Population
-from gtsp_bench.solver.memetic.worker import COST, ITERATIONS, Worker, is_done, score_of
+from gtsp_bench.solver.memetic.thread_state import COST, ITERATIONS, Worker, is_done, score_of
+from gtsp_bench.solver.operators.neighbours import Neighbours, near
+from gtsp_bench.solver.operators.rng import below, permute
+from gtsp_bench.solver.parameters import MemeticParameters
 
 _NONE = -1
 _CHANGES, _STAMP = range(2)

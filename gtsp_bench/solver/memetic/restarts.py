@@ -9,14 +9,10 @@ import numpy as np
 from gtsp_bench import limits
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import bind
-from gtsp_bench.solver.base.construction import RANDOM_INSERTION
-from gtsp_bench.solver.base.metaheuristic import Metaheuristic, lightest_exits
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.parameters import Parameters
 from gtsp_bench.solver.memetic import generation
 from gtsp_bench.solver.memetic.plain_eax import new_plain_children
 from gtsp_bench.solver.memetic.population import new_population
-from gtsp_bench.solver.memetic.worker import (
+from gtsp_bench.solver.memetic.thread_state import (
     CONSTRUCTION,
     COST,
     ITERATIONS,
@@ -24,6 +20,10 @@ from gtsp_bench.solver.memetic.worker import (
     Children,
     new_worker,
 )
+from gtsp_bench.solver.metaheuristic import Metaheuristic, lightest_exits
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
+from gtsp_bench.solver.parameters import Parameters
 
 _UNLIMITED = 2**62
 

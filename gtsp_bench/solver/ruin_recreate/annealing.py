@@ -13,11 +13,14 @@ from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import INFINITY
 from gtsp_bench.model.cycle_problem import CycleProblem
-from gtsp_bench.solver.base.metaheuristic import Incumbent, Metaheuristic
-from gtsp_bench.solver.base.parameters import Parameters, PrecedenceParameters
+from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic
+from gtsp_bench.solver.parameters import Parameters, PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate.linked_tour import AnyGraph
-from gtsp_bench.solver.ruin_recreate.ordered_trials import new_ordering, run_ordered_trials
-from gtsp_bench.solver.ruin_recreate.ruin import Places
+from gtsp_bench.solver.ruin_recreate.precedence.ordered_trials import (
+    new_ordering,
+    run_ordered_trials,
+)
+from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex
 from gtsp_bench.solver.ruin_recreate.trials import THRESHOLDS, new_workspace, run_trials
 
 # The quantiles of the acceptance threshold at temperature 1, by Metropolis's rule.
@@ -28,7 +31,7 @@ _CLUSTERS_PER_ITERATION = 20
 
 
 class Annealing(Metaheuristic):
-    """Ruin and recreate, but for what depends on where its weights come from."""
+    """Base class of ruin and recreate. A subclass supplies the weights."""
 
     _lightest = 0  # No edge weighs less.
 
@@ -41,7 +44,7 @@ class Annealing(Metaheuristic):
         self._parameters = parameters.precedence if problem.precedence else parameters.ruin_recreate
 
     @abstractmethod
-    def _new_places(self, typical_edge: int) -> Places: ...
+    def _new_index(self, typical_edge: int) -> InsertionIndex: ...
 
     @abstractmethod
     def new_tour(self) -> Incumbent: ...
@@ -57,8 +60,8 @@ class Annealing(Metaheuristic):
         return best
 
     def _bind(self, typical_edge: int, stop: np.ndarray) -> None:
-        places = self._new_places(typical_edge)
-        self._work = new_workspace(self._graph.m, places, self._rng, stop, self._parameters)
+        insertion = self._new_index(typical_edge)
+        self._work = new_workspace(self._graph.m, insertion, self._rng, stop, self._parameters)
         if isinstance(self._parameters, PrecedenceParameters):
             ordering = new_ordering(self._problem, typical_edge, self._parameters)
             self._run_trials = bind(run_ordered_trials, self._graph, self._work, ordering)

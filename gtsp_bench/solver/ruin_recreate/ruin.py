@@ -8,8 +8,8 @@ from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.parameters import RuinRecreateParameters
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.rng import below
+from gtsp_bench.solver.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, PREV, VERTEX, AnyGraph, LinkedTour, at
 from gtsp_bench.solver.ruin_recreate.ranks import Ranks
@@ -33,7 +33,7 @@ def new_ruin(m: int, parameters: RuinRecreateParameters) -> Ruin:
     return Ruin(integers(m), integers(parameters.neighbours), *chosen)
 
 
-class Places(Protocol):
+class InsertionIndex(Protocol):
     """An index of the tour's stops, which knows where a cluster could go."""
 
     def refresh(self, graph: Any, tour: LinkedTour, cluster: int) -> None:
@@ -62,7 +62,7 @@ class Places(Protocol):
 
 @inlined
 def remove_strings(
-    graph: AnyGraph, tour: LinkedTour, places: Places, ruin: Ruin, rng: np.ndarray
+    graph: AnyGraph, tour: LinkedTour, insertion: InsertionIndex, ruin: Ruin, rng: np.ndarray
 ) -> int:
     """Remove one long string, or short ones near a vertex. Returns how many clusters went."""
     most = max(1, graph.m - 2)
@@ -82,13 +82,13 @@ def remove_strings(
             for index in range(count, count + length):
                 put(removed, index, cluster)
                 linked_tour.unlink(graph, tour, cluster)
-                places.refresh(graph, tour, cluster)
+                insertion.refresh(graph, tour, cluster)
                 cluster = at(tour, cluster, NEXT)
-            places.refresh(graph, tour, cluster)
-            places.refresh(graph, tour, at(tour, cluster, PREV))
+            insertion.refresh(graph, tour, cluster)
+            insertion.refresh(graph, tour, at(tour, cluster, PREV))
             count += length
         if rank == 0 and count < wanted:
-            listed = places.list_nearby(graph, tour, centre, ruin.nearby)
+            listed = insertion.list_nearby(graph, tour, centre, ruin.nearby)
         if count >= wanted or rank >= listed:
             break
         cluster = ruin.nearby[rank]

@@ -8,12 +8,12 @@ from gtsp_bench.kernels.graph import integers, wrap
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.parameters import RuinRecreateParameters
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.rng import below
+from gtsp_bench.solver.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, VERTEX, AnyGraph, LinkedTour, at
 from gtsp_bench.solver.ruin_recreate.ranks import Ranks
-from gtsp_bench.solver.ruin_recreate.ruin import Places, Ruin, new_ruin, remove_strings
+from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex, Ruin, new_ruin, remove_strings
 
 THRESHOLDS = 256
 
@@ -25,7 +25,7 @@ class Workspace(NamedTuple):
     """The work arrays of one thread's ruin and recreate."""
 
     tour: LinkedTour
-    places: Places
+    insertion: InsertionIndex
     ruin: Ruin
     rng: np.ndarray
     thresholds: np.ndarray  # A trial is accepted if it adds at most one of these, drawn at random.
@@ -36,12 +36,16 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(
-    m: int, places: Places, rng: np.ndarray, stop: np.ndarray, parameters: RuinRecreateParameters
+    m: int,
+    insertion: InsertionIndex,
+    rng: np.ndarray,
+    stop: np.ndarray,
+    parameters: RuinRecreateParameters,
 ) -> Workspace:
     tour = linked_tour.new_linked_tour(m)
     ruin = new_ruin(m, parameters)
     arrays = rng, integers(THRESHOLDS), integers(m), integers(1), stop
-    return Workspace(tour, places, ruin, *arrays, parameters.two_opt_divisor)
+    return Workspace(tour, insertion, ruin, *arrays, parameters.two_opt_divisor)
 
 
 def run_trials(graph: AnyGraph, work: Workspace, restarts: int, trials: int) -> None:
@@ -57,7 +61,7 @@ def run_trials(graph: AnyGraph, work: Workspace, restarts: int, trials: int) -> 
             adopt_best(graph, work)
         else:
             limit = threshold // work.two_opt_divisor
-            work.places.reverse(graph, tour, below(work.rng, graph.m), limit)
+            work.insertion.reverse(graph, tour, below(work.rng, graph.m), limit)
         conclude(graph, work, is_accepted)
         is_last = step == 2 * trials - 1 or work.stop[0]
         unchecked = unchecked + CLUSTERS_PER_STEP
@@ -88,7 +92,7 @@ def _try_reinsertion(graph: AnyGraph, work: Workspace, threshold: int) -> bool:
     The trial is abandoned once it passes the threshold, since an insertion seldom saves anything.
     """
     tour = work.tour
-    count = remove_strings(graph, tour, work.places, work.ruin, work.rng)
+    count = remove_strings(graph, tour, work.insertion, work.ruin, work.rng)
     for index in range(count):
         reinsert_one(graph, work, index, count, None)
         if linked_tour.rise(tour) > threshold:
@@ -107,9 +111,9 @@ def reinsert_one(
     cluster = item(removed, pick)
     put(removed, pick, item(removed, index))
     put(removed, index, cluster)
-    work.places.recreate(graph, tour, work.ruin, index, work.rng, ranks)
+    work.insertion.recreate(graph, tour, work.ruin, index, work.rng, ranks)
     for changed in (at(tour, cluster, linked_tour.PREV), cluster, at(tour, cluster, NEXT)):
-        work.places.refresh(graph, tour, changed)
+        work.insertion.refresh(graph, tour, changed)
     return cluster
 
 
@@ -121,10 +125,10 @@ def conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
         for index in range(count):
             cluster = item(tour.touched, index)
             if linked_tour.has_new_vertex(tour, cluster):
-                work.places.accept_vertex(graph, tour, cluster)
+                work.insertion.accept_vertex(graph, tour, cluster)
     linked_tour.commit_or_undo(tour, is_accepted)
     for index in range(count):
-        work.places.refresh(graph, tour, item(tour.touched, index))
+        work.insertion.refresh(graph, tour, item(tour.touched, index))
 
 
 @inlined

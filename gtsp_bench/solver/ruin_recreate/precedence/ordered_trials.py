@@ -13,10 +13,20 @@ from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.cycle_problem import CycleProblem
-from gtsp_bench.solver.base.parameters import PrecedenceParameters
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.rng import below
+from gtsp_bench.solver.parameters import PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, PREV, VERTEX, AnyGraph, at
+from gtsp_bench.solver.ruin_recreate.precedence.reselection import (
+    Reselection,
+    new_reselection,
+    reselect_changed,
+)
+from gtsp_bench.solver.ruin_recreate.precedence.segment_exchange import (
+    Exchanges,
+    try_chain,
+    try_shift,
+)
 from gtsp_bench.solver.ruin_recreate.ranks import (
     NONE,
     Ranks,
@@ -28,13 +38,7 @@ from gtsp_bench.solver.ruin_recreate.ranks import (
     number_moved,
     rank,
 )
-from gtsp_bench.solver.ruin_recreate.reselection import (
-    Reselection,
-    new_reselection,
-    reselect_changed,
-)
 from gtsp_bench.solver.ruin_recreate.ruin import remove_strings
-from gtsp_bench.solver.ruin_recreate.segment_exchange import Exchanges, try_chain, try_shift
 from gtsp_bench.solver.ruin_recreate.trials import (
     CLUSTERS_PER_STEP,
     THRESHOLDS,
@@ -136,7 +140,7 @@ def _try(graph: AnyGraph, work: Workspace, ordering: Ordering) -> bool:
         is_near = try_shift(graph, work, ranks, ordering.exchanges, limit)
     else:
         if kind == _STRINGS:
-            count = remove_strings(graph, tour, work.places, work.ruin, work.rng)
+            count = remove_strings(graph, tour, work.insertion, work.ruin, work.rng)
         else:
             count = _reverse_and_ruin(graph, work, ordering, limit)
         is_near = count != NONE and _recreate(graph, work, ranks, count, limit)
@@ -169,7 +173,7 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
     ranks = ordering.ranks
     ruin = work.ruin
     a = below(work.rng, graph.m)
-    listed = work.places.list_nearby(graph, tour, at(tour, a, VERTEX), ruin.nearby)
+    listed = work.insertion.list_nearby(graph, tour, at(tour, a, VERTEX), ruin.nearby)
     c = item(ruin.nearby, below(work.rng, listed)) if listed else a
     if below(work.rng, 2):
         a = at(tour, a, PREV)
@@ -206,5 +210,5 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
     for index in range(count):
         linked_tour.unlink(graph, tour, item(ruin.removed, index))
     for index in range(linked_tour.touched_count(tour)):
-        work.places.refresh(graph, tour, item(tour.touched, index))
+        work.insertion.refresh(graph, tour, item(tour.touched, index))
     return count

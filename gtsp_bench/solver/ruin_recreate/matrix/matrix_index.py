@@ -11,11 +11,11 @@ from gtsp_bench.kernels.lanes import INFINITY, WORD, item, part, put
 from gtsp_bench.kernels.min_plus import through
 from gtsp_bench.kernels.shortest_path import best_between
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.neighbours import Neighbours, near
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.neighbours import Neighbours, near
+from gtsp_bench.solver.operators.rng import below
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import LEG, NEXT, PREV, VERTEX, LinkedTour, at
-from gtsp_bench.solver.ruin_recreate.prefilter import (
+from gtsp_bench.solver.ruin_recreate.matrix.near_clusters import (
     PlacePrefilter,
     distance,
     near_clusters,
@@ -27,7 +27,7 @@ from gtsp_bench.solver.ruin_recreate.ruin import Ruin
 
 
 @struct
-class MatrixPlaces(NamedTuple):
+class MatrixIndex(NamedTuple):
     prefilter: PlacePrefilter
     neighbours: Neighbours
     blink: int

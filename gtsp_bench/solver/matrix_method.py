@@ -11,11 +11,11 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.solver.base.construction import Constructor
-from gtsp_bench.solver.base.metaheuristic import Incumbent, Metaheuristic
-from gtsp_bench.solver.base.method import Budget, Listener, Request, Solution, in_parallel
-from gtsp_bench.solver.base.parameters import Parameters
-from gtsp_bench.solver.base.rng import new_rng
+from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.operators.construction import Constructor
+from gtsp_bench.solver.operators.rng import new_rng
+from gtsp_bench.solver.parameters import Parameters
 
 _GRAPHS: WeakKeyDictionary[Request, dict[Scale, Graph]] = WeakKeyDictionary()
 

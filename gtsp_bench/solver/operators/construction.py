@@ -16,8 +16,8 @@ from gtsp_bench.kernels.shortest_path import (
     shortest_path,
     trace,
 )
-from gtsp_bench.solver.base.metaheuristic import Incumbent
-from gtsp_bench.solver.base.rng import below, permute
+from gtsp_bench.solver.metaheuristic import Incumbent
+from gtsp_bench.solver.operators.rng import below, permute
 
 RANDOM_INSERTION, NEAREST_NEIGHBOUR, _AS_IT_IS = range(3)  # Ways to construct a tour.
 

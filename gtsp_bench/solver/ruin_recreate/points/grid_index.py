@@ -12,7 +12,7 @@ from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.rng import below
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import (
     ABSENT,
@@ -23,7 +23,7 @@ from gtsp_bench.solver.ruin_recreate.linked_tour import (
     LinkedTour,
     at,
 )
-from gtsp_bench.solver.ruin_recreate.point_graph import PointGraph, first_from
+from gtsp_bench.solver.ruin_recreate.points.point_graph import PointGraph, first_from
 from gtsp_bench.solver.ruin_recreate.ranks import Ranks, allows, default_place
 from gtsp_bench.solver.ruin_recreate.ruin import Ruin
 
@@ -39,7 +39,7 @@ Placement = tuple[int, int, int]  # What it adds, the cluster after which, and t
 
 
 @struct
-class GridPlaces(NamedTuple):
+class GridIndex(NamedTuple):
     cells: np.ndarray  # By vertex.
     blocks: np.ndarray  # By vertex: the first cell of its block.
     heads: np.ndarray  # By cell: the first of the clusters whose stops are in it.
@@ -98,7 +98,7 @@ class GridPlaces(NamedTuple):
             linked_tour.reverse_shorter_side(graph, tour, a, chosen, _LONGEST_REVERSAL)
 
 
-def new_grid_places(graph: PointGraph, blink: int) -> GridPlaces:
+def new_grid_index(graph: PointGraph, blink: int) -> GridIndex:
     """A grid that is of no use until `set_cell_size` has been called."""
     cell_count = max(_LEAST_CELLS, 4 << graph.m.bit_length())
     cells, blocks = np.zeros((2, len(graph.cluster_of)), np.int32)
@@ -106,10 +106,10 @@ def new_grid_places(graph: PointGraph, blink: int) -> GridPlaces:
     following, listed = np.zeros((2, graph.m), np.int32)
     near = integers(_MOST_NEAR)
     distances = integers(_MOST_NEAR)
-    return GridPlaces(cells, blocks, heads, counts, following, listed, near, distances, blink)
+    return GridIndex(cells, blocks, heads, counts, following, listed, near, distances, blink)
 
 
-def set_cell_size(graph: PointGraph, grid: GridPlaces, size: float) -> None:
+def set_cell_size(graph: PointGraph, grid: GridIndex, size: float) -> None:
     """Lay the cells out anew, and empty them. The next restart of the trials fills them."""
     for numbers, offset in ((grid.cells, 0.0), (grid.blocks, 0.5)):
         east, north = (np.floor(graph.entries[:, axis] / size - offset) for axis in (0, 1))
@@ -120,7 +120,7 @@ def set_cell_size(graph: PointGraph, grid: GridPlaces, size: float) -> None:
 
 
 @kernel
-def _move(grid: GridPlaces, cluster: int, vertex: int) -> None:
+def _move(grid: GridIndex, cluster: int, vertex: int) -> None:
     old = item(grid.listed, cluster)
     mask = len(grid.heads) - 1
     if old != ABSENT:
@@ -144,7 +144,7 @@ def _move(grid: GridPlaces, cluster: int, vertex: int) -> None:
 
 
 @inlined
-def _gather(grid: GridPlaces, vertex: int) -> int:
+def _gather(grid: GridIndex, vertex: int) -> int:
     """List the clusters whose stops are in a vertex's block. Returns how many."""
     count = 0
     for step in _BLOCK:
@@ -167,7 +167,7 @@ def _added(graph: PointGraph, tour: LinkedTour, place: int, vertex: int) -> int:
 def _best_insertion(
     graph: PointGraph,
     tour: LinkedTour,
-    grid: GridPlaces,
+    grid: GridIndex,
     cluster: int,
     rng: np.ndarray,
     ranks: Ranks | None,
@@ -194,7 +194,7 @@ def _best_insertion(
 def _best_beside_stops(
     graph: PointGraph,
     tour: LinkedTour,
-    grid: GridPlaces,
+    grid: GridIndex,
     vertex: int,
     best: Placement,
     rng: np.ndarray,

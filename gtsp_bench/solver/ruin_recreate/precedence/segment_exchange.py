@@ -11,7 +11,7 @@ import numpy as np
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.base.rng import below
+from gtsp_bench.solver.operators.rng import below
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import (
     LEG,
@@ -130,7 +130,7 @@ def _exchange_from(
     cuts = (NONE, NONE, NONE)
     best = -INFINITY
     is_closed = False
-    for first in range(work.places.list_nearby(graph, tour, at(tour, a, VERTEX), nearby)):
+    for first in range(work.insertion.list_nearby(graph, tour, at(tour, a, VERTEX), nearby)):
         b = at(tour, item(nearby, first), PREV)
         left = room + at(tour, a, LEG) - _weight(graph, tour, a, item(nearby, first))
         is_undoing = has_new_edge(tour, b) or item(nearby, first) == item(tour.kept, (a, NEXT))
@@ -138,7 +138,7 @@ def _exchange_from(
             continue
         left += at(tour, b, LEG)
         for second in range(
-            work.places.list_nearby(graph, tour, at(tour, b, VERTEX), moves.onward)
+            work.insertion.list_nearby(graph, tour, at(tour, b, VERTEX), moves.onward)
         ):
             head = item(moves.onward, second)
             c = at(tour, head, PREV)

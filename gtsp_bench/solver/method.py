@@ -13,8 +13,8 @@ import numpy as np
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.solver.base.parameters import Parameters
 from gtsp_bench.solver.effort import Effort
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.strokes import Strokes, as_strokes
 
 T = TypeVar("T")

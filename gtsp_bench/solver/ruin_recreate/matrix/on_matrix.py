@@ -6,15 +6,15 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.cycle_problem import CycleProblem
-from gtsp_bench.solver.base.construction import Constructor
-from gtsp_bench.solver.base.matrix_method import MatrixMethod
-from gtsp_bench.solver.base.metaheuristic import Incumbent, lightest_exits
-from gtsp_bench.solver.base.method import Request
-from gtsp_bench.solver.base.neighbours import new_neighbours
-from gtsp_bench.solver.base.parameters import Parameters
+from gtsp_bench.solver.matrix_method import MatrixMethod
+from gtsp_bench.solver.metaheuristic import Incumbent, lightest_exits
+from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.operators.construction import Constructor
+from gtsp_bench.solver.operators.neighbours import new_neighbours
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
-from gtsp_bench.solver.ruin_recreate.matrix_places import MatrixPlaces
-from gtsp_bench.solver.ruin_recreate.prefilter import new_prefilter
+from gtsp_bench.solver.ruin_recreate.matrix.matrix_index import MatrixIndex
+from gtsp_bench.solver.ruin_recreate.matrix.near_clusters import new_prefilter
 
 
 class MatrixAnnealing(Annealing):
@@ -29,10 +29,10 @@ class MatrixAnnealing(Annealing):
         self._lightest = min(exits)
         self._bound = sum(exits)
 
-    def _new_places(self, typical_edge: int) -> MatrixPlaces:
+    def _new_index(self, typical_edge: int) -> MatrixIndex:
         neighbours = new_neighbours(self._graph, self._parameters.neighbours)
         prefilter = new_prefilter(self._graph, typical_edge)
-        return MatrixPlaces(prefilter, neighbours, self._parameters.blink)
+        return MatrixIndex(prefilter, neighbours, self._parameters.blink)
 
     def new_tour(self) -> Incumbent:
         built = self._constructor.new_tour(self._budget.stop)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.weights import row_blocks
-from gtsp_bench.solver.base.method import Budget
+from gtsp_bench.solver.method import Budget
 
 
 class Incumbent(NamedTuple):

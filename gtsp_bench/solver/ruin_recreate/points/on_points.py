@@ -7,14 +7,18 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import points_of
-from gtsp_bench.solver.base.construction import RANDOM_INSERTION
-from gtsp_bench.solver.base.metaheuristic import Incumbent
-from gtsp_bench.solver.base.method import Budget, Listener, Request, Solution, in_parallel
-from gtsp_bench.solver.base.parameters import Parameters
-from gtsp_bench.solver.base.rng import new_rng
+from gtsp_bench.solver.metaheuristic import Incumbent
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
+from gtsp_bench.solver.operators.rng import new_rng
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
-from gtsp_bench.solver.ruin_recreate.grid_places import GridPlaces, new_grid_places, set_cell_size
-from gtsp_bench.solver.ruin_recreate.point_graph import PointGraph, new_point_graph
+from gtsp_bench.solver.ruin_recreate.points.grid_index import (
+    GridIndex,
+    new_grid_index,
+    set_cell_size,
+)
+from gtsp_bench.solver.ruin_recreate.points.point_graph import PointGraph, new_point_graph
 from gtsp_bench.solver.space import hilbert_order
 
 _RESIZING = 1.3  # The grid is laid out anew once its cells are off by this factor.
@@ -54,8 +58,8 @@ class PointAnnealing(Annealing):
         self._gather = bind(_gather_round, self._graph, self._chosen)
         self._edges(self._chosen)
 
-    def _new_places(self, typical_edge: int) -> GridPlaces:
-        self._grid = new_grid_places(self._graph, self._parameters.blink)
+    def _new_index(self, typical_edge: int) -> GridIndex:
+        self._grid = new_grid_index(self._graph, self._parameters.blink)
         self._cell_size = 0.0
         return self._grid
 

@@ -1,1 +1,0 @@
-"""What the methods share: their interface, their parameters, and the pieces they have in common."""

@@ -1,0 +1,1 @@
+"""Ruin and recreate on points, for instances too large for a matrix."""

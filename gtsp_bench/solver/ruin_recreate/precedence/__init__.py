@@ -1,0 +1,1 @@
+"""The trials of ruin and recreate under rules of precedence."""
