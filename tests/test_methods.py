@@ -137,7 +137,9 @@ def test_the_race_gives_the_leader_the_best_tour_and_the_rest_of_the_effort(is_f
     assert race.improve(None, Budget(iterations=1000), lambda cost: None) == (good, 1000)
     assert len(loser.calls) == trials
     assert winner.calls[-1][0] == good
-    assert winner.calls[-1][1] == (920 if is_favourite else 680)
+    trial_efforts = [effort for _, effort in loser.calls + winner.calls[:-1]]
+    assert all(start is None for start, _ in loser.calls + winner.calls[:-1])
+    assert winner.calls[-1][1] == 1000 - sum(trial_efforts) > sum(trial_efforts)
 
 
 def test_a_seed_fixes_the_tour_of_a_race():

@@ -9,10 +9,12 @@ from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.strokes import Strokes, as_strokes
@@ -52,6 +54,9 @@ class Request:
     @cached_property
     def strokes(self) -> Strokes | None:
         return as_strokes(self.instance)
+
+    def cost_of(self, tour: ArrayLike) -> float:
+        return cost_of(self.instance, tour, self.ends.closed)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from gtsp_bench.errors import require, warn
 from gtsp_bench.model.result import Progress, new_result
-from gtsp_bench.model.tours import broken_rule, cost_of, count_missing_edges, validate_visits
+from gtsp_bench.model.tours import broken_rule, count_missing_edges, validate_visits
 from gtsp_bench.proof import balls, held_karp
 from gtsp_bench.solver.anytime import Answer, Observer, run_method, supervise
 from gtsp_bench.solver.method import Budget, Request
@@ -25,7 +25,6 @@ def solve(
     while_compiling: Callable[[], AbstractContextManager[None]] = nullcontext,
 ) -> Answer:
     """The observer hears of the progress as it is made, and at the end of the result."""
-    instance = request.instance
     began = time.perf_counter()
     start = None if initial is None else _warm_start(request, initial)
     found, is_optimal = _without_search(request, prove)
@@ -34,9 +33,7 @@ def solve(
     else:
         spent = time.perf_counter() - began
         tours = filter(None, (start, found))
-        start = min(
-            tours, key=lambda tour: cost_of(instance, tour, request.ends.closed), default=None
-        )
+        start = min(tours, key=request.cost_of, default=None)
         prove = prove and _can_prove(request)
         answer = _search(request, start, prove, observer, while_compiling, spent)
     result = answer.result

@@ -9,7 +9,6 @@ import numpy as np
 from gtsp_bench.kernels.graph import assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
-from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem, StrokeProblem
 from gtsp_bench.solver.decomposition.multilevel import along_a_curve, construct, representatives
 from gtsp_bench.solver.decomposition.subproblem import (
@@ -66,7 +65,7 @@ class Decomposition:
             """Cost the tour in full, since gains drift by rounding."""
             nonlocal cost
             tour = problem.to_tour(vertices)
-            cost = cost_of(request.instance, tour, request.ends.closed)
+            cost = request.cost_of(tour)
             listener(cost)
             return tour.tolist()
 
@@ -99,7 +98,7 @@ class Decomposition:
             if has_searched_the_whole and budget.confirmations and idle >= budget.confirmations:
                 break
         # The curve is the shorter until a sweep has covered most of the map.
-        is_ahead = cost <= cost_of(request.instance, problem.to_tour(quick), request.ends.closed)
+        is_ahead = cost <= request.cost_of(problem.to_tour(quick))
         if not is_ahead:
             best = tell(quick)
         return Solution(best, sweeper.iterations)

@@ -1,0 +1,49 @@
+"""Running several methods in turn, each for a share of one budget."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gtsp_bench.solver.method import Budget, Listener, Method
+
+
+class SharedBudget:
+    """A budget of which each call of a method takes a share."""
+
+    def __init__(self, budget: Budget, threads: int) -> None:
+        self._budget = budget
+        self._threads = threads
+        self.iterations = 0  # Of all calls and threads so far.
+
+    @property
+    def _iterations_per_thread(self) -> int:
+        return math.ceil(self.iterations / self._threads)
+
+    @property
+    def is_spent(self) -> bool:
+        return self._budget.left(self._iterations_per_thread) <= 0
+
+    def run(
+        self, method: Method, start: list[int] | None, share: float, listener: Listener
+    ) -> list[int]:
+        """A method's tour after a share of the whole budget, or after the rest if that is less."""
+        with _timed(self._budget.part(share, self._iterations_per_thread)) as part:
+            tour, iterations = method.improve(start, part, listener)
+        self.iterations += iterations
+        return tour
+
+
+@contextmanager
+def _timed(part: Budget) -> Iterator[Budget]:
+    """Pause the kernels when a trial's time is up, as a slow method seldom looks at the clock."""
+    timer = threading.Timer(part.seconds or 0, part.pause)
+    if part.seconds:
+        timer.start()
+    try:
+        yield part
+    finally:
+        if part.seconds:
+            timer.cancel()
+            timer.join()
+        part.resume()
