@@ -11,8 +11,8 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of
-from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic, ParallelSearch
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution
 from gtsp_bench.solver.operators.construction import Constructor
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
@@ -21,7 +21,10 @@ _GRAPHS: WeakKeyDictionary[Request, dict[Scale, Graph]] = WeakKeyDictionary()
 
 
 class MatrixMethod:
-    """If the tour turns out far shorter than the largest weight, it goes on at a finer scale."""
+    """A method that runs a metaheuristic on the whole weight matrix, in integers.
+
+    If the tour turns out far shorter than the largest weight, it goes on at a finer scale.
+    """
 
     def __init__(
         self, new_search: Callable[[Graph, np.ndarray, Parameters], Metaheuristic], request: Request
@@ -39,8 +42,9 @@ class MatrixMethod:
         self._graph = self._graph_at(scale)
         self._scale = scale
         self._constructor = Constructor(self._graph, self._rngs[0])
-        self._searches = [self._new_search(self._graph, r, self._parameters) for r in self._rngs]
-        self._searches[0].compile()
+        searches = [self._new_search(self._graph, rng, self._parameters) for rng in self._rngs]
+        searches[0].compile()
+        self._search = ParallelSearch(searches)
 
     def _graph_at(self, scale: Scale) -> Graph:
         """The methods that compete for a request share its latest graph."""
@@ -70,7 +74,7 @@ class MatrixMethod:
     def _improve_at_scale(
         self, start: list[int] | None, budget: Budget, listener: Listener
     ) -> Solution:
-        searches = self._searches
+        search = self._search
         is_rounded = self._scale.exponent is not None
         lead = self._parameters.nearest_neighbour_lead
         construction, constructed = self._constructor.better_construction(lead, budget.stop)
@@ -80,15 +84,12 @@ class MatrixMethod:
         if is_rounded and self._finer_scale(tour := self._decode(cycle)):
             return Solution(tour, 0)
 
-        def incumbent() -> Incumbent:
-            return min((search.best for search in searches), key=lambda each: each.cost)
-
         def best() -> list[int]:
-            return self._decode(incumbent().cycle)
+            return self._decode(search.best.cycle)
 
         def tell_listener() -> None:
             if self._closed and not is_rounded and self._scale.cap is None and self._graph.m > 1:
-                listener(incumbent().cost)  # The graph has the instance's own weights.
+                listener(search.best.cost)  # The graph has the instance's own weights.
             else:
                 listener(cost_of(self._instance, best(), self._closed))
 
@@ -98,14 +99,12 @@ class MatrixMethod:
             if budget.seconds and is_rounded and self._finer_scale(best()):
                 budget.pause()
 
-        for search in searches:
-            search.best = Incumbent(cycle_weight(self._graph, cycle), cycle)
+        search.start_from(Incumbent(cycle_weight(self._graph, cycle), cycle))
         tell_listener()
         if self._graph.m == 1:
             return Solution(best(), 0)
-        threads = len(searches)
-        in_parallel(lambda s: s.improve(construction, budget, on_improvement), searches, threads)
-        return Solution(best(), sum(search.iterations for search in searches))
+        iterations = search.improve(construction, budget, on_improvement)
+        return Solution(best(), iterations)
 
 
 def _graph_with_ends(instance: Instance, problem: CycleProblem, scale: Scale) -> Graph:

@@ -2,14 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.weights import row_blocks
-from gtsp_bench.solver.method import Budget
+from gtsp_bench.solver.method import Budget, in_parallel
 
 
 class Incumbent(NamedTuple):
@@ -32,7 +32,10 @@ def lightest_exits(graph: Graph) -> list[int]:
 
 
 class Metaheuristic(ABC):
-    """`MatrixMethod` makes a method of one, and the decomposition runs one on each subproblem."""
+    """One thread's search of a graph.
+
+    `MatrixMethod` makes a method of one, and the decomposition runs one on each subproblem.
+    """
 
     best: Incumbent  # It is replaced whole, so that another thread may read it.
     iterations: int  # Those of the latest call of `improve`.
@@ -67,3 +70,29 @@ class Metaheuristic(ABC):
             self.best = Incumbent(cost, cycle.copy())
             self._confirmations = 0
             self._on_improvement()
+
+
+class ParallelSearch:
+    """Independent searches of one graph, each on a thread of its own."""
+
+    def __init__(self, searches: Sequence[Metaheuristic]) -> None:
+        self._searches = searches
+
+    @property
+    def best(self) -> Incumbent:
+        return min((search.best for search in self._searches), key=lambda each: each.cost)
+
+    def start_from(self, start: Incumbent) -> None:
+        for search in self._searches:
+            search.best = start
+
+    def improve(
+        self, construction: int, budget: Budget, on_improvement: Callable[[], object]
+    ) -> int:
+        """Run all the searches, and return the sum of their iterations."""
+
+        def run(search: Metaheuristic) -> int:
+            search.improve(construction, budget, on_improvement)
+            return search.iterations
+
+        return sum(in_parallel(run, self._searches, len(self._searches)))

@@ -20,12 +20,11 @@ from gtsp_bench.solver.decomposition.subproblem import (
 )
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings
 from gtsp_bench.solver.memetic.restarts import (
-    MemeticAlgorithm,
     PlainMemeticAlgorithm,
     memetic_algorithm_for,
 )
-from gtsp_bench.solver.metaheuristic import Incumbent
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import DecompositionParameters
@@ -135,19 +134,14 @@ class Decomposition:
         if (graph := graph_of_subproblem(problem, whole, start)) is None or graph.m < 2:
             return True
 
-        def search(rng: np.ndarray) -> MemeticAlgorithm:
-            each = self._algorithm(graph, rng, self._request.parameters)
-            each.best = Incumbent(cycle_weight(graph, start), start)
-            each.improve(
-                RANDOM_INSERTION, budget, lambda: on_better(whole.choices[each.best.cycle])
-            )
-            return each
-
-        rngs = list(self._rng.integers(2**63, size=(threads, 1), dtype=np.uint64))
-        searches = in_parallel(search, rngs, threads)
-        winner = min(searches, key=lambda each: each.best.cost)
-        splice(cycle, whole, whole.choices[winner.best.cycle])
-        sweeper.iterations += sum(each.iterations for each in searches)
+        rngs = self._rng.integers(2**63, size=(threads, 1), dtype=np.uint64)
+        searches = [self._algorithm(graph, rng, self._request.parameters) for rng in rngs]
+        search = ParallelSearch(searches)
+        search.start_from(Incumbent(cycle_weight(graph, start), start))
+        sweeper.iterations += search.improve(
+            RANDOM_INSERTION, budget, lambda: on_better(whole.choices[search.best.cycle])
+        )
+        splice(cycle, whole, whole.choices[search.best.cycle])
         return whole is full
 
 

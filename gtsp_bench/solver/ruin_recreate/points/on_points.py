@@ -7,8 +7,8 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import points_of
-from gtsp_bench.solver.metaheuristic import Incumbent
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution, in_parallel
+from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
+from gtsp_bench.solver.method import Budget, Listener, Request, Solution
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
@@ -91,7 +91,7 @@ class PointAnnealing(Annealing):
 
 
 class RuinRecreateOnPoints:
-    """The method: it adds threads and ends to the annealing."""
+    """Ruin and recreate without a matrix, as a method with threads and ends."""
 
     def __init__(self, request: Request) -> None:
         self.instance = instance = request.instance
@@ -117,20 +117,15 @@ class RuinRecreateOnPoints:
             first = min(given, first, key=lambda each: each.cost)
 
         def best() -> np.ndarray:
-            cycle = min((search.best for search in searches), key=lambda each: each.cost).cycle
-            return problem.to_tour(self._vertices[cycle])
+            return problem.to_tour(self._vertices[search.best.cycle])
 
         def on_improvement() -> None:
             listener(cost_of(self.instance, best(), problem.ends.closed))
 
-        for search in searches:
-            search.best = first
-            search.iterations = 0
+        search = ParallelSearch(searches)
+        search.start_from(first)
         on_improvement()
+        iterations = 0
         if problem.m > 1:
-            in_parallel(
-                lambda s: s.improve(RANDOM_INSERTION, budget, on_improvement),
-                searches,
-                len(searches),
-            )
-        return Solution(best().tolist(), sum(search.iterations for search in searches))
+            iterations = search.improve(RANDOM_INSERTION, budget, on_improvement)
+        return Solution(best().tolist(), iterations)
