@@ -76,9 +76,21 @@ class CycleProblem:
         rows[self.vertices] = np.arange(len(self.vertices))
         return rows[np.asarray(vertices)]
 
-    def rows_for_end(self, choice: tuple[int, ...]) -> np.ndarray:
-        """The rows of the vertices that may stand at an end, which are all if the end is free."""
-        return self.rows_of(choice or self.real_vertices)
+    def dummy_edges(self, vertices: np.ndarray, either_way: bool = False) -> np.ndarray:
+        """Two rows: the weights from the dummy to some vertices, and those from them to the dummy.
+
+        An edge weighs inf if a fixed end rules it out. With `either_way`, both rows allow both
+        ends, as a symmetric search needs.
+        """
+        start = self.ends.start
+        end = self.ends.end
+        if either_way:
+            start = end = start + end
+        edges = np.tile(self.dummy_weights(vertices).astype(float), (2, 1))
+        for row, choice in zip(edges, (start, end), strict=True):
+            if choice:
+                row[~np.isin(vertices, choice)] = np.inf
+        return edges
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         if self.ends.closed:

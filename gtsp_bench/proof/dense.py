@@ -37,10 +37,7 @@ class DenseProblem:
             weights[weights >= source.span.missing] = np.inf
         if not ends.closed:
             weights[real, -1] = 0
-            lasts = problem.rows_for_end(ends.end)
-            firsts = problem.rows_for_end(ends.start)
-            weights[lasts, real] = problem.dummy_weights(vertices[lasts])
-            weights[-1, firsts] = problem.dummy_weights(vertices[firsts])
+            weights[-1, :real], weights[:real, real] = problem.dummy_edges(vertices)
         if self.is_symmetric:
             np.minimum(weights, weights.T, out=weights)
         self.apart = np.minimum(weights, weights.T)  # It keeps the weights within clusters too.

@@ -117,10 +117,11 @@ def _graph_with_ends(instance: Instance, problem: CycleProblem, scale: Scale) ->
     spare = len(problem.dummies)
     weights, prohibitive = encode_weights(instance, scale, real, spare)
     if not ends.closed:
-        by_side = [ends.start + ends.end] if instance.is_symmetric else [ends.start, ends.end]
-        for side, choice in enumerate(by_side):
-            edges = np.full(dummy, prohibitive)
-            rows = problem.rows_for_end(choice)
-            edges[rows] = scale.encode(problem.dummy_weights(real[rows]))
-            weights[side, dummy, :dummy] = weights[-1 - side, :dummy, dummy] = edges
+        edges = problem.dummy_edges(real, either_way=instance.is_symmetric)
+        is_allowed = np.isfinite(edges)
+        encoded = np.full(edges.shape, prohibitive)
+        encoded[is_allowed] = scale.encode(edges[is_allowed])
+        leaving, entering = encoded
+        weights[0, dummy, :dummy] = weights[-1, :dummy, dummy] = leaving
+        weights[0, :dummy, dummy] = weights[-1, dummy, :dummy] = entering
     return assemble(weights, problem.sizes)

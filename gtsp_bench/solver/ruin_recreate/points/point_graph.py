@@ -129,11 +129,10 @@ def new_point_graph(points: Points, problem: CycleProblem) -> tuple[PointGraph, 
 
 
 def _dummy_edges(points: Points, problem: CycleProblem, vertices: np.ndarray) -> np.ndarray:
-    """They are free at a free end, and at a fixed one prohibitive for all but its vertices."""
-    ends = problem.ends
-    if ends.closed:
+    """What the dummy's edges weigh besides any visit: nothing, or else a prohibitive weight."""
+    if problem.ends.closed:
         return np.zeros((2, 1), np.int64)
+    edges = problem.dummy_edges(vertices[:-1], either_way=points.is_symmetric)
     prohibitive = 2 * _LARGEST_WEIGHT * problem.m
-    choices = [ends.start + ends.end] * 2 if points.is_symmetric else [ends.start, ends.end]
-    is_free = [np.isin(vertices, choice) | (not choice) for choice in choices]
-    return np.where(is_free, 0, prohibitive)
+    weights = np.where(np.isinf(edges), prohibitive, 0)
+    return np.pad(weights, ((0, 0), (0, 1)), mode="maximum")
