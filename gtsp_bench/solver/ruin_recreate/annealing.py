@@ -16,12 +16,15 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic
 from gtsp_bench.solver.parameters import Parameters, PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate.linked_tour import AnyGraph
-from gtsp_bench.solver.ruin_recreate.precedence.ordered_trials import (
-    new_ordering,
-    run_ordered_trials,
-)
+from gtsp_bench.solver.ruin_recreate.precedence.ordered_trials import new_ordered_moves
 from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex
-from gtsp_bench.solver.ruin_recreate.trials import THRESHOLDS, new_workspace, run_trials
+from gtsp_bench.solver.ruin_recreate.trials import (
+    THRESHOLDS,
+    FreeMoves,
+    Moves,
+    new_workspace,
+    run_trials,
+)
 
 # The quantiles of the acceptance threshold at temperature 1, by Metropolis's rule.
 _EXPONENTIAL = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
@@ -62,11 +65,10 @@ class Annealing(Metaheuristic):
     def _bind(self, typical_edge: int, stop: np.ndarray) -> None:
         insertion = self._new_index(typical_edge)
         self._work = new_workspace(self._graph.m, insertion, self._rng, stop, self._parameters)
+        moves: Moves = FreeMoves(self._parameters.two_opt_divisor)
         if isinstance(self._parameters, PrecedenceParameters):
-            ordering = new_ordering(self._problem, typical_edge, self._parameters)
-            self._run_trials = bind(run_ordered_trials, self._graph, self._work, ordering)
-        else:
-            self._run_trials = bind(run_trials, self._graph, self._work)
+            moves = new_ordered_moves(self._problem, typical_edge, self._parameters)
+        self._run_trials = bind(run_trials, self._graph, self._work, moves)
 
     def compile(self) -> None:
         self._bind(0, integers(1))

@@ -1,6 +1,6 @@
 """Trials at one temperature: remove some clusters, and put each back at its best place."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex, Ruin, new_ruin,
 
 THRESHOLDS = 256
 
-CLUSTERS_PER_STEP = 256  # Copying a best tour takes a step's time for so many clusters.
+_CLUSTERS_PER_STEP = 256  # Copying a best tour takes a step's time for so many clusters.
 
 
 @struct
@@ -32,7 +32,6 @@ class Workspace(NamedTuple):
     best: np.ndarray  # The vertices of the shortest tour since the latest restart.
     best_cost: np.ndarray
     stop: np.ndarray
-    two_opt_divisor: int
 
 
 def new_workspace(
@@ -44,29 +43,53 @@ def new_workspace(
 ) -> Workspace:
     tour = linked_tour.new_linked_tour(m)
     ruin = new_ruin(m, parameters)
-    arrays = rng, integers(THRESHOLDS), integers(m), integers(1), stop
-    return Workspace(tour, insertion, ruin, *arrays, parameters.two_opt_divisor)
+    return Workspace(
+        tour, insertion, ruin, rng, integers(THRESHOLDS), integers(m), integers(1), stop
+    )
 
 
-def run_trials(graph: AnyGraph, work: Workspace, restarts: int, trials: int) -> None:
-    """Make a 2-opt move and a trial in turn. If it `restarts`, begin from the tour in `best`."""
-    tour = work.tour
-    unchecked = 0
-    for step in range(2 * trials):
+class Moves(Protocol):
+    """The trials that a search makes: `FreeMoves`, or those that obey rules of precedence."""
+
+    def attempt(self, graph: Any, work: Workspace, step: int, restarts: bool) -> bool:
+        """Change the tour, or if it `restarts` adopt `best`. Returns whether to keep the change."""
+
+    def first_stop(self) -> int:
+        """The cluster from which the tour is to be listed."""
+
+
+@struct
+class FreeMoves(NamedTuple):
+    """Without rules, a 2-opt move and a reinsertion take turns."""
+
+    two_opt_divisor: int
+
+    def attempt(self, graph: AnyGraph, work: Workspace, step: int, restarts: bool) -> bool:
         threshold = item(work.thresholds, below(work.rng, THRESHOLDS))
-        is_accepted = True
         if step % 2:
-            is_accepted = _try_reinsertion(graph, work, threshold)
-        elif step == 0 and restarts:
+            return _try_reinsertion(graph, work, threshold)
+        if restarts:
             adopt_best(graph, work)
         else:
-            limit = threshold // work.two_opt_divisor
-            work.insertion.reverse(graph, tour, below(work.rng, graph.m), limit)
-        conclude(graph, work, is_accepted)
+            limit = threshold // self.two_opt_divisor
+            work.insertion.reverse(graph, work.tour, below(work.rng, graph.m), limit)
+        return True
+
+    def first_stop(self) -> int:
+        return 0
+
+
+def run_trials(graph: AnyGraph, work: Workspace, moves: Moves, restarts: int, trials: int) -> None:
+    """Make two steps for each trial. If it `restarts`, begin from the tour in `best`."""
+    unchecked = 0
+    for step in range(2 * trials):
+        is_accepted = moves.attempt(graph, work, step, step == 0 and restarts != 0)
+        _conclude(graph, work, is_accepted)
         is_last = step == 2 * trials - 1 or work.stop[0]
-        unchecked = unchecked + CLUSTERS_PER_STEP
+        unchecked += _CLUSTERS_PER_STEP
         if unchecked >= graph.m or is_last or step == 0:
-            keep_if_best(graph, work, 0)
+            if linked_tour.cost_of(work.tour) < work.best_cost[0]:
+                _keep_as_best(graph, work, moves.first_stop())
             unchecked = 0
         if is_last:
             break
@@ -118,7 +141,7 @@ def reinsert_one(
 
 
 @inlined
-def conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
+def _conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
     tour = work.tour
     count = linked_tour.touched_count(work.tour)
     if is_accepted:
@@ -132,11 +155,10 @@ def conclude(graph: AnyGraph, work: Workspace, is_accepted: bool) -> None:
 
 
 @inlined
-def keep_if_best(graph: AnyGraph, work: Workspace, first: int) -> None:
+def _keep_as_best(graph: AnyGraph, work: Workspace, first: int) -> None:
     tour = work.tour
-    if linked_tour.cost_of(tour) < work.best_cost[0]:
-        work.best_cost[0] = linked_tour.cost_of(tour)
-        cluster = first
-        for position in range(graph.m):
-            put(work.best, position, at(tour, cluster, VERTEX))
-            cluster = at(tour, cluster, NEXT)
+    work.best_cost[0] = linked_tour.cost_of(tour)
+    cluster = first
+    for position in range(graph.m):
+        put(work.best, position, at(tour, cluster, VERTEX))
+        cluster = at(tour, cluster, NEXT)

@@ -39,22 +39,14 @@ from gtsp_bench.solver.ruin_recreate.ranks import (
     rank,
 )
 from gtsp_bench.solver.ruin_recreate.ruin import remove_strings
-from gtsp_bench.solver.ruin_recreate.trials import (
-    CLUSTERS_PER_STEP,
-    THRESHOLDS,
-    Workspace,
-    adopt_best,
-    conclude,
-    keep_if_best,
-    reinsert_one,
-)
+from gtsp_bench.solver.ruin_recreate.trials import THRESHOLDS, Workspace, adopt_best, reinsert_one
 
 _STRINGS, _CHAIN, _SHIFT, _REVERSAL = range(4)  # The kinds of trial.
 
 
 @struct
-class Ordering(NamedTuple):
-    """What one thread needs to obey the rules, besides its workspace."""
+class OrderedMoves(NamedTuple):
+    """The moves that obey the rules, with what one thread needs for them."""
 
     ranks: Ranks
     exchanges: Exchanges
@@ -64,10 +56,27 @@ class Ordering(NamedTuple):
     is_symmetric: bool
     longest_reversal: int
 
+    def attempt(self, graph: AnyGraph, work: Workspace, step: int, restarts: bool) -> bool:
+        is_accepted = True
+        if restarts:
+            adopt_best(graph, work)
+            number_from(work.tour, self.ranks, item(graph.cluster_of, item(work.best, 0)))
+        else:
+            is_accepted = _try(graph, work, self)
+        commit_or_undo_ranks(work.tour, self.ranks, is_accepted)
+        return is_accepted
 
-def new_ordering(
+    def first_stop(self) -> int:
+        first = 0
+        for cluster in range(len(self.ranks.now)):
+            if rank(self.ranks, cluster) < rank(self.ranks, first):
+                first = cluster
+        return first
+
+
+def new_ordered_moves(
     problem: CycleProblem, typical_edge: int, parameters: PrecedenceParameters
-) -> Ordering:
+) -> OrderedMoves:
     precedence = problem.precedence
     is_symmetric = problem.weights.is_symmetric
     assert precedence
@@ -81,7 +90,7 @@ def new_ordering(
     reach = parameters.reach if has_choices else 0
     slack = int(parameters.slack * typical_edge) if has_choices else 0
     longest = parameters.longest_reversal if is_symmetric else parameters.longest_one_way_reversal
-    return Ordering(
+    return OrderedMoves(
         new_ranks(precedence),
         exchanges,
         new_reselection(precedence.m, reach),
@@ -92,60 +101,26 @@ def new_ordering(
     )
 
 
-def run_ordered_trials(
-    graph: AnyGraph, work: Workspace, ordering: Ordering, restarts: int, trials: int
-) -> None:
-    """If it `restarts`, begin from the tour in `best`, which lists the first stop first."""
-    tour = work.tour
-    ranks = ordering.ranks
-    unchecked = 0
-    for step in range(2 * trials):
-        is_accepted = True
-        if step == 0 and restarts:
-            adopt_best(graph, work)
-            number_from(tour, ranks, item(graph.cluster_of, item(work.best, 0)))
-        else:
-            is_accepted = _try(graph, work, ordering)
-        commit_or_undo_ranks(tour, ranks, is_accepted)
-        conclude(graph, work, is_accepted)
-        is_last = step == 2 * trials - 1 or work.stop[0]
-        unchecked = unchecked + CLUSTERS_PER_STEP
-        if unchecked >= graph.m or is_last or step == 0:
-            if linked_tour.cost_of(tour) < work.best_cost[0]:
-                keep_if_best(graph, work, _first_stop(ranks))
-            unchecked = 0
-        if is_last:
-            break
-
-
 @inlined
-def _first_stop(ranks: Ranks) -> int:
-    first = 0
-    for cluster in range(len(ranks.now)):
-        first = cluster if rank(ranks, cluster) < rank(ranks, first) else first
-    return first
-
-
-@inlined
-def _try(graph: AnyGraph, work: Workspace, ordering: Ordering) -> bool:
+def _try(graph: AnyGraph, work: Workspace, moves: OrderedMoves) -> bool:
     """Make one trial. Returns whether it is accepted."""
     tour = work.tour
-    ranks = ordering.ranks
+    ranks = moves.ranks
     threshold = item(work.thresholds, below(work.rng, THRESHOLDS))
-    limit = threshold + ordering.slack
-    kind = item(ordering.kinds, below(work.rng, len(ordering.kinds)))
+    limit = threshold + moves.slack
+    kind = item(moves.kinds, below(work.rng, len(moves.kinds)))
     if kind == _CHAIN:
-        is_near = try_chain(graph, work, ranks, ordering.exchanges, limit)
+        is_near = try_chain(graph, work, ranks, moves.exchanges, limit)
     elif kind == _SHIFT:
-        is_near = try_shift(graph, work, ranks, ordering.exchanges, limit)
+        is_near = try_shift(graph, work, ranks, moves.exchanges, limit)
     else:
         if kind == _STRINGS:
             count = remove_strings(graph, tour, work.insertion, work.ruin, work.rng)
         else:
-            count = _reverse_and_ruin(graph, work, ordering, limit)
+            count = _reverse_and_ruin(graph, work, moves, limit)
         is_near = count != NONE and _recreate(graph, work, ranks, count, limit)
-    if is_near and ordering.reselection.reach:
-        reselect_changed(graph, tour, ordering.reselection, new_stamp(ranks))
+    if is_near and moves.reselection.reach:
+        reselect_changed(graph, tour, moves.reselection, new_stamp(ranks))
     return is_near and linked_tour.rise(tour) <= threshold
 
 
@@ -164,13 +139,13 @@ def _recreate(graph: AnyGraph, work: Workspace, ranks: Ranks, count: int, limit:
 
 
 @kernel
-def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limit: int) -> int:
+def _reverse_and_ruin(graph: AnyGraph, work: Workspace, moves: OrderedMoves, limit: int) -> int:
     """Make a 2-opt move, and remove the clusters that then break a rule. Returns how many, or NONE.
 
     On asymmetric weights, such as those of strokes, the move's cost is known only afterwards.
     """
     tour = work.tour
-    ranks = ordering.ranks
+    ranks = moves.ranks
     ruin = work.ruin
     a = below(work.rng, graph.m)
     listed = work.insertion.list_nearby(graph, tour, at(tour, a, VERTEX), ruin.nearby)
@@ -181,7 +156,7 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
     if rank(ranks, at(tour, a, NEXT)) > rank(ranks, at(tour, c, NEXT)):
         a, c = c, a
     change = linked_tour.two_opt_change(graph, tour, a, c)
-    if change == INFINITY or (ordering.is_symmetric and change > limit):
+    if change == INFINITY or (moves.is_symmetric and change > limit):
         return NONE
     first = at(tour, a, NEXT)
     after = at(tour, c, NEXT)
@@ -197,7 +172,7 @@ def _reverse_and_ruin(graph: AnyGraph, work: Workspace, ordering: Ordering, limi
             count += 1
         cluster = at(tour, cluster, NEXT)
         length = length + 1
-        if count > ruin.most_removed_rarely or length > ordering.longest_reversal:
+        if count > ruin.most_removed_rarely or length > moves.longest_reversal:
             return NONE
     cluster = first
     for _ in range(length):
