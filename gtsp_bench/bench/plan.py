@@ -15,13 +15,7 @@ from gtsp_bench.bench.contenders.resolution import resolve_all
 from gtsp_bench.bench.contenders.time_limits import seconds_for
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.bench.measure import Measurement, Task
-from gtsp_bench.bench.storage.records import (
-    FAILED,
-    NOT_APPLICABLE,
-    NOT_INSTALLED,
-    Record,
-    error_pct,
-)
+from gtsp_bench.bench.storage.records import FAILED, NOT_APPLICABLE, NOT_INSTALLED, Record
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.library.best_known import read_best_known, with_best_known
 from gtsp_bench.library.catalogue_files import MissingInstanceError
@@ -30,7 +24,7 @@ from gtsp_bench.library.selection import select
 from gtsp_bench.library.user_files import Loaded
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precision import in_precision
-from gtsp_bench.model.result import warn_of_missing_edges
+from gtsp_bench.model.result import error_pct, warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import NotApplicableError
 
 

@@ -17,7 +17,7 @@ from gtsp_bench.formats.routes.route_table import render_route
 from gtsp_bench.formats.routes.stops import cluster_labels, whole_way
 from gtsp_bench.formats.routes.tour_files import write_tour
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.result import Result
+from gtsp_bench.model.result import Result, percent_above
 
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
 
@@ -80,7 +80,7 @@ def figure(value: float) -> str:
 def cost_line(instance: Instance, cost: float, best_known: float | None) -> str:
     text = f"Cost: {figure(cost)} {instance.reading.unit}".rstrip()
     if best_known:
-        text += f" (best known {best_known}, error {100 * (cost - best_known) / best_known:.3f}%)"
+        text += f" (best known {best_known}, error {percent_above(cost, best_known):.3f}%)"
     return text
 
 

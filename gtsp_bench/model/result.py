@@ -1,5 +1,6 @@
 """The result that a heuristic or the solver returns, and warnings about its tour."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -109,3 +110,15 @@ def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = Tr
             f"The tour of {instance.name} uses a weight of {marker:.15g}, which looks like a "
             f"marker for no edge. If it is one, say --missing {marker:.15g}."
         )
+
+
+def percent_above(cost: Any, reference: float) -> Any:
+    """How far a cost, or each of an array of costs, is above a reference that is not 0."""
+    return 100 * (cost - reference) / abs(reference)
+
+
+def error_pct(cost: float | None, reference: float | None) -> float | None:
+    """A cost's error, or None where there is none to give."""
+    if cost is None or not reference or not math.isfinite(cost):
+        return None
+    return percent_above(cost, reference)

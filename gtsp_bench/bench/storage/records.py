@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.model.result import error_pct
 
 FORMAT_VERSION = 3
 OK = "ok"
@@ -17,12 +18,6 @@ NOT_APPLICABLE = "not_applicable"
 NOT_INSTALLED = "not_installed"
 
 Key = tuple[str, str, int]
-
-
-def error_pct(cost: float | None, reference: float | None) -> float | None:
-    if cost is None or not reference or not math.isfinite(cost):
-        return None
-    return 100 * (cost - reference) / abs(reference)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gtsp_bench.bench.storage.records import OK, Record, by_cell
+from gtsp_bench.model.result import percent_above
 from gtsp_bench.report.analysis.references import references_of
 
 DEFAULT_TARGET_PCT = 1.0
@@ -80,7 +81,7 @@ def longest(runs: dict[str, list[ErrorTrace]]) -> float:
 def _progress(record: Record, reference: float) -> ErrorTrace:
     ended = max((record.time_ms or 0) / 1000, 1e-9)
     seconds, costs = np.array(record.trace or [[ended, record.cost or 0]], float).T
-    errors = 100 * (costs - reference) / abs(reference)
+    errors = percent_above(costs, reference)
     return ErrorTrace(record.start, seconds, errors, max(ended, seconds[-1]))
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gtsp_bench.bench.storage.records import Record, error_pct
+from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.model.result import error_pct
 
 BEST_KNOWN = "best known"
 LOWER_BOUND = "lower bound"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.model.result import percent_above
 from gtsp_bench.report.analysis.fronts import Halves, on_front, pareto_front
 from gtsp_bench.report.plots import canvas
 
@@ -23,9 +24,7 @@ def error_against_time(records: Sequence[Record]) -> Any:
     shown = results if reference else {}
     for (name, cells_of), style in zip(shown.items(), canvas.styles(), strict=False):
         time = statistics.fmean(cells_of[instance].time_ms for instance in reference)
-        error = statistics.fmean(
-            100 * (cells_of[i].cost - b) / abs(b) for i, b in reference.items()
-        )
+        error = statistics.fmean(percent_above(cells_of[i].cost, b) for i, b in reference.items())
         axes.plot(
             time, error, linestyle="", markersize=8, label=canvas.literal(name), zorder=3, **style
         )
