@@ -11,8 +11,8 @@ from gtsp_bench.formats.rules import Rule
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
+from gtsp_bench.search.heuristics.registry import HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.search.heuristics.runner import Runner
-from gtsp_bench.search.heuristics.table import HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request

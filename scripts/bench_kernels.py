@@ -22,7 +22,7 @@ from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.shapes import compact
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.report.tables.render import as_markdown
-from gtsp_bench.report.tables.table import DASH, plain_table
+from gtsp_bench.report.tables.result_table import DASH, plain_table
 from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics.names import parse_chain
 from gtsp_bench.search.heuristics.runner import Runner

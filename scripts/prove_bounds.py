@@ -11,7 +11,7 @@ from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
 from gtsp_bench.report.tables.render import as_markdown
-from gtsp_bench.report.tables.table import plain_table
+from gtsp_bench.report.tables.result_table import plain_table
 
 LABELS = ("Instance", "Proved optimal", "Best known", "Lower bound", "Gap, %", "Seconds")
 

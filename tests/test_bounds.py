@@ -13,7 +13,7 @@ import gtsp_bench
 from gtsp_bench.kernels.graph import graph_of, integers, original_vertices
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.search.bounds import link, lower_bound
-from gtsp_bench.search.heuristics.table import HEURISTICS
+from gtsp_bench.search.heuristics.registry import HEURISTICS
 from gtsp_bench.search.neighbourhoods.insertion import relocation
 from gtsp_bench.search.neighbourhoods.swap import swap
 from gtsp_bench.search.neighbourhoods.three_opt import exchange

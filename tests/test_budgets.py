@@ -11,10 +11,10 @@ from gtsp_bench import stopwatch
 from gtsp_bench.bench.contenders.terms import grid_of, with_parameters
 from gtsp_bench.bench.contenders.time_limits import parse_time_limit, seconds_for
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.anytime import run_method
 from gtsp_bench.solver.choice import METHODS
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Budget, Request
+from gtsp_bench.solver.stopping import run_method
 from gtsp_bench.solver.trace import Improvement, thinned
 
 PLUGINS = """

@@ -18,10 +18,10 @@ from gtsp_bench.report.analysis.ranking import rank
 from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.convergence import convergence
 from gtsp_bench.report.plots.profiles import performance_profiles
-from gtsp_bench.report.tables.contents import Report
 from gtsp_bench.report.tables.latex import in_paper_notation
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import as_latex, as_plain_csv
+from gtsp_bench.report.tables.report import Report
 from gtsp_bench.report.tables.results import results_table
 
 CHROMIUM = next(

@@ -23,7 +23,7 @@ from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.min_plus import fan_out
 from gtsp_bench.search.heuristics.names import STRATEGIES
-from gtsp_bench.search.heuristics.table import HEURISTICS
+from gtsp_bench.search.heuristics.registry import HEURISTICS
 
 pytestmark = pytest.mark.kernels
 seeds = st.integers(0, 1000)

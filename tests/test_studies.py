@@ -22,8 +22,8 @@ from gtsp_bench.report.reproduction.estimates import (
     time_of,
     typical_ratio,
 )
-from gtsp_bench.report.tables.contents import Report
 from gtsp_bench.report.tables.layout import Layout
+from gtsp_bench.report.tables.report import Report
 from gtsp_bench.search.heuristics.iterated import iterate
 from gtsp_bench.search.heuristics.names import Stage
 from gtsp_bench.search.heuristics.runner import Runner

@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from gtsp_bench.cli import benchmark, catalogue, regress, tours
+from gtsp_bench.cli import benchmark, preparation, regress, solving
 from gtsp_bench.cli.console import note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
 from gtsp_bench.resources import VERSION
@@ -72,17 +72,17 @@ def main() -> None:
 
 
 for _command in (
-    tours.solve,
-    tours.check,
-    tours.plot,
+    solving.solve,
+    solving.check,
+    solving.plot,
     benchmark.run,
     benchmark.report,
     benchmark.tables,
     regress.regress,
-    catalogue.heuristics,
-    catalogue.compile_kernels,
-    catalogue.instances,
-    catalogue.cluster,
-    catalogue.generate,
+    preparation.heuristics,
+    preparation.compile_kernels,
+    preparation.instances,
+    preparation.cluster,
+    preparation.generate,
 ):
     main.add_command(_command)

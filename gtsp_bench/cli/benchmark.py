@@ -149,8 +149,8 @@ def run(
     from gtsp_bench.bench.storage.folder import Folder
     from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, in_order
     from gtsp_bench.library.catalogue_files import MissingInstanceError
-    from gtsp_bench.report.tables.contents import Report
     from gtsp_bench.report.tables.layout import layout_from
+    from gtsp_bench.report.tables.report import Report
 
     experiment, presentation = configure(config, options)
     layout = layout_from(presentation)
@@ -219,9 +219,9 @@ def report(
     from gtsp_bench.bench.experiment import configure
     from gtsp_bench.bench.storage.folder import read_records, rescored
     from gtsp_bench.bench.storage.merging import merged
-    from gtsp_bench.report.files import write_report
-    from gtsp_bench.report.tables.contents import Report
     from gtsp_bench.report.tables.layout import layout_from
+    from gtsp_bench.report.tables.report import Report
+    from gtsp_bench.report.writing import write_report
 
     if len(folders) > 1 and not out:
         raise GtspError("Say with --out where the report on these folders is to go.")
@@ -248,8 +248,8 @@ def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...
     """
     from gtsp_bench.bench.paper import PaperTables
     from gtsp_bench.library.catalogue_files import MissingInstanceError
-    from gtsp_bench.report.files import rows_at_risk, write_paper_tables
     from gtsp_bench.report.tables.render import as_text
+    from gtsp_bench.report.writing import rows_at_risk, write_paper_tables
 
     paper = PaperTables(console.open_loader(folders), all_instances)
     if paper.missing:

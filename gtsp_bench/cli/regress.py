@@ -120,7 +120,7 @@ def _check_work_alone(names: list[str], stored: "dict[str, Work]") -> "dict[str,
 
 def _print_results(results: "dict[str, CaseResult]") -> None:
     from gtsp_bench.report.tables.render import as_text
-    from gtsp_bench.report.tables.table import DASH, plain_table
+    from gtsp_bench.report.tables.result_table import DASH, plain_table
 
     rows = []
     for name, result in results.items():

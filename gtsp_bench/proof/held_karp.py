@@ -13,8 +13,8 @@ from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.weights import EXACT_IN_FLOAT, end_weights
+from gtsp_bench.proof.cluster_subsets import Layer, all_subsets, closed_subsets
 from gtsp_bench.proof.dense import DenseProblem
-from gtsp_bench.proof.subsets import Layer, all_subsets, closed_subsets
 
 _SECONDS_PER_STEP = 2.5e-9
 _SECONDS_PER_CALL = 1e-5

@@ -10,8 +10,8 @@ from gtsp_bench.errors import require, warn
 from gtsp_bench.model.result import Progress, new_result
 from gtsp_bench.model.tours import broken_rule, count_missing_edges, validate_visits
 from gtsp_bench.proof import balls, held_karp
-from gtsp_bench.solver.anytime import Answer, Observer, run_method, supervise
 from gtsp_bench.solver.method import Budget, Request
+from gtsp_bench.solver.stopping import Answer, Observer, run_method, supervise
 
 MOST_PROVABLE_VERTICES = 3000
 

@@ -26,7 +26,7 @@ _LINKS = {"pairs": 2, "triples": 3}
 
 
 def descriptions() -> dict[str, str]:
-    from gtsp_bench.search.heuristics.table import HEURISTICS
+    from gtsp_bench.search.heuristics.registry import HEURISTICS
 
     return {
         **{name: row.description for name, row in HEURISTICS.items()},

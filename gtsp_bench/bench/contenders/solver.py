@@ -9,10 +9,10 @@ from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.solver.anytime import run_method
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.stopping import run_method
 
 
 @dataclass(frozen=True)

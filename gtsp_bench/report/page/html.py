@@ -9,8 +9,8 @@ import jinja2
 
 from gtsp_bench.bench.storage.records import FAILED, Record, by_heuristic, instances_of
 from gtsp_bench.report.analysis.anytime import Race, curve, longest, time_steps
-from gtsp_bench.report.tables.contents import Report
-from gtsp_bench.report.tables.table import ResultTable, plain_table
+from gtsp_bench.report.tables.report import Report
+from gtsp_bench.report.tables.result_table import ResultTable, plain_table
 from gtsp_bench.resources import PACKAGE, VERSION
 
 _MOST_POINTS = 120_000  # On all curves together, which keeps them to about 3 MB.

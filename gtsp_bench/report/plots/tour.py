@@ -7,8 +7,8 @@ import numpy as np
 from gtsp_bench.formats.routes.geometry import cut_at_the_edge, is_geographic, polyline, positions
 from gtsp_bench.formats.routes.stops import rows_of
 from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.report.plots.annotations import label_points
 from gtsp_bench.report.plots.canvas import literal, new_figure
-from gtsp_bench.report.plots.labels import label_points
 
 _MOST_NAMES = 40
 _MOST_ARROWS = 60

@@ -2,10 +2,10 @@
 
 from gtsp_bench.bench.paper import Reproduction
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
-from gtsp_bench.report.reproduction.cells import error_summary, side_by_side, time_summary
 from gtsp_bench.report.reproduction.claims import judge, judge_ranking
+from gtsp_bench.report.reproduction.published_cells import error_summary, side_by_side, time_summary
 from gtsp_bench.report.tables.render import as_markdown
-from gtsp_bench.report.tables.table import ResultTable, plain_table
+from gtsp_bench.report.tables.result_table import ResultTable, plain_table
 
 
 def summary(reproduction: Reproduction) -> list[ResultTable]:

@@ -15,7 +15,7 @@ from gtsp_bench.report.analysis.anytime import (
 from gtsp_bench.report.analysis.fronts import Halves, on_front
 from gtsp_bench.report.analysis.ranking import Ranking
 from gtsp_bench.report.analysis.statistics import CONFIDENCE, paired_tests
-from gtsp_bench.report.tables.table import Column, ResultTable, number_column, plain_table
+from gtsp_bench.report.tables.result_table import Column, ResultTable, number_column, plain_table
 
 _MOST_IN_ALL_PAIRS = 20
 

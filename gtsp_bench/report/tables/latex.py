@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from gtsp_bench.report.tables.layout import MEASURES
-from gtsp_bench.report.tables.table import DASH, GAMMA, Column, ResultTable, printable
+from gtsp_bench.report.tables.result_table import DASH, GAMMA, Column, ResultTable, printable
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

@@ -13,7 +13,7 @@ from gtsp_bench.bench.storage.records import (
     name_since_version_2,
 )
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
-from gtsp_bench.report.tables.table import DASH, MISSING
+from gtsp_bench.report.tables.result_table import DASH, MISSING
 
 _LOW_CPU_SHARE = 0.8
 _NOTABLE_OVERRUN = 0.1  # As a share of the limit,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.report.tables.latex import as_latex
-from gtsp_bench.report.tables.table import Column, ResultTable, printable
+from gtsp_bench.report.tables.result_table import Column, ResultTable, printable
 
 _GAP = 2
 _GROUP_GAP = 4

@@ -21,7 +21,7 @@ from gtsp_bench.report.analysis.references import (
 from gtsp_bench.report.analysis.statistics import by_starting_tour, half_width, mean
 from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock, Layout
 from gtsp_bench.report.tables.notes import explain_dashes, notes_on, remarks_on
-from gtsp_bench.report.tables.table import DASH, GAMMA, MISSING, Column, ResultTable
+from gtsp_bench.report.tables.result_table import DASH, GAMMA, MISSING, Column, ResultTable
 
 _MAX_DECIMALS = 6
 

@@ -39,7 +39,7 @@ class Stage:
         return self.row.startswith("CO") or "_G" in self.row
 
     def require_applicable(self, instance: Instance) -> None:
-        from gtsp_bench.search.heuristics.table import LARGEST_K_FOR_F1
+        from gtsp_bench.search.heuristics.registry import LARGEST_K_FOR_F1
 
         require_no_precedence(instance, self.name)
         if self.k >= instance.m:
@@ -61,7 +61,7 @@ def parse_chain(name: str) -> tuple[Stage, ...]:
 
 
 def parse_stage(name: str) -> Stage:
-    from gtsp_bench.search.heuristics.table import HEURISTICS
+    from gtsp_bench.search.heuristics.registry import HEURISTICS
 
     rows = {row.lower(): row for row in HEURISTICS}
     if match := _FRAGMENT.fullmatch(name):

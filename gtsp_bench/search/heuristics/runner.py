@@ -15,7 +15,7 @@ from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import validate_tour
 from gtsp_bench.search.heuristics.names import Stage
-from gtsp_bench.search.heuristics.table import HEURISTICS, Algorithm, Setting
+from gtsp_bench.search.heuristics.registry import HEURISTICS, Algorithm, Setting
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 
 # A start is m + 1 vertices, as in a route. With this as its last, only its first is given.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gtsp_bench.bench.paper import PaperTable
 from gtsp_bench.bench.storage.records import by_cell
 from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock
-from gtsp_bench.report.tables.table import DASH, MISSING, ResultTable, plain_table
+from gtsp_bench.report.tables.result_table import DASH, MISSING, ResultTable, plain_table
 
 _CLOSE = 1.5  # The factor within which a time agrees, once the machines' speeds are taken out.
 _LEAST_PRINTED = 3  # In units of its last digit. A smaller figure is mostly rounding.

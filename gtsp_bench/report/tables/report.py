@@ -15,8 +15,8 @@ from gtsp_bench.report.tables.comparisons import (
 )
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import RENDERERS, records_as_csv, records_as_json
+from gtsp_bench.report.tables.result_table import ResultTable
 from gtsp_bench.report.tables.results import results_table
-from gtsp_bench.report.tables.table import ResultTable
 
 
 class Report:

@@ -69,7 +69,7 @@ def list_instances(
     """
     from gtsp_bench.library.selection import select
     from gtsp_bench.report.tables.render import RENDERERS
-    from gtsp_bench.report.tables.table import plain_table
+    from gtsp_bench.report.tables.result_table import plain_table
 
     loader = console.open_loader(folders)
     sources = [source for source, _ in select(which + more or ["all"])]

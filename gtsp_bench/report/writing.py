@@ -17,11 +17,11 @@ from gtsp_bench.report.plots.pareto import error_against_time, held_out_front
 from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.plots.scaling import time_against_m
 from gtsp_bench.report.reproduction.document import reproduction_report, summary
-from gtsp_bench.report.tables.contents import Report
 from gtsp_bench.report.tables.latex import as_subtables, latex_document
 from gtsp_bench.report.tables.layout import layout_from
 from gtsp_bench.report.tables.render import EXTENSIONS, RENDERERS, as_plain_csv
-from gtsp_bench.report.tables.table import MISSING, ResultTable
+from gtsp_bench.report.tables.report import Report
+from gtsp_bench.report.tables.result_table import MISSING, ResultTable
 
 _PARTS_OF_TABLE_1 = ("table_1a", "table_1b")
 _TITLE_OF_TABLE_1 = "The time of one call of each variant of CO"
