@@ -2,16 +2,25 @@
 
 import ast
 import graphlib
+import os
+import re
 from collections import Counter, defaultdict
+from pathlib import Path
 
 import pytest
 from support import ROOT
 
+from gtsp_bench.kernels.jit import source_folders
+
 PACKAGE = ROOT / "gtsp_bench"
-BASE = {"errors", "resources", "model"}
+BASE = {"errors", "resources", "limits", "stopwatch", "files", "brackets", "model"}
 MAY_IMPORT = {
     "errors": set(),
     "resources": set(),
+    "limits": set(),
+    "stopwatch": set(),
+    "files": set(),
+    "brackets": set(),
     "model": set(),
     "formats": set(),
     "library": {"formats"},
@@ -78,11 +87,6 @@ def layer_of(path):
     return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
-def folder_of(path):
-    """Each file at the top of the package is a layer of its own."""
-    return path if path.parent == PACKAGE else path.parent
-
-
 def require_no_circle(graph):
     graphlib.TopologicalSorter(graph).prepare()
 
@@ -92,11 +96,6 @@ def test_every_file_imports_only_from_the_layers_below_it():
     assert layers.keys() == MAY_IMPORT.keys()
     for layer, imported in layers.items():
         assert imported <= BASE | MAY_IMPORT[layer], layer
-
-
-def test_neither_files_nor_folders_import_in_a_circle():
-    require_no_circle(imports())
-    require_no_circle(grouped(imports(), folder_of))
 
 
 def test_a_circle_through_a_lazy_import_would_be_seen(tmp_path):
@@ -116,3 +115,35 @@ def test_no_two_classes_or_type_aliases_share_a_name():
         elif isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
             names += [] if target.id.isupper() or target.id.islower() else [target.id]
     assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+def test_files_never_import_in_a_circle():
+    require_no_circle(imports())
+
+
+def test_folders_side_by_side_never_import_in_a_circle():
+    """A folder may use its parent's files, as they may use it."""
+    siblings = defaultdict(set)
+    for path, imported in imports().items():
+        for other in imported:
+            common = Path(os.path.commonpath([path.parent, other.parent]))
+            if common not in (path.parent, other.parent):
+                ours = common / path.relative_to(common).parts[0]
+                siblings[ours].add(common / other.relative_to(common).parts[0])
+    require_no_circle(siblings)
+
+
+def test_no_two_files_share_a_name():
+    names = Counter(path.stem for path in PACKAGE.rglob("*.py"))
+    assert [name for name, count in names.items() if count > 1] == ["__init__"]
+
+
+def test_the_cache_key_of_compiled_code_covers_the_kernels_that_it_imports():
+    graph = imports()
+    compiled = {path for path in graph if re.search(r"@(kernel|inlined|struct)", path.read_text())}
+    for path in compiled:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        folders = [PACKAGE / folder for folder in source_folders(module)]
+        for needed in {path, *graph[path]} & compiled:
+            assert any(map(needed.is_relative_to, folders)), (path, needed)
+    assert "solver/memetic" not in source_folders("gtsp_bench.solver.ruin_recreate.trials")

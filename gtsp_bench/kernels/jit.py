@@ -65,12 +65,20 @@ def _outline(value: Any) -> object:
 def _specialise(function: Any, signature: tuple[Any, ...]) -> Any:
     """A dispatcher with a cache file of its own.
 
-    The file's name covers all kernel source, since Numba overlooks changes to callees, and the
-    signature, since processes that compile at the same time could muddle a shared index.
+    The file's name covers the source that it is made of, since Numba overlooks changes to callees,
+    and the signature, since processes that compile at the same time could muddle a shared index.
     """
-    package, *path = function.__module__.split(".")
-    folders = ("kernels", path[0]) if package == "gtsp_bench" else ("kernels", "search")
-    return cached_jit(function, f"{source_digest(*folders)} {signature}", **ENTRY_OPTIONS)
+    digest = source_digest(*source_folders(function.__module__))
+    return cached_jit(function, f"{digest} {signature}", **ENTRY_OPTIONS)
+
+
+def source_folders(module: str) -> tuple[str, ...]:
+    """The folders whose kernels those of a module may call. Each solver method has its own."""
+    match module.split("."):
+        case ["gtsp_bench", "solver", method, *_]:
+            return "kernels", "solver/operators", f"solver/{method}"
+        case _:
+            return "kernels", "search"
 
 
 class _EventListener(event.Listener):
