@@ -25,7 +25,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 tables: $(VENV)/.installed
-	$(BIN)/gtsp-bench tables --out results $(ARGS)
+	$(BIN)/gtsp-bench tables --out results/paper $(ARGS)
 
 studies: $(VENV)/.installed-dev
 	for study in combinations iterated; do \

@@ -171,7 +171,7 @@ def test_the_stored_tables_have_the_paper_s_columns_and_error_averages():
     floats = re.findall(r"\\begin\{table\}.*?\\end\{table\}", original, re.DOTALL)
     assert len(floats) == 6
     for number, theirs in enumerate(floats, 1):
-        ours = (ROOT / "results" / f"table_{number}.tex").read_text(encoding="utf-8")
+        ours = (ROOT / "results" / "paper" / f"table_{number}.tex").read_text(encoding="utf-8")
         assert column_layout(ours) == column_layout(theirs) != []
         if "Solution error" in theirs:
             expected = printed_averages(theirs)[0][:5]
@@ -210,7 +210,7 @@ def test_tables_without_the_two_files_that_the_wheel_lacks(fetchable, monkeypatc
         quicker[name].write_text(text, encoding="utf-8")
     monkeypatch.setattr(paper, "shipped_configs", lambda: quicker)
     monkeypatch.setattr(paper, "_ROUNDS", 2)
-    shutil.copytree(ROOT / "results", "out", ignore=shutil.ignore_patterns("incomplete"))
+    shutil.copytree(ROOT / "results" / "paper", "out", ignore=shutil.ignore_patterns("incomplete"))
     complete = Path("out/table_3.csv").read_bytes()
 
     result = succeed("tables", "--out", "out")
