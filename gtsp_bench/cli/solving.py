@@ -213,7 +213,9 @@ def check(
     if style == "json":
         click.echo(json.dumps(answer | describe_reading(instance) | {"best_known": best_known}))
     elif answer["feasible"]:
-        click.echo(f"A valid {kind} of {instance.name}.\n{cost_line(instance, cost, best_known)}")
+        click.echo(f"A valid {kind} of {instance.name}.")
+        click.echo(instance.reading)
+        click.echo(cost_line(instance, cost, best_known))
     if not answer["feasible"]:
         raise GtspError(f"This is no {kind} of {instance.name}: it needs an edge that is missing.")
 

@@ -77,3 +77,10 @@ def test_plot_draws_the_tour():
     succeed("plot", "square.csv", "-o", "a.png")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert "no coordinates" in refusal("plot", EXAMPLES / "4oneway9.gtsp")
+
+
+def test_check_says_how_the_instance_was_read():
+    solved = succeed("solve", EXAMPLES / "warehouse.csv", "-o", "best.tour").stdout.splitlines()
+    checked = succeed("check", EXAMPLES / "warehouse.csv", "best.tour").stdout.splitlines()
+    assert checked[1].startswith("Read as 34 places")
+    assert checked[1] in solved
