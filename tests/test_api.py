@@ -125,3 +125,13 @@ def test_an_instance_does_not_share_the_caller_s_array():
     weights[0, 1] = 1000
     assert (instance.cost([0, 1, 3]), weights[1, 1]) == (1 + 7 + 12, 5)
     assert [members.tolist() for members in instance.clusters] == [[0, 2], [1], [3]]
+
+
+@pytest.mark.parametrize("name", ["precedence", "m", "name", "anything"])
+def test_an_instance_is_read_only(name):
+    instance = gtsp_bench.from_coordinates([(0, 0), (3, 4), (6, 8)], "each")
+    with pytest.raises(AttributeError, match="read-only"):
+        setattr(instance, name, [(1, 0)])
+    with pytest.raises(AttributeError, match="read-only"):
+        delattr(instance, name)
+    assert (instance.m, instance.precedence) == (3, ())
