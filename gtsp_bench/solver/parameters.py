@@ -15,16 +15,17 @@ class ChoiceParameters:
     Attributes:
         samples: The clusters that are sampled to estimate the instance's structure.
         neighbours: The length of the neighbour lists that the sample compares.
-        compact_overlap: With more neighbour-list overlap, ruin and recreate does not compete.
-        scattered_overlap: With less, it is the favourite.
-        most_violations: With a larger share of violations of the triangle inequality, it never is,
-            and a matrix is not decomposed.
-        most_clusters: With more, the decomposition comes before any one population.
-        most_scattered_clusters: The same for scattered ones, on which a population is slow.
-        most_points: With more, no matrix of all the points is made.
-        large_cluster: With more points to a cluster, the memetic algorithm is slow unless the
-            decomposition thins them out.
-        large_scattered_cluster: The same for scattered ones.
+        compact_overlap: The overlap of neighbour lists above which ruin and recreate does not
+            compete.
+        scattered_overlap: The overlap below which ruin and recreate is the favourite.
+        most_violations: The greatest share of violations of the triangle inequality at which
+            ruin and recreate may be the favourite, and a matrix may be decomposed.
+        most_clusters: The most clusters for the memetic algorithm. More are decomposed.
+        most_scattered_clusters: The most scattered clusters for it, since those slow it down.
+        most_points: The most points of which a whole matrix is made.
+        large_cluster: The number of points in a cluster past which the decomposition is used,
+            since it thins clusters out.
+        large_scattered_cluster: That number of points for scattered clusters.
     """
 
     samples: int = 48
@@ -46,8 +47,8 @@ class RaceParameters:
     Attributes:
         rounds: For each round, every method's share of the budget, and the share by which its cost
             may exceed the least if it is to stay in. The favourite always does.
-        least_iterations: With fewer, trials would be too short, and only the favourite runs.
-        seconds_to_compile: With a lower limit, the others take part only if they are in the cache.
+        least_iterations: The least effort for a race. With less, only the favourite runs.
+        seconds_to_compile: The least time limit for which the favourite's rivals are compiled.
     """
 
     rounds: tuple[tuple[float, float], ...] = ((0.04, 0.04), (0.12, 0))
@@ -63,17 +64,17 @@ class MemeticParameters:
         least_size: The members of the first population, which also measures the speed.
         most_size: The members of the largest population.
         growth: The factor by which populations grow on the way to a much larger one.
-        confirming_growth: The same factor while restarts only confirm the best cost.
+        confirming_growth: The factor by which they grow while restarts only confirm the best cost.
         effort_exponent: The time to converge grows with the population to about this power.
         budget_share: The share of the remaining budget that a population is sized to use.
         thinning_share: The last part of that budget, in which a late population is thinned out.
         patience: A population has stalled after so many generations without an improvement.
         children: The most children that a pair of parents has.
-        plain_children: The same for a plain TSP, whose children are far quicker to make,
-        plain_children_per_iteration: so that this many of them count as one iteration.
-        plain_effort_exponent: Its own `effort_exponent`.
+        plain_children: The most children in a plain TSP, where they are far quicker to make.
+        plain_children_per_iteration: The children that count as one iteration in a plain TSP.
+        plain_effort_exponent: The `effort_exponent` of a plain TSP.
         least_plain_vertices: A smaller TSP gets the general algorithm, and needs no more compiling.
-        plain_blink: Its first members overlook one nearest neighbour in so many.
+        plain_blink: A plain TSP's first members overlook one nearest neighbour in so many.
         neighbours: The length of each vertex's list of nearest clusters.
         scattered_rivals: A vertex whose cluster has more clusters as near as those on its list is
             tried at every place, and not only beside its neighbours.
@@ -121,8 +122,8 @@ class RuinRecreateParameters:
         full_heat_length: A halving of fewer than m times this many iterations is run cooler,
             since it could not recover from much heat.
         excess_weight: The temperature's scale is this many times the mean tour edge's excess over
-            the lightest edge,
-        spread_weight: but no more than this many standard deviations of the tour's edges.
+            the lightest edge.
+        spread_weight: The cap on that scale, in standard deviations of the tour's edges.
         quench_share: The last part of each cooling, which is almost a descent.
         quench_divisor: What the cold temperature is divided by during that part.
         trials_per_iteration: The trials that count as one iteration.
@@ -135,9 +136,9 @@ class RuinRecreateParameters:
         blink: An insertion overlooks one place in so many, so that repeated trials differ.
         two_opt_divisor: What a 2-opt move's threshold is divided by, as nothing repairs that move.
         cell_size: Without a matrix, the side of the grid's cells, in mean edges of the best tour.
-        vertices_per_centre: A new tour is then built round the best of some centres: one for so
-            many vertices of a cluster,
-        most_centres: and no more than this.
+        vertices_per_centre: Without a matrix, a new tour is built round the best of some centres.
+            One is tried for every so many vertices of a cluster.
+        most_centres: The greatest number of centres to try.
     """
 
     rungs: tuple[Rung, ...] = (
@@ -179,14 +180,14 @@ class PrecedenceParameters(RuinRecreateParameters):
         mix: The odds of a removal of strings, a chain of exchanges, a shift and a reversal.
         depth: The most exchanges in a chain.
         longest_segment: The most clusters in the shorter segment of such an exchange.
-        longest_block: The most clusters that are shifted,
-        farthest_shift: and the most that they pass.
-        longest_reversal: The most clusters that are reversed,
-        longest_one_way_reversal: and the same on asymmetric weights.
-        slack: Cluster Optimization follows a trial that misses by less than so many mean edges,
-        reach: on this many clusters on each side of every change.
-        least_relaxed_clusters: With as many, the instance is also searched without its rules,
-        relaxed_share: for this share of the budget.
+        longest_block: The most clusters that are shifted.
+        farthest_shift: The most clusters that a shifted block passes.
+        longest_reversal: The most clusters that are reversed on symmetric weights.
+        longest_one_way_reversal: The most clusters that are reversed on asymmetric weights.
+        slack: Cluster Optimization follows a trial that misses by less than so many mean edges.
+        reach: The clusters on each side of a change that get Cluster Optimization.
+        least_relaxed_clusters: The fewest clusters for a further search without the rules.
+        relaxed_share: The share of the budget for that search.
         trial_share: The share with which that tour, repaired, and a new one are each tried.
     """
 
@@ -221,16 +222,17 @@ class DecompositionParameters:
 
     Attributes:
         size: The clusters of a subproblem.
-        largest_size: Subproblems grow to this size once more effort would find little in them,
-        saturation: which is at so many iterations for each cluster.
+        largest_size: The most clusters that subproblems grow to.
+        saturation: The iterations for each cluster at which subproblems begin to grow, since more
+            effort would find little in them.
         first_iterations: The effort for each subproblem in the first three sweeps.
         effort_growth: The factor by which that effort grows from one later sweep to the next.
         size_growth: The factors by which the size and the effort grow together after that.
         whole_effort: The whole tour becomes one subproblem if the budget that is left holds this
             many iterations for each cluster, times the root of m over `size`.
-        plain_whole_effort: The same for a plain TSP.
-        most_whole_vertices: The vertices to which it is thinned out, for its matrix's sake,
-        whole_choices: and for speed, the most for each cluster. It needs room for the first number.
+        plain_whole_effort: The `whole_effort` of a plain TSP.
+        most_whole_vertices: The vertices to which the whole tour is thinned out, to fit a matrix.
+        whole_choices: The fewest and the most vertices that each cluster keeps in that thinning.
         thinned_whole_share: If it was thinned, its share of what is left. Sweeps get the rest.
         core: The nearest part of a subproblem, in which no other one of a sweep has its seed.
         most_vertices: The vertices to which a subproblem of large clusters is thinned out.
@@ -240,14 +242,14 @@ class DecompositionParameters:
         level_growth: The factor between the stops of one level of the construction and the next.
         construction_share: The share of the budget that the construction may use.
         level_iterations: The effort for each subproblem on the coarse levels, and on the fine ones.
-        whole_level: A level of fewer stops is also searched as a whole,
-        whole_clumped_level: and so is one of up to this many if it has clumps,
-        whole_level_iterations: with this effort for each stop,
-        whole_level_slowdown: unless this many times the previous level's time is unaffordable.
+        whole_level: A level of fewer stops is also searched as a whole.
+        whole_clumped_level: The most stops of a level with clumps that is searched as a whole.
+        whole_level_iterations: The effort for each stop in such a search.
+        whole_level_slowdown: The factor by which it is expected to take longer than the last one.
         clump_jump: An edge of more than this many median edges is a jump between clumps.
         clump_share: A level has clumps if its jumps make up more than this share of its length.
-        stroke_jump: Strokes are joined anew between edges of more than this many median edges,
-        least_strokes: wherever at least this many lie between two of those.
+        stroke_jump: Strokes are joined anew between edges of more than this many median edges.
+        least_strokes: The fewest strokes between two such edges that are joined anew.
     """
 
     size: int = 200
@@ -285,15 +287,15 @@ class Parameters:
 
     Attributes:
         method: A name from `choice.METHODS`, or None to let those compete that could suit.
-        base_iterations: Without a limit, a search ends after this many iterations,
-        iterations_per_cluster: plus this many for each cluster,
-        confirmations: or sooner, once this many restarts have come to the best cost.
+        base_iterations: Without a limit, a search ends after this many iterations and those below.
+        iterations_per_cluster: The further iterations for each cluster.
+        confirmations: The restarts that end such a search early by coming to the best cost.
         nearest_neighbour_lead: Tours are built by nearest neighbour if its first tour is shorter
             by this share. Otherwise they are built by random insertion, which varies more.
         share_before_proof: The most of a time limit that the search before a proof may use, and
             likewise the exact method for a few large clusters before a search.
-        seconds_for_balls: The most estimated time of that method,
-        most_clusters_for_balls: and its most clusters.
+        seconds_for_balls: The most estimated time of that method.
+        most_clusters_for_balls: The most clusters for that method.
         seconds_for_subsets: The most estimated time of Held and Karp's programme. It is about what
             loading the compiled search and running it would take.
     """
