@@ -56,7 +56,7 @@ def test_tours_of_format_1_still_check():
     assert not succeed("check", EXAMPLES / "warehouse.csv", FORMAT_1 / "warehouse.tour").stderr
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2])
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3])
 def test_every_field_of_an_earlier_record_comes_back(folder):
     reported = {(r["instance"], r["heuristic"]): r for r in as_json("report", folder, "--out", "o")}
     for path in folder.glob("records/*.json"):
@@ -85,3 +85,8 @@ def test_a_baseline_a_record_and_routes_of_the_second_release_still_open():
     for path in FORMAT_2.glob("records/*.json"):
         if cost := json.loads(path.read_text())["cost"]:
             assert as_json("check", EXAMPLES / "4oneway9.gtsp", path)["cost"] == cost
+
+
+def test_a_route_in_gpx_of_the_third_release_still_checks():
+    checked = as_json("check", FORMAT_3 / "places.csv", FORMAT_3 / "route.gpx")
+    assert checked["cost"] == pytest.approx(11975.1605221)
