@@ -1,5 +1,6 @@
 """Filling the cache of compiled kernels ahead of time, in several processes."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
@@ -56,7 +57,10 @@ def jobs_for(names: Iterable[str]) -> list[Compilation]:
 def run_jobs(jobs: list[Compilation], processes: int | None) -> Iterator[None]:
     """Yields once for each finished job. Without a number of processes, every core gets one."""
     parallel = Parallel(processes or -1, return_as="generator_unordered", batch_size=1)
-    return parallel(delayed(job)() for job in jobs)
+    with warnings.catch_warnings():
+        # loky replaces a worker that has grown by 300 MB, as compiling does. No job is lost.
+        warnings.filterwarnings("ignore", "A worker stopped", UserWarning)
+        yield from parallel(delayed(job)() for job in jobs)
 
 
 def _stages() -> Iterator[Stage]:
