@@ -1,7 +1,8 @@
 """How kernels are compiled, cached and called.
 
 Kernels run without Numba's reference counting, which would cost more than the work in a small
-function. So they cannot allocate: Python hands them structs of arrays to work in.
+function. So Python hands them structs of arrays to work in, and only one that is marked
+`allocating` creates any itself.
 """
 
 import inspect
