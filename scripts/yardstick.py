@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from gtsp_bench.bench.contenders.contender import Attempt, Prepared
+from gtsp_bench.bench.contenders.contender import Prepared, TimedTour
 from gtsp_bench.bench.measure import batch_size
 from gtsp_bench.model.instance import Instance
 
@@ -63,7 +63,7 @@ class Yardstick:
         _cycles(*self._arguments, times)
         return (time.perf_counter() - began) / times
 
-    def sampler(self, prepared: Prepared, first: Attempt, seconds: float) -> Callable[[], float]:
+    def sampler(self, prepared: Prepared, first: TimedTour, seconds: float) -> Callable[[], float]:
         """A function that times a batch of runs in yardsticks, taken just before and after it.
 
         Each gets several tries, since the other leaves the caches and the branch predictor cold.

@@ -55,7 +55,7 @@ class Instance(Frozen):
     """A validated, read-only instance: weights between vertices, which are grouped into clusters.
 
     Get one from `read`, `from_matrix`, `from_coordinates` or `from_tsplib95`. The constructor is
-    private, and so are `weights`, `labels`, `rules`, `derive` and `describe_cluster`.
+    private, and so is each member that says so: those may change in any release.
 
     Attributes:
         name: The name that tables and files show.
@@ -68,6 +68,9 @@ class Instance(Frozen):
         cluster_names: The clusters' names, or None.
         precedence: The rules of order, as pairs of clusters. From a tour's first stop on, the first
             of each pair must come before the second.
+        weights: Private. The source of the edges' weights; `matrix` gives their values.
+        labels: Private. What the user calls things.
+        rules: Private. The same as `precedence`, with the algorithms on it; or None.
 
     Example:
         >>> instance = gtsp_bench.from_coordinates([(0, 0), (3, 4), (6, 8)], ["a", "b", "b"])
@@ -86,7 +89,7 @@ class Instance(Frozen):
     precedence: tuple[tuple[int, int], ...]
     weights: Weights
     labels: Labels
-    rules: Precedence | None  # The same as `precedence`, with the algorithms on them.
+    rules: Precedence | None
 
     def __init__(
         self,
@@ -137,7 +140,11 @@ class Instance(Frozen):
         return f"<Instance {self.name!r}: {self.m} clusters, {self.n} vertices>"
 
     def derive(self, **changes: Any) -> Self:
-        """An instance like this one, but for some of the constructor's arguments."""
+        """Private. Another instance like this one.
+
+        Args:
+            changes: The constructor's arguments that are to differ.
+        """
         arguments: dict[str, Any] = {
             "name": self.name,
             "weights": self.weights,
@@ -181,7 +188,12 @@ class Instance(Frozen):
         return cost_of(self, validate_tour(self, tour), closed)
 
     def describe_cluster(self, cluster: int, base: int) -> str:
-        """What a message calls a cluster: its name, the id of its one place, or its number."""
+        """Private. What a message calls a cluster: its name, its one place's id, or its number.
+
+        Args:
+            cluster: The cluster, counted from 0.
+            base: The number from which the message counts.
+        """
         if self.cluster_names:
             return repr(self.cluster_names[cluster])
         if self.ids:

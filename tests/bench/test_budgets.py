@@ -8,6 +8,7 @@ from support import as_json, random_file, random_points, refusal, succeed
 
 import gtsp_bench
 from gtsp_bench import stopwatch
+from gtsp_bench.bench.contenders.plugins.budget import for_plugins
 from gtsp_bench.bench.contenders.terms import grid_of, with_parameters
 from gtsp_bench.bench.contenders.time_limits import parse_time_limit, seconds_for
 from gtsp_bench.model.ends import Ends
@@ -129,7 +130,7 @@ def test_after_a_compilation_both_tour_and_time_are_of_the_second_run(base):
 
 
 def test_a_plugin_s_first_matrix_is_free_and_later_ones_are_not(monkeypatch):
-    instance, watch, ticks = random_points(20), stopwatch.Stopwatch(), []
+    instance, watch, ticks = for_plugins(random_points(20)), stopwatch.Stopwatch(), []
     between = type(instance.weights).between
     monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: len(ticks))
     monkeypatch.setattr(

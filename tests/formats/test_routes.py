@@ -176,9 +176,9 @@ def test_a_log_is_appended_to_and_a_replaced_file_keeps_its_mode():
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_and_sigterm_return_the_best_tour_so_far(how):
     script = (
-        "import sys; from gtsp_bench.cli import main, tours\n"
+        "import sys; from gtsp_bench.cli import main, solving\n"
         "sys.stderr.isatty = lambda: True\n"
-        "tours._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True); main()"
+        "solving._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True); main()"
     )
     path = random_file(1000)
     command = [sys.executable, "-c", script, "solve", path, "--time-limit", "600", "-o", "t"]

@@ -222,8 +222,8 @@ def test_the_command_reports_a_proof_and_a_gap():
 
 def test_ctrl_c_during_a_proof_gives_the_tour_and_the_bound():
     code = (
-        "import sys; from gtsp_bench.cli import main, tours; sys.stderr.isatty = lambda: True\n"
-        "tours._show_progress = lambda now: now.lower_bound and print('bound', file=sys.stderr)\n"
+        "import sys; from gtsp_bench.cli import main, solving; sys.stderr.isatty = lambda: True\n"
+        "solving._show_progress = lambda now: now.lower_bound and print('bound', file=sys.stderr)\n"
         "main()"
     )
     arguments = ["solve", random_file(1500), "--prove", "--iterations", "50"]

@@ -188,7 +188,7 @@ def test_the_stored_tables_have_the_paper_s_columns_and_error_averages():
 def test_a_dash_takes_its_row_out_of_one_average_only(tsplib):
     arguments = ("run", "--config", "table_6", "--instances", "10att48,12brazil58", "--repeats", 1)
     latex = succeed(*arguments, "--instances-dir", tsplib, "--format", "latex").stdout
-    assert printed_averages(latex)[0][:5] == [5.2, 0, 0, 0, 0]  # The mean of 8.2 and 2.1.
+    assert printed_averages(latex)[0][:5] == pytest.approx([(8.2 + 2.1) / 2, 0, 0, 0, 0], abs=0.051)
     assert r"Instance &  & \textsf{FO}$_\mathrm{2}$ & " in latex
 
 

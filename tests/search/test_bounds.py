@@ -13,7 +13,7 @@ import gtsp_bench
 from gtsp_bench.kernels.graph import graph_of, integers, original_vertices
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.search.bounds import link, lower_bound
-from gtsp_bench.search.heuristics.registry import HEURISTICS
+from gtsp_bench.search.heuristics.registry import HEURISTICS, Setting
 from gtsp_bench.search.neighbourhoods.insertion import relocation
 from gtsp_bench.search.neighbourhoods.swap import swap
 from gtsp_bench.search.neighbourhoods.three_opt import exchange
@@ -59,7 +59,7 @@ def moved(tour, move):
 def test_costs_are_exact_and_bounds_are_below_them(name, instance, seed):
     graph, original, weights = graph_of(instance), original_vertices(instance), instance.matrix()
     route, found = new_route(graph), integers(2)
-    adaptation = HEURISTICS[name].new(graph, route, False, 0).adaptation
+    adaptation = HEURISTICS[name].new(Setting(graph, route, False, 0, original)).adaptation
     start = np.argsort(original)[random_tour(instance, seed)]
     candidates = list(moves(graph.m, len(graph.weights)))
     random.Random(seed).shuffle(candidates)

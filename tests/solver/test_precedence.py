@@ -32,7 +32,7 @@ def ruled(instance, kind, seed, share):
     """The instance with at least one rule, a tour that obeys them, and that tour's ends."""
     tour = random_tour(instance, seed)
     rules = random_rules(instance, tour, seed, share) or [instance.cluster_of[tour[:2]]]
-    instance = instance.derive(name="ruled", precedence=rules)
+    instance = instance.derive(name="ruled", labels=None, precedence=rules)
     return instance, tour, some_ends(instance, kind, tour)
 
 

@@ -82,9 +82,8 @@ def _search(
     neighbourhood: Callable[[Graph, Any], Neighbourhood] | None = None,
 ) -> Definition:
     """A neighbourhood with an adaptation, either of which may give way to a specialised one."""
-    (title, usual_moves) = NEIGHBOURHOODS[family]
-    (usual_text, usual_adaptation) = ADAPTATIONS[variant]
-
+    title, usual_moves = NEIGHBOURHOODS[family]
+    usual_text, usual_adaptation = ADAPTATIONS[variant]
     new_adaptation = adaptation or usual_adaptation
 
     def new(setting: Setting) -> Algorithm:
