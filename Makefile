@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 ARGS ?=
 # The folder of the MOM library, whose suite is left out without it.
 MOM ?= instances/mom
@@ -10,14 +11,19 @@ WITH_RULES := salman cutting sop
 SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(MOM)),mom) \
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
-.PHONY: run test lint tables studies regress bench bench-solver thresholds bounds clean
+.PHONY: run test quick lint tables studies regress bench bench-solver thresholds bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
 
+# ARGS may leave one of the two passes without a test, which is pytest's exit code 5, but not both.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal -m "not kernels" $(ARGS)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist worksteal -m kernels
+	$(PYTEST) -m "not kernels" $(ARGS); plain=$$?; \
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m kernels $(ARGS); checked=$$?; \
+	case $$plain$$checked in 00|05|50) ;; *) exit 1;; esac
+
+quick: $(VENV)/.installed-dev
+	GTSP_BENCH_EXAMPLES=10 $(PYTEST) -m "not slow" $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -55,6 +55,7 @@ def test_the_package_s_own_example_runs():
     assert doctest.testmod(gtsp_bench) == (0, 4)
 
 
+@pytest.mark.slow
 def test_the_manual_s_example_runs(monkeypatch):
     monkeypatch.chdir(ROOT)
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")

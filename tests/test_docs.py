@@ -34,6 +34,7 @@ def run_in_shell(script, instances):
                 os.killpg(shell.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="The examples are for a POSIX shell")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda p: p.stem

@@ -111,6 +111,7 @@ def test_threads_that_compile_at_once_restore_the_collector_s_threshold():
         gc.set_threshold(*thresholds)
 
 
+@pytest.mark.slow
 def test_compile_fills_the_cache_for_every_width(monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))
     subprocess.run([*COMMAND, "compile", "NN"], check=True, capture_output=True)

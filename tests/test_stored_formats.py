@@ -24,6 +24,7 @@ def test_records_of_format_1_still_open():
     assert "4oneway9" in succeed("report", FORMAT_1, "--out", "out").stdout
 
 
+@pytest.mark.slow
 def test_a_report_says_what_format_1_meant_by_2o_l():
     (record,) = gtsp_bench.load_records(FORMAT_1 / "local").itertuples()
     assert (
@@ -56,6 +57,7 @@ def test_tours_of_format_1_still_check():
     assert not succeed("check", EXAMPLES / "warehouse.csv", FORMAT_1 / "warehouse.tour").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3])
 def test_every_field_of_an_earlier_record_comes_back(folder):
     reported = {(r["instance"], r["heuristic"]): r for r in as_json("report", folder, "--out", "o")}
@@ -65,6 +67,7 @@ def test_every_field_of_an_earlier_record_comes_back(folder):
     assert not reported
 
 
+@pytest.mark.slow
 def test_records_of_all_three_formats_make_one_report():
     arguments = ["--heuristic", "solve", "--instances", EXAMPLES / "4oneway9.gtsp", "--out", "new"]
     succeed("run", *arguments)

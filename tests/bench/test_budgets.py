@@ -68,6 +68,7 @@ def test_a_bad_limit_is_refused(base, text):
     assert "limit" in refusal(*base, "--heuristic", "solve", f"--time-limit={text}")
 
 
+@pytest.mark.slow
 def test_the_best_tour_that_was_reported_or_returned_counts(base):
     record = run_one(base, "mine.py:reports", "--time-limit", 0.5)
     assert [cost for _, cost in record["trace"]] == [cost_after("NN"), cost_after("2o_B")]
@@ -77,12 +78,14 @@ def test_the_best_tour_that_was_reported_or_returned_counts(base):
     assert "misses cluster" in run_one(base, "mine.py:bad")["message"]
 
 
+@pytest.mark.slow
 def test_a_function_that_ignores_its_limit_is_ended(base):
     deaf, mute = as_json(*base, "--heuristic", "mine.py:deaf,mine.py:mute", "--time-limit", 0.1)
     assert (deaf["cost"], deaf["overrun_s"]) == (cost_after("NN"), pytest.approx(1))
     assert "without reporting a tour" in mute["message"]
 
 
+@pytest.mark.slow
 def test_who_gets_a_budget_and_who_is_warned_of(base):
     assert "(None, False)" in run_one(base, "mine.py:tells")["message"]
     assert "(6.0, False)" in run_one(base, "mine.py:tells", "--time-limit", "m/2")["message"]
@@ -94,6 +97,7 @@ def test_who_gets_a_budget_and_who_is_warned_of(base):
     assert "ends_worse takes no" not in errors
 
 
+@pytest.mark.slow
 def test_a_grid_gives_a_column_for_each_combination(base):
     term = "Ins_B+mine.py:own[k=[1e+3,(1, 2)],name=[fast,'a,b]']]@best"
     *records, _ = as_json(*base, "--heuristic", f"{term},NN")
@@ -125,6 +129,7 @@ def test_bad_parameters_are_refused(base, term, message):
     assert message in refusal(*base, "--heuristic", term)
 
 
+@pytest.mark.slow
 def test_after_a_compilation_both_tour_and_time_are_of_the_second_run(base):
     assert run_one(base, "mine.py:compiles", "--repeats", 1)["cost"] == cost_after("2o_B")
 
@@ -143,6 +148,7 @@ def test_a_plugin_s_first_matrix_is_free_and_later_ones_are_not(monkeypatch):
     assert watch.seconds == len(ticks) / 2
 
 
+@pytest.mark.slow
 def test_solve_and_pyvrp_take_the_limit_and_leave_a_trace(base):
     for record in as_json(*base, "--heuristic", "solve,pyvrp", "--time-limit", "n/300"):
         times, costs = zip(*record["trace"], strict=True)
@@ -152,6 +158,7 @@ def test_solve_and_pyvrp_take_the_limit_and_leave_a_trace(base):
         assert record["time_ms"] >= max(200, 1000 * times[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("ends", [Ends(), Ends(start=(0,), closed=False)])
 def test_a_method_tells_the_true_cost_of_each_better_tour(name, ends):

@@ -73,6 +73,7 @@ def test_bad_options(base, arguments, message):
     assert message in refusal(*base, *arguments)
 
 
+@pytest.mark.slow
 def test_a_config_equals_its_options_and_finds_files_beside_it(base):
     Path("study").mkdir()
     shutil.copy("mine.py", "study/other.py")
@@ -99,6 +100,7 @@ def test_all_heuristics_get_the_same_distinct_starts(base):
     assert len(set(map(tuple, starts))) > 2
 
 
+@pytest.mark.slow
 def test_a_bad_heuristic_fails_alone(base):
     expected = {
         "raises": "KeyError: 'boom'",
@@ -124,12 +126,14 @@ def test_the_manual_s_own_heuristic(base):
     assert kicked["cost"] < plain["cost"]
 
 
+@pytest.mark.slow
 def test_pyvrp_through_its_entry_point_and_the_solver(base):
     start, pyvrp, solve = as_json(*base, "--heuristic", "NN,pyvrp,solve")[:3]
     assert solve["cost"] <= pyvrp["cost"] < start["cost"]
     assert 0 < solve["counts"]["iterations"] <= 2000 + 100 * solve["m"]
 
 
+@pytest.mark.slow
 def test_resuming_runs_only_what_is_new(base):
     first = as_json(*base, "--heuristic", "2o_B", "--out", "out")
     before = stored()
@@ -145,6 +149,7 @@ def test_resuming_runs_only_what_is_new(base):
     assert as_json("report", "out") == grown
 
 
+@pytest.mark.slow
 def test_other_settings_code_or_data_are_never_mixed_in(base):
     arguments = [*base, "--heuristic", "mine.py:same", "--out", "out"]
     succeed(*arguments)
@@ -191,6 +196,7 @@ def test_a_full_disk_loses_no_record(base, monkeypatch, failures):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_a_stopped_experiment_resumes_to_the_same_tours(base, how, jobs):
@@ -220,6 +226,7 @@ def test_a_kill_in_the_middle_of_a_write(base):
     assert [path.suffix for path in Path("out/records").iterdir()] == [".json"] * 2
 
 
+@pytest.mark.slow
 def test_two_processes_on_one_folder(base):
     arguments = [*base, "--heuristic", "mine.py:slow", "--starts", "4", "--out", "out"]
     processes = [launch(*arguments), launch(*arguments)]
@@ -228,6 +235,7 @@ def test_two_processes_on_one_folder(base):
     assert len(stored()) == 8
 
 
+@pytest.mark.slow
 def test_processes_give_the_serial_tours(base):
     arguments = [*base, "--heuristic", "2o_G,mine.py:shuffled", "--starts", 3]
     serial, parallel = as_json(*arguments), as_json(*arguments, "--jobs", 2)
@@ -307,6 +315,7 @@ def dask_cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_dask_says_that_it_has_no_worker_or_one_without_the_package(base, dask_cluster):
     address, cluster = dask_cluster
     process = launch(*base, "--heuristic", "NN", "--scheduler", address)
@@ -318,6 +327,7 @@ def test_dask_says_that_it_has_no_worker_or_one_without_the_package(base, dask_c
     assert (process.returncode, worker.poll()) == (1, None)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="The program is a shell script")
 def test_a_program_and_a_budget_travel_to_dask_s_workers(base, dask_cluster):
     address, cluster = dask_cluster
@@ -338,6 +348,7 @@ def test_a_program_and_a_budget_travel_to_dask_s_workers(base, dask_cluster):
     assert all(record["trace"] for record in records)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_serial_tours_though_a_worker_dies(base, dask_cluster):
     address, cluster = dask_cluster
     workers = [cluster.add_worker() for _ in range(2)]

@@ -31,6 +31,7 @@ def outcome(base, heuristic):
     return record["message"] or record["status"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     [
@@ -60,6 +61,7 @@ def test_an_exception_names_the_user_s_file_and_line(base):
     assert "broken.py, line 2" in refusal(*base, "--heuristic", "broken.py:f")
 
 
+@pytest.mark.slow
 def test_it_can_return_a_result_and_be_part_of_a_chain(base):
     source = (
         "import gtsp_bench\ndef f(i, start, rng): return gtsp_bench.run(i, '2o_B', initial=start)"
@@ -76,12 +78,14 @@ def test_it_can_return_a_result_and_be_part_of_a_chain(base):
         assert best_neighbour(instance, tour, family, "B") == chain["cost"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("array", ["clusters[0]", "cluster_of", "coordinates"])
 def test_its_arrays_are_read_only(base, array):
     write(mine=f"def f(instance, start, rng): instance.{array}[0] = 0")
     assert "read-only" in outcome(base, "mine.py:f")
 
 
+@pytest.mark.slow
 def test_its_numba_cache_and_its_process_pool_work(base):
     source = """
 import multiprocessing, numba
@@ -99,6 +103,7 @@ def f(instance, start, rng):
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "8 1\n"
 
 
+@pytest.mark.slow
 def test_files_with_taken_names_and_files_in_packages_load(base):
     write(random=SAME, a__mine=SAME, b__mine=SAME.replace("f(", "g("), kit__x="")
     write(kit__mine="from . import x\nassert __name__ == 'kit.mine'\n" + SAME.replace("f(", "h("))

@@ -133,6 +133,7 @@ def test_incumbents_are_costed_by_us_and_timed_as_they_arrive_without_a_flush(ba
     assert early + 0.25 < late <= record["time_ms"] / 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["print('tour:', first)", "open(sys.argv[2], 'w').write(first)"])
 def test_past_its_limit_its_group_is_ended_and_its_best_valid_tour_counts(base, where):
     body = f"""
@@ -153,6 +154,7 @@ time.sleep(600)
     wait_until(lambda: not any(map(is_alive, map(int, Path("pids").read_text().split()))))
 
 
+@pytest.mark.slow
 def test_a_bad_program_fails_alone_with_the_end_of_its_standard_error(base):
     faults = {
         "exits": ("print('tour:', first); sys.exit(3)", "exit code 3"),
@@ -198,6 +200,7 @@ def test_a_bad_command_is_refused_before_any_run(base, definition, message):
     assert message in refusal(*base, "--program", definition)
 
 
+@pytest.mark.slow
 def test_a_config_s_programs_lie_beside_it_and_take_grids(base):
     Path("my study").mkdir()
     Path("my study/a.py").write_text(PRELUDE + "print(*(s[int(sys.argv[2])] for s in sets))")
@@ -247,6 +250,7 @@ def test_a_rebuilt_program_or_library_of_it_is_another_program():
     assert "other code for a" in refusal(*arguments)
 
 
+@pytest.mark.slow
 @needs_cc
 @pytest.mark.parametrize(
     "source",
@@ -267,6 +271,7 @@ def test_a_rebuilt_library_that_a_plugin_loads_is_noticed(base, source):
     assert "other code for mine.py:f" in refusal(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_neither_a_program_nor_its_folder_outlives_the_command(base, how):
     note = Path("note").absolute()
@@ -328,6 +333,7 @@ def test_lkh_takes_only_a_plain_tsp(base, stand_ins):
     assert "'TOTAL_TIME_LIMIT': '3.0'" in stand_ins()
 
 
+@pytest.mark.slow
 def test_julia_s_compilation_counts_against_neither_limit_nor_timeout(base, stand_ins):
     limits = ["--time-limit", 0.1, "--timeout", 1.9]
     (record,) = as_json(*base, "--heuristic", "glns[mode=fast]", *limits)
@@ -336,6 +342,7 @@ def test_julia_s_compilation_counts_against_neither_limit_nor_timeout(base, stan
     assert "Did you mean mode?" in refusal(*base, "--heuristic", "glns[mod=fast]")
 
 
+@pytest.mark.slow
 def test_only_pcglns_takes_rules_and_only_with_one_first_cluster(stand_ins):
     Path("line.csv").write_text("x,y,cluster\n0,0,a\n3,4,b\n6,8,c\n")
     arguments = ["run", "--instances", "line.csv", "--precedence", "rules.csv"]

@@ -244,6 +244,7 @@ def test_writing_points_then_reading_them_loses_nothing(seed, metric):
     assert copy.coordinates.tolist() == points.tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=2500)
 @given(
     st.sampled_from([GTSP, TSP, CSV, SIMPLE, WEIGHTS, MATRIX, PAIRS, STROKES]),
@@ -279,6 +280,7 @@ def test_a_damaged_file_loads_or_gets_a_clear_error(text, random):
         assert not np.isnan(instance.matrix()).any()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
 @pytest.mark.parametrize("case", ["dimension", "gzip", "matrix", "pairs"])
 def test_oversized_input_is_refused_under_a_memory_cap(case):

@@ -140,6 +140,7 @@ def test_the_rules_are_not_overwritten_by_the_route():
     assert Path("rules.csv").read_text() == "before,after\nwindow,frame\n"
 
 
+@pytest.mark.slow
 def test_an_experiment_runs_what_obeys_and_marks_the_rest():
     Path("mine.py").write_text(
         "def kept(instance, start, rng): return start if instance.precedence else None\n"
@@ -153,6 +154,7 @@ def test_an_experiment_runs_what_obeys_and_marks_the_rest():
     assert all("cannot obey precedence" in record["message"] for record in records[3:])
 
 
+@pytest.mark.slow
 def test_best_known_values_go_by_file_where_names_repeat():
     Path("four.sop").write_text(SOP)
     Path("best.csv").write_text("name,file,best_known\nfour,a/four.pcglns,1\nfour,b/four.sop.gz,9")
@@ -177,6 +179,7 @@ def test_published_optima_are_proved(name, cost):
     assert result.cost == pytest.approx(cost, abs=0.005)
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_search_comes_near_proved_optima_and_never_below():
     rows = data_rows("precedence/best_known.csv")

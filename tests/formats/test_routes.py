@@ -178,7 +178,8 @@ def test_ctrl_c_and_sigterm_return_the_best_tour_so_far(how):
     script = (
         "import sys; from gtsp_bench.cli import main, solving\n"
         "sys.stderr.isatty = lambda: True\n"
-        "solving._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True); main()"
+        "solving._show_progress = lambda *_: print('searching', file=sys.stderr, flush=True)\n"
+        "main()"
     )
     path = random_file(1000)
     command = [sys.executable, "-c", script, "solve", path, "--time-limit", "600", "-o", "t"]

@@ -39,6 +39,7 @@ def cache_files():
     return {path: path.read_bytes() for path in Path("compiled").rglob("*.nb?")}
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_anew_and_unoptimised_code_is_kept_apart():
     run_script(NUMBA_OPT="0")
     unoptimised = cache_files()
@@ -54,6 +55,7 @@ def test_a_damaged_cache_is_compiled_anew_and_unoptimised_code_is_kept_apart():
         assert all(cache_files().values())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file sizes")
 def test_a_full_disk_only_costs_the_cache():
     assert "cannot be kept" in run_script(FULL_DISK + SCRIPT)

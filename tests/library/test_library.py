@@ -136,6 +136,7 @@ def test_the_mirror_supplies_what_the_wheel_cannot(small_catalogue, mirror):
     assert cached() == ["drill24.tsp.gz"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "served",
     [gzip.compress(ALTERED), gzip.compress(TSP)[:50], b"<html>"],

@@ -33,6 +33,7 @@ def least_nearby(instance, tour, name):
     return best_neighbour(instance, tour, *name.split("_", 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["2o_B_co", "3o_L", "2o_G", "Ins_G", "Swap_G_fast", "FO_3_F2"])
 @given(instances(least_m=4, most_m=8, kinds=["huge"]), st.integers(0, 1000))
 def test_weights_past_32_bits_stay_exact(name, instance, seed):
@@ -40,6 +41,7 @@ def test_weights_past_32_bits_stay_exact(name, instance, seed):
     assert result.cost == least_nearby(instance, result.tour, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["CO_4", "2o_G_fast", "FO_3_F2"])
 @given(instances(least_m=4, most_m=8, kinds=["32-bit weights"]), st.integers(0, 1000))
 def test_32_bit_weights_whose_paths_need_64_stay_exact(name, instance, seed):
@@ -144,6 +146,7 @@ def mixed_magnitudes(seed, m, symmetric):
 mixed = st.builds(mixed_magnitudes, st.integers(0, 10**6), st.integers(3, 6), st.booleans())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["2o_G", "Ins_G", "solve"])
 @settings(max_examples=150)
 @given(mixed)
@@ -159,6 +162,7 @@ def test_mixed_magnitudes_give_the_right_answer_or_a_warning(name, instance):
         assert result.cost == pytest.approx(right, rel=1e-9 if caught else 1e-12, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["NN", "2o_G", "solve"])
 @pytest.mark.parametrize(
     "huge", [[1e15], [1e12, 1e9], [1e20, 1e18], [1e30, 1e25, 1e20, 1e15, 1e10]]

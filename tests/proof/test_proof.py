@@ -70,6 +70,7 @@ def test_the_subset_programme_gives_the_optimum(instance, how, kind, seed):
     assert end in (None, result.tour[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The only negative")
 @settings(max_examples=200)
 @given(instances(least_m=2, most_m=6), WEIGHTS, ENDS, st.integers(0, 999))
@@ -102,6 +103,7 @@ def awkward(draw, most_m=6):
     return gtsp_bench.from_matrix(weights, instance.clusters)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The only negative")
 @settings(max_examples=5 * settings().max_examples)
 @given(awkward(), ENDS, st.integers(0, 999))
@@ -121,6 +123,7 @@ def test_no_proof_is_false_whatever_the_magnitudes_and_the_first_tour(instance, 
         assert proof.is_proved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_penalty_on_most_edges_does_not_loosen_the_proof(seed):
     rng = np.random.default_rng(seed)
@@ -132,6 +135,7 @@ def test_a_penalty_on_most_edges_does_not_loosen_the_proof(seed):
     assert instance.cost(proof.tour) == pytest.approx(best, rel=1e-9)
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_proofs_that_once_went_wrong():
     def proved(name, *options):
@@ -153,6 +157,7 @@ def test_a_proof_that_breaks_off_keeps_the_tour(monkeypatch):
     assert (result.optimal, result.lower_bound < result.cost) == (False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["own(); ours(); own()", "ours(); own(); ours()"])
 def test_the_user_s_own_highs_models_and_ours_both_work(order):
     code = f"""
@@ -167,6 +172,7 @@ def ours():
     assert subprocess.check_output([sys.executable, "-c", code]) == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_symmetric", [True, False])
 def test_branching_agrees_with_the_subset_programme(is_symmetric, monkeypatch):
     splits, calls = branch_and_cut.splits, []
@@ -191,6 +197,7 @@ def test_weights_beyond_exact_floats_never_get_a_false_bound(instance, seed):
     assert not proof.is_proved or instance.cost(proof.tour) == optimum(instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "best"), [("20kroA100", 9711), ("25pr124", 36605), ("35ftv170", 1205)]
 )

@@ -86,6 +86,7 @@ def test_friedman_s_test_and_nemenyi_s_difference():
     assert rank([replace(r, cost=100, status="ok") for r in records]).p_value == 1
 
 
+@pytest.mark.slow
 def test_folders_share_a_column_only_if_their_runs_were_alike():
     one = replace(record("a", "x", 110), settings={"time_limit": 1}, fingerprint="1", cpu="c")
     stored("first", [one])

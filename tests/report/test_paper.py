@@ -45,6 +45,7 @@ def test_clustering_gives_the_fingerprint_of_gtsplib_s_file(entry, named):
     assert fingerprint_of(named(entry.name)) == entry.fingerprint
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
 def test_clustering_rebuilds_gtsplib(entry):
@@ -58,6 +59,7 @@ def test_clustering_rebuilds_gtsplib(entry):
     assert checked["cost"] == entry.best_known
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("entry", GTSPLIB, ids=lambda entry: entry.name)
 def test_check_gives_the_published_cost(entry):
@@ -65,6 +67,7 @@ def test_check_gives_the_published_cost(entry):
     assert checked["cost"] == checked["best_known"] == entry.best_known
 
 
+@pytest.mark.slow
 @needs_data
 def test_every_listed_source_rebuilds_its_entry():
     sources = {path.name for path in (DATA / "tsplib").iterdir()}
@@ -82,6 +85,7 @@ def specified_geo(a, b):
     return int(6378.388 * math.acos(0.5 * ((1 + q1) * q2 - (1 - q1) * q3)) + 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source", [entry.source for entry in GTSPLIB if entry.source and entry.n <= 1100]
 )
@@ -114,6 +118,7 @@ def published_cells():
 ERRORS = {(i, h): value for _, i, h, measure, value in published_cells() if measure == "error_pct"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", dict.fromkeys(name for name, _ in ERRORS))
 def test_208_of_the_209_error_cells_match_the_paper(name, named):
     assert len(ERRORS) == 209
@@ -141,6 +146,7 @@ def test_precision_is_double_unless_asked_for_and_records_say_which(named, tspli
     assert len(costs) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", THE_83, ids=lambda entry: entry.name)
 def test_the_fast_searches_end_in_their_twins_tours(entry, named):
     for name in ("2o_G", "Ins_G", "FO_7"):
@@ -201,6 +207,7 @@ def fetchable(tsplib):
             shutil.copy(tsplib / entry.source, "instances")
 
 
+@pytest.mark.slow
 def test_tables_without_the_two_files_that_the_wheel_lacks(fetchable, monkeypatch):
     quicker = {}
     for name, path in paper.shipped_configs().items():

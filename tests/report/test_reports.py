@@ -104,6 +104,7 @@ def test_an_average_covers_the_same_instances_in_every_column():
     assert "the 1 of 2 instances" in table.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [1.05, 1.6, 4, 30, 150, 10**5])
 @pytest.mark.parametrize("plot", [error_against_time, performance_profiles])
 def test_tick_labels_do_not_overlap(plot, spread):
@@ -127,6 +128,7 @@ def test_a_pareto_front_of_one_point_is_drawn():
     assert len({tuple(corner) for corner in front.get_xydata()}) == 3
 
 
+@pytest.mark.slow
 def test_report_writes_pdf_and_svg():
     succeed("run", "--heuristic", "NN", "--instances", random_file(20), "--out", "out")
     succeed("report", "out", "--plot-format", "pdf", "--plot-format", "svg")

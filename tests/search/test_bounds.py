@@ -54,6 +54,7 @@ def moved(tour, move):
     return result[::-1] if move.side else result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Ins_B", "Ins_L_full", "Ins_G", "Ins_G_fast"])
 @given(instances(least_m=3, most_m=9), st.integers(0, 1000))
 def test_costs_are_exact_and_bounds_are_below_them(name, instance, seed):
@@ -71,6 +72,7 @@ def test_costs_are_exact_and_bounds_are_below_them(name, instance, seed):
         assert bound <= cost == reselected_cost(instance, weights, moved(tour, move), free)
 
 
+@pytest.mark.slow
 @given(instances(symmetric=[True]), st.integers(0, 1000))
 def test_theorem_5_a_2opt_minimum_is_a_swap_minimum(instance, seed):
     result = gtsp_bench.run(instance, "2o_B", initial=random_tour(instance, seed))
@@ -78,6 +80,7 @@ def test_theorem_5_a_2opt_minimum_is_a_swap_minimum(instance, seed):
     assert gtsp_bench.run(instance, "Swap_B", initial=result.tour).tour == result.tour
 
 
+@pytest.mark.slow
 def test_theorem_6_a_global_2opt_minimum_need_not_be_a_local_swap_minimum():
     # The paper's figure: vertices 1 to 8 in a ring, with 7' just inside 3 and 3' just inside 7.
     ring = [(0, 0), (20, 30), (30, 30), (40, 30), (60, 0), (40, -30), (30, -30), (20, -30)]

@@ -37,6 +37,7 @@ def cluster_order(instance, tour):
     return order[order.index(0) :] + order[: order.index(0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["CO", "CO_1", "CO_2", "CO_3", "CO_4", "CO_matrix", "CO_blocks"])
 @given(instances(most_m=12), seeds)
 def test_cluster_optimization_is_optimal_and_keeps_the_order(name, instance, seed):
@@ -63,6 +64,7 @@ def test_nearest_neighbour_always_takes_a_nearest_vertex(instance):
         assert weights[tour[step - 1], tour[step]] == weights[tour[step - 1], unvisited].min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEARCHES)
 @given(st.data(), seeds, strategies)
 def test_a_search_ends_in_a_true_local_minimum(name, data, seed, strategy):
@@ -76,6 +78,7 @@ def test_a_search_ends_in_a_true_local_minimum(name, data, seed, strategy):
         assert set(result.tour) == set(start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "least_m"), [("2o_L", 6), ("Ins_L", 7)])
 def test_the_published_local_searches_leave_out_the_short_moves(name, least_m):
     def improved(m, search):
@@ -91,6 +94,7 @@ def test_the_published_local_searches_leave_out_the_short_moves(name, least_m):
     assert improved(least_m - 1, f"{name}_full")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFINED)
 @given(instances(most_m=28), seeds, strategies)
 def test_every_global_search_returns_the_naive_one_s_tour(name, instance, seed, strategy):
@@ -140,6 +144,7 @@ def test_best_improvement_follows_the_steepest_descent(family, instance, seed):
     assert found.cost in ends
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["F1", "F2"])
 @given(instances(least_m=2, most_m=8), st.integers(1, 4), seeds, strategies)
 def test_fragment_optimization_ends_in_a_local_minimum(algorithm, instance, k, seed, strategy):
@@ -149,6 +154,7 @@ def test_fragment_optimization_ends_in_a_local_minimum(algorithm, instance, k, s
     assert result.cost == best_fragment_neighbour(instance, result.tour, k)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["F1", "F2"])
 @settings(max_examples=5)
 @given(instances(least_m=7, most_m=7), seeds)
@@ -157,6 +163,7 @@ def test_long_fragments_agree_with_enumeration(algorithm, instance, seed):
     assert result.cost == best_fragment_neighbour(instance, result.tour, 6)
 
 
+@pytest.mark.slow
 @given(instances(least_m=2, most_m=40), st.integers(1, 8), seeds, strategies)
 def test_fast_fragment_optimization_gives_its_twin_s_tour(instance, k, seed, strategy):
     options = {"initial": random_tour(instance, seed), "strategy": strategy}
@@ -165,6 +172,7 @@ def test_fast_fragment_optimization_gives_its_twin_s_tour(instance, k, seed, str
     assert fast.tour == twin.tour
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["2o_G", "Ins_G", "3o_G", "Swap_G"])
 @given(seeds, st.integers(5, 40), st.integers(2, 12), st.sampled_from([0, 30, 3000]), st.booleans())
 def test_the_fast_searches_whether_or_not_the_anchor_s_paths_merge(
@@ -182,6 +190,7 @@ def test_the_fast_searches_whether_or_not_the_anchor_s_paths_merge(
     assert fast.tour == twin.tour
 
 
+@pytest.mark.slow
 @given(instances(least_m=4), seeds)
 def test_a_chain_ends_in_a_minimum_of_each_stage(instance, seed):
     result = gtsp_bench.run(

@@ -47,6 +47,7 @@ def make(kind, m, seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ends", [{}, {"open_path": True}, {"start": 3, "end": 40}])
 def test_it_comes_close_to_a_search_of_the_whole(ends):
     """Single runs with free ends have outliers, so those are judged on a mean over seeds."""
@@ -59,6 +60,7 @@ def test_it_comes_close_to_a_search_of_the_whole(ends):
     assert max(ratios) < 1.03
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @given(
     st.sampled_from(KINDS),
@@ -115,6 +117,7 @@ def test_points_that_coincide():
     assert decompose(instance).cost == 0
 
 
+@pytest.mark.slow
 def test_large_instances_need_no_matrix_and_small_ones_use_theirs():
     points = np.random.default_rng(0).uniform(0, 1, (150_000, 2))
     instance = gtsp_bench.from_coordinates(points, "each")

@@ -39,6 +39,7 @@ def request_for(instance, kind, seed, parameters, **effort):
     return request, (start, end, closed)
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @pytest.mark.usefixtures("never_exact")
 @given(st.integers(2, 6), st.integers(1, 3), METRICS, ENDS, st.booleans(), st.integers(0, 999))
@@ -51,6 +52,7 @@ def test_ruin_and_recreate_on_points_reaches_small_optima(m, size, metric, kind,
     assert result.cost == pytest.approx(optimum(instance, *ends), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_scattered_points_do_as_well_without_a_matrix():
     def cost(method):
         parameters, instance = Parameters(method=method), scattered(60, 20)
@@ -104,6 +106,7 @@ def test_balls_claim_nothing_if_their_time_runs_out():
     assert not balls.search_balls(scattered(6, 300), Ends(), 1e-9).is_optimal
 
 
+@pytest.mark.slow
 def test_three_huge_clusters_are_solved_exactly():
     instance = scattered(3, 2667)
     result = gtsp_bench.solve(instance)
@@ -158,6 +161,7 @@ def test_an_outline_ends_the_search_at_cost_0(count):
     assert (answer.result.cost, answer.result.optimal) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [40, 200, 201])
 def test_hatch_lines_are_drawn_there_and_back(count):
     ends = np.array([[(0, row), (1000, row)] for row in range(count)], float)

@@ -60,6 +60,7 @@ def test_the_programme_gives_the_optimum(instance, kind, seed, share):
     assert result.cost == result.lower_bound == optimum(instance, *ends)
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @pytest.mark.usefixtures("never_exact")
 @given(SMALL, ENDS, SEEDS, SHARES)
@@ -69,6 +70,7 @@ def test_the_search_on_a_matrix_reaches_small_optima(instance, kind, seed, share
     assert result.cost == optimum(instance, *ends)
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @pytest.mark.usefixtures("never_exact")
 @given(st.integers(2, 6), st.integers(1, 3), st.booleans(), ENDS, SEEDS, SHARES)
@@ -78,6 +80,7 @@ def test_the_search_on_points_reaches_small_optima(m, size, one_way, kind, seed,
     assert result.cost == pytest.approx(optimum(instance, *ends), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @pytest.mark.usefixtures("never_exact")
 @given(
@@ -94,6 +97,7 @@ def test_a_tour_obeys_the_rules_however_early_it_is_taken(m, method, effort, sha
     assert result.cost == pytest.approx(instance.cost(result.tour, closed=ends[-1]))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("never_exact")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("kind", ["", "s", "o", "ose"])
@@ -164,6 +168,7 @@ def nested(parts):
     return places.reshape(-1, 2), np.repeat(np.arange(2 * parts), 8), rules
 
 
+@pytest.mark.slow
 def test_a_sheet_of_nested_contours_costs_little_more_and_gets_no_matrix():
     places, labels, rules = nested(320)
     instance = gtsp_bench.from_coordinates(places, labels, precedence=rules)
@@ -240,6 +245,7 @@ def test_a_method_that_cannot_obey_is_refused():
         searched(on_a_line([("a", "b")]), (None, None, True), "memetic")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["", "ose"])
 def test_one_rule_costs_a_large_instance_next_to_nothing(kind):
     free = random_points(3000)

@@ -46,6 +46,7 @@ def each_method(request, monkeypatch):
     return forced
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @settings(max_examples=250)
 @given(st.data(), ENDS, st.integers(0, 99))
@@ -61,6 +62,7 @@ def test_small_instances_reach_their_optimum(each_method, data, kind, seed):
     assert end in (None, result.tour[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 @pytest.mark.usefixtures("each_method")
 @given(instances(least_m=2, most_m=45), st.integers(1, 300), st.integers(0, 99))
@@ -101,6 +103,7 @@ def test_a_seed_fixes_the_tour_and_more_threads_are_no_worse():
     assert two[0].cost <= one.cost
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("each_method")
 @given(st.integers(0, 999), st.integers(4, 7))
 def test_missing_edges_are_avoided(seed, m):
@@ -154,6 +157,7 @@ def test_the_default_effort_reaches_best_known_values(entry, named):
     assert gtsp_bench.solve(named(entry.name), target=entry.best_known).cost == entry.best_known
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_kept_tours_beat_their_best_known_values():
     paths = list((ROOT / "results" / "tours").iterdir())
@@ -164,6 +168,7 @@ def test_the_kept_tours_beat_their_best_known_values():
         assert checked["cost"] == int(cost) < checked["best_known"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_ruin_and_recreate_finds_the_optimum_of_14_scattered_clusters(seed):
     points = np.random.default_rng(seed).integers(0, 1000, (84, 2))
@@ -172,6 +177,7 @@ def test_ruin_and_recreate_finds_the_optimum_of_14_scattered_clusters(seed):
     assert solve(request).result.cost == instance.cost(held_karp.optimal_tour(instance, Ends()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "best"), [("40kroA200", 7113), ("89pcb442", 8749)])
 def test_ruin_and_recreate_comes_within_1_percent_on_baf_s_scattered_clusters(name, best, named):
     source = named(name)
