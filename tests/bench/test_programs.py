@@ -18,7 +18,7 @@ from support import COMMAND, as_json, invoke, random_file, refusal, succeed, wai
 
 import gtsp_bench
 from gtsp_bench.bench.contenders.programs.answers import tour_in
-from gtsp_bench.bench.contenders.programs.instance_file import render_for_programs
+from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
 from gtsp_bench.bench.executors import is_alive
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.weights import Matrix
@@ -71,7 +71,7 @@ def test_the_ways_in_which_a_tour_is_written(text):
 
 
 def written(instance):
-    Path("written.gtsp").write_text(render_for_programs(instance))
+    Path("written.gtsp").write_text(render_for_programs(for_programs(instance)))
     return gtsp_bench.read("written.gtsp")
 
 
@@ -95,15 +95,17 @@ def test_the_written_file_has_small_whole_weights_and_the_same_optimum(instance,
 def test_points_stay_points_where_every_solver_would_read_them_alike():
     points = np.random.default_rng(0).random((30, 2))
     real = gtsp_bench.from_coordinates(points, "auto")
-    assert "NAME : instance\n" in render_for_programs(real)
-    assert "EUC_2D" in render_for_programs(real)
+    assert "NAME : instance\n" in render_for_programs(for_programs(real))
+    assert "EUC_2D" in render_for_programs(for_programs(real))
     scaled = written(real).matrix()
     assert scaled / scaled.max() == pytest.approx(real.matrix() / real.matrix().max(), abs=1e-5)
     rounded = gtsp_bench.from_coordinates(1e4 * points, "auto", metric="EUC_2D")
     geographic = gtsp_bench.from_coordinates(50 * points, "auto", metric="GEO")
     for instance in (rounded, geographic, in_precision(rounded, "single")):
         assert np.array_equal(written(instance).matrix(), instance.matrix())
-        assert ("FULL_MATRIX" in render_for_programs(instance)) == (instance is not rounded)
+        assert ("FULL_MATRIX" in render_for_programs(for_programs(instance))) == (
+            instance is not rounded
+        )
 
 
 def test_placeholders_and_a_scratch_folder_without_a_shell(base):

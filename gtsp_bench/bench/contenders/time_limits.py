@@ -16,6 +16,20 @@ _FUNCTIONS = {"min": min, "max": max, "sqrt": math.sqrt, "log": math.log}
 _LEAST_GRACE_S = 1.0
 _GRACE_SHARE = 0.05
 
+
+LEAST_ALLOWANCE_S = 0.05
+
+
+ALLOWANCE_SHARE = 0.02
+
+
+def cutoff_for(limit: float | None) -> float:
+    """The last moment at which a tour counts: the limit, and a little for handing the tour in."""
+    if not limit:
+        return math.inf
+    return limit + max(LEAST_ALLOWANCE_S, ALLOWANCE_SHARE * limit)
+
+
 TimeLimit = float | str  # Seconds, or a formula in m and n.
 
 

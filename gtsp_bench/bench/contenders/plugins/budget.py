@@ -21,7 +21,7 @@ class RunClock:
         self.limit = limit
         self._watch = watch
         self.stopwatch = Stopwatch(self._allow) if limit else Stopwatch()
-        self.incumbents = Incumbents(instance)
+        self.incumbents = Incumbents(instance, limit)
         self._lock = threading.Lock()
 
     def _allow(self, is_running: bool) -> None:

@@ -5,6 +5,7 @@ import re
 from gtsp_bench.errors import GtspError
 
 INCUMBENT_LINE = re.compile(rb"^[ \t]*tour[ \t]*:([^\n]*)\n", re.IGNORECASE | re.MULTILINE)
+READY_LINE = re.compile(rb"^[ \t]*ready[ \t\r]*\n", re.IGNORECASE | re.MULTILINE)
 
 _WHOLE_NUMBERS = re.compile(r"[-\d\s,]*")
 _NUMBER = re.compile(r"-?\d{1,18}")

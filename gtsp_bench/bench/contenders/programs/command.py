@@ -15,6 +15,7 @@ from gtsp_bench.files import is_file, is_folder
 
 _PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|[12]?>>?|<|2>&1")
+_READY = re.compile(rb"(?<![a-z])ready(?![a-z_])", re.IGNORECASE)
 _SCRIPTS = (".py", ".jl", ".jar", ".sh", ".r", ".m", ".js", ".rb", ".pl", ".lua", ".exe", ".dll")
 
 
@@ -82,6 +83,12 @@ class Command:
     @property
     def placeholders(self) -> set[str]:
         return {name for word in self.words for name in _PLACEHOLDER.findall(word)}
+
+    @property
+    def mentions_ready(self) -> bool:
+        """Whether its words or its code hold the word `ready`, which it may then print."""
+        texts = [" ".join(self.words).encode(), *(file.content for file in self.files)]
+        return any(map(_READY.search, texts))
 
     def on_this_machine(self) -> "Command":
         places = {str(file.path): str(file.on_this_machine(self.digest)) for file in self.files}

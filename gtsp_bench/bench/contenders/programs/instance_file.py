@@ -16,11 +16,14 @@ _LARGEST_SCALED = 10**6  # A sum of 2,000 such weights fits 32 bits.
 _LARGEST_KEPT = 10**8
 
 
-def render_for_programs(instance: Instance, as_tsp: bool = False) -> str:
-    """The file's text. It has no name, so that no program can know a best known value."""
+def for_programs(instance: Instance) -> Instance:
+    """The instance with whole weights, and no name by which to know its best known value."""
     weights = _whole_weights(instance)
-    plain = instance.derive(name="instance", weights=weights, labels=None, display=None)
-    if as_tsp and instance.precedence:
+    return instance.derive(name="instance", weights=weights, labels=None, display=None)
+
+
+def render_for_programs(plain: Instance, as_tsp: bool = False) -> str:
+    if as_tsp and plain.precedence:
         return render_sop(plain)
     return render_gtsp(plain, as_tsp=as_tsp)
 

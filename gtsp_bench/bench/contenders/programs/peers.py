@@ -8,7 +8,7 @@ import json
 import math
 import os
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared
 from gtsp_bench.bench.contenders.programs.command import Command
-from gtsp_bench.bench.contenders.programs.program import Program
+from gtsp_bench.bench.contenders.programs.program import Program, RunFiles
 from gtsp_bench.bench.contenders.programs.supervision import Launch
 from gtsp_bench.bench.contenders.terms import Settings, with_parameters, without_parameters
 from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
@@ -56,19 +56,19 @@ class Peer(Program):
         require_no_precedence(instance, without_parameters(self.name))
 
     def _launch_with_parameter_file(
-        self, command: Command, files: Mapping[str, Path], conditions: Conditions, own: Settings
+        self, command: Command, files: RunFiles, conditions: Conditions, own: Settings
     ) -> Launch:
         """The way of LKH and GLKH. A seed of 0 would make LKH take one from the clock."""
         lines = {
-            "PROBLEM_FILE": files["instance"].name,
-            "OUTPUT_TOUR_FILE": files["output"].name,
+            "PROBLEM_FILE": files.instance.name,
+            "OUTPUT_TOUR_FILE": files.output.name,
             "SEED": conditions.seed % (2**31 - 1) + 1,
             "TRACE_LEVEL": 0,
             **own,
             **{name.upper(): value for name, value in self.settings.items()},
         }
         text = "".join(f"{name} = {value}\n" for name, value in lines.items() if value is not None)
-        files["output"].with_name("run.par").write_text(text)
+        files.output.with_name("run.par").write_text(text)
         return (
             super().launch(command, files, conditions)._replace(words=[command.words[0], "run.par"])
         )
@@ -84,8 +84,8 @@ class Lkh(Peer):
         if instance.precedence and not instance.labels.is_path:
             raise NotApplicableError("lkh takes precedence only from a .sop file.")
 
-    def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
-        is_sop = files["instance"].suffix == ".sop"
+    def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
+        is_sop = files.instance.suffix == ".sop"
         usual = _LKH_FOR_SOP if is_sop else _LKH_FOR_TSP
         runs = _UNLIMITED if conditions.time_limit else 1
         own = {**usual, "RUNS": runs, "TOTAL_TIME_LIMIT": conditions.time_limit}
@@ -96,8 +96,8 @@ class Lkh(Peer):
 class Glkh(Peer):
     """GLKH. It gets a long grace, as its limit leaves out preprocessing and its tour comes last."""
 
-    def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
-        folder = files["output"].parent
+    def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
+        folder = files.output.parent
         limit = conditions.time_limit
         (folder / "TMP").mkdir()
         self.command.files[-1].copied_to(folder / "LKH")
@@ -127,7 +127,7 @@ class Glns(Peer):
             peer = without_parameters(self.name)
             raise GtspError(f"{peer} has no parameter {name!r}.{suggestion(name, known)}")
 
-    def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
+    def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
         # Julia caches compiled code only for a package, so the files are laid out as one.
         home = cache_folder() / "carried" / command.digest
         for file in self.command.files:
@@ -140,7 +140,7 @@ class Glns(Peer):
             "pushfirst!(LOAD_PATH, ARGS[1]); pushfirst!(DEPOT_PATH, ARGS[1]); using GlnsDriver; "
             f"GlnsDriver.measure(ARGS[2], ARGS[3], {conditions.seed % 2**63}{keywords})"
         )
-        paths = map(str, (home, files["instance"], files["output"]))
+        paths = map(str, (home, files.instance, files.output))
         words = [command.words[0], "--startup-file=no", "--threads=1", "-e", script, *paths]
         return (
             super().launch(command, files, conditions)._replace(words=words, ready=b"searching\n")

@@ -4,14 +4,13 @@ import math
 import shlex
 import shutil
 import tempfile
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.contenders.programs.command import Command, split_command
-from gtsp_bench.bench.contenders.programs.instance_file import render_for_programs
+from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
 from gtsp_bench.bench.contenders.programs.supervision import Launch, Supervision
 from gtsp_bench.bench.contenders.terms import Settings, grid_of, with_parameters, without_parameters
 from gtsp_bench.bench.contenders.time_limits import grace_after
@@ -24,6 +23,17 @@ from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 
 PLACEHOLDERS = ("instance", "output", "initial", "seed", "time_limit")
+
+_LONGEST_START_UP_S = 60
+
+
+class RunFiles(NamedTuple):
+    """The files of one run, in its scratch folder."""
+
+    instance: Path
+    initial: Path
+    output: Path
+    largest_weight: float  # In the instance's file.
 
 
 @dataclass(frozen=True)
@@ -55,32 +65,39 @@ class Program(Contender):
             return f"{self.name} has no {{time_limit}} in its command, and is just ended after it."
         return None
 
-    def launch(self, command: Command, files: Mapping[str, Path], conditions: Conditions) -> Launch:
-        """How to start one run. `files` has the paths of the instance, the output and the start."""
+    def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
+        """How to start one run."""
         limit = conditions.time_limit
         seconds = repr(round(limit or 0, 6)).removesuffix(".0")
-        values = {**self.settings, **files, "seed": conditions.seed, "time_limit": seconds}
+        values = {
+            **files._asdict(),
+            **self.settings,
+            "seed": conditions.seed,
+            "time_limit": seconds,
+        }
         allowed = limit + grace_after(limit) if limit else math.inf
-        return Launch(command.filled(values), files["output"], allowed)
+        start_up = _LONGEST_START_UP_S if self.command.mentions_ready else 0
+        return Launch(command.filled(values), files.output, limit, allowed, start_up)
 
     def prepare(
         self, instance: Instance, conditions: Conditions, watch: Watch = UNWATCHED
     ) -> Prepared:
         command = self.command.on_this_machine()
-        original = _written(instance, self.reads_tsp)
+        original, largest_weight = _written(instance, self.reads_tsp)
         start = conditions.starting_tour(instance) if "initial" in command.placeholders else None
 
         def run() -> TimedTour:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                files = {
-                    "instance": Path(folder, f"instance{original.suffix}"),
-                    "initial": Path(folder, "initial.tour"),
-                    "output": Path(folder, "output.tour"),
-                }
+                files = RunFiles(
+                    Path(folder, f"instance{original.suffix}"),
+                    Path(folder, "initial.tour"),
+                    Path(folder, "output.tour"),
+                    largest_weight,
+                )
                 with prefix_errors(folder):
-                    shutil.copy(original, files["instance"])
+                    shutil.copy(original, files.instance)
                 if start:
-                    write_atomically(files["initial"], render_tour("instance", start.tour))
+                    write_atomically(files.initial, render_tour("instance", start.tour))
                 supervision = Supervision(instance, self.launch(command, files, conditions), watch)
                 seconds = supervision.run()
             best = supervision.incumbents.best
@@ -91,17 +108,22 @@ class Program(Contender):
         return Prepared(run, start_seconds=start_seconds)
 
 
-def _written(instance: Instance, as_tsp: bool) -> Path:
-    """The instance's file. The latest is kept in this process's own temporary folder."""
+_LARGEST_WEIGHTS: dict[Path, float] = {}
+
+
+def _written(instance: Instance, as_tsp: bool) -> tuple[Path, float]:
+    """The instance's file and its largest weight. The latest file is kept for the next run."""
     folder = Path(tempfile.gettempdir(), "instance")
     suffix = "gtsp"
     if as_tsp:
         suffix = "sop" if instance.precedence else "tsp"
     path = folder / f"{fingerprint_of(instance)}.{suffix}"
-    if not path.exists():
+    if path not in _LARGEST_WEIGHTS or not path.exists():
         shutil.rmtree(folder, ignore_errors=True)
-        write_atomically(path, render_for_programs(instance, as_tsp))
-    return path
+        plain = for_programs(instance)
+        write_atomically(path, render_for_programs(plain, as_tsp))
+        _LARGEST_WEIGHTS[path] = plain.weights.span.high
+    return path, _LARGEST_WEIGHTS[path]
 
 
 def split_definition(definition: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gtsp_bench.bench.contenders.incumbents import Incumbents
-from gtsp_bench.bench.contenders.programs.answers import INCUMBENT_LINE, tour_in
+from gtsp_bench.bench.contenders.programs.answers import INCUMBENT_LINE, READY_LINE, tour_in
 from gtsp_bench.bench.contenders.programs.process import MOST_OUTPUT_BYTES, Printed, RunningProgram
 from gtsp_bench.bench.contenders.time_limits import ENDED_LATE
 from gtsp_bench.bench.isolation.watch import Runs, Watch
@@ -27,13 +27,17 @@ class Launch(NamedTuple):
     Attributes:
         words: The command.
         output: The file that it may write its tour to, in the folder that it runs in.
+        limit: The seconds after which its tours no longer count.
         allowed_seconds: When it is ended: its limit and the grace.
+        start_up_seconds: How much longer it may take while it could still print `ready`.
         ready: If given, the clock starts only when it prints this, and starts anew each time.
     """
 
     words: Sequence[str]
     output: Path
+    limit: float | None = None
     allowed_seconds: float = math.inf
+    start_up_seconds: float = 0
     ready: bytes = b""
 
 
@@ -44,13 +48,14 @@ class Supervision:
         self._instance = instance
         self._launch = launch
         self._watch = watch
-        self.incumbents = Incumbents(instance)
+        self.incumbents = Incumbents(instance, launch.limit)
         self.remarks: list[str] = []
         self._text = bytearray()
         self._scanned = 0
         self._latest_line = b""
         self._output_version: tuple[int, int] | None = None
         self._began: float | None = None
+        self._was_ready = False
 
     def run(self) -> float:
         if self._launch.ready:
@@ -80,7 +85,7 @@ class Supervision:
         while True:
             self._require_no_flood()
             now = time.perf_counter()
-            if self._began and now - self._began > self._launch.allowed_seconds:
+            if self._began and now - self._began > self._allowed_seconds:
                 return self._program.ended_at is not None
             if now - polled >= _POLL_S:
                 polled = now
@@ -90,6 +95,17 @@ class Supervision:
                 if not (printed := self._program.printed.get(timeout=_POLL_S)):
                     return True
                 self._take(printed)
+
+    @property
+    def _may_say_ready(self) -> bool:
+        """It may do so once, and only before its first tour."""
+        return not self._was_ready and not self.incumbents.best
+
+    @property
+    def _allowed_seconds(self) -> float:
+        if self._may_say_ready:
+            return self._launch.allowed_seconds + self._launch.start_up_seconds
+        return self._launch.allowed_seconds
 
     def _require_no_flood(self) -> None:
         if self._program.has_flooded or self._output_size() > MOST_OUTPUT_BYTES:
@@ -107,9 +123,10 @@ class Supervision:
             return
         lines = bytes(self._text[self._scanned : complete])
         if (ready := self._launch.ready) and ready in lines:
-            self._began = printed.at
+            self._start_clock(printed.at)
             lines = lines.rpartition(ready)[2]
-            self._watch.tell(Runs(1))
+        elif self._may_say_ready and READY_LINE.search(lines):
+            self._start_clock(printed.at)
         incumbents = INCUMBENT_LINE.findall(lines) if self._began else []
         for line in incumbents:
             if line != self._latest_line:
@@ -119,6 +136,11 @@ class Supervision:
         if complete > 2 * _KEPT_OUTPUT_BYTES:
             del self._text[:_KEPT_OUTPUT_BYTES]
             self._scanned -= _KEPT_OUTPUT_BYTES
+
+    def _start_clock(self, at: float) -> None:
+        self._began = at
+        self._was_ready = True
+        self._watch.tell(Runs(1))
 
     def _take_incumbent(self, line: bytes, at: float) -> None:
         try:
