@@ -9,12 +9,12 @@ import math
 import os
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared
+from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.contenders.programs.command import Command
 from gtsp_bench.bench.contenders.programs.program import Program, RunFiles
 from gtsp_bench.bench.contenders.programs.supervision import Launch
@@ -32,6 +32,12 @@ _GLNS_OPTIONS = (
 )
 _UNLIMITED = 100_000  # Trials or runs, so that only the time ends a search.
 _GLKH_GRACE_S = 60
+_GLKH_RUNS = 10
+_GLKH_RETRIES = (4, 16)  # Seconds, or multiples of a longer limit.
+_GLKH_PAIRS_PER_S = 20_000  # One of its runs takes about a second for so many pairs of vertices.
+# Both multiply weights by PRECISION in 32 bits. GLKH also needs room for its big M above them.
+_LKH_MOST_SCALED = 5 * 10**8
+_GLKH_MOST_SCALED = 10**8
 # These shorten its preprocessing, which no time limit cuts short.
 _LKH_FOR_TSP = {"CANDIDATE_SET_TYPE": "POPMUSIC", "INITIAL_PERIOD": 100}
 _LKH_FOR_SOP = {"SPECIAL": "", "MAX_TRIALS": 10_000}  # Its set of moves for constrained problems.
@@ -39,6 +45,14 @@ _LKH_FOR_SOP = {"SPECIAL": "", "MAX_TRIALS": 10_000}  # Its set of moves for con
 
 class NotInstalledError(GtspError):
     pass
+
+
+def _precision(usual: int, largest_weight: float, most_scaled: int) -> int:
+    """The authors' PRECISION, or a lower power of ten if the weights would overflow with it."""
+    precision = usual
+    while precision > 1 and precision * largest_weight > most_scaled:
+        precision //= 10
+    return precision
 
 
 @dataclass(frozen=True)
@@ -89,12 +103,37 @@ class Lkh(Peer):
         usual = _LKH_FOR_SOP if is_sop else _LKH_FOR_TSP
         runs = _UNLIMITED if conditions.time_limit else 1
         own = {**usual, "RUNS": runs, "TOTAL_TIME_LIMIT": conditions.time_limit}
+        own["PRECISION"] = _precision(100, files.largest_weight, _LKH_MOST_SCALED)
         return self._launch_with_parameter_file(command, files, conditions, own)
 
 
 @dataclass(frozen=True)
 class Glkh(Peer):
     """GLKH. It gets a long grace, as its limit leaves out preprocessing and its tour comes last."""
+
+    def prepare(
+        self, instance: Instance, conditions: Conditions, watch: Watch = UNWATCHED
+    ) -> Prepared:
+        """Stopped early, it may have no legal tour. It then runs again for longer, and is late."""
+        limits = [conditions.time_limit]
+        if conditions.time_limit:
+            limits += [factor * max(1, conditions.time_limit) for factor in _GLKH_RETRIES]
+
+        def run_for(limit: float | None) -> TimedTour:
+            tuned = replace(self, settings=_glkh_effort(instance.n, limit) | self.settings)
+            longer = conditions._replace(time_limit=limit)
+            return Peer.prepare(tuned, instance, longer, watch).run()
+
+        def run() -> TimedTour:
+            for limit in limits[:-1]:
+                try:
+                    return run_for(limit)
+                except GtspError as error:
+                    if "Illegal g-tour" not in str(error):
+                        raise
+            return run_for(limits[-1])
+
+        return Prepared(run)
 
     def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
         folder = files.output.parent
@@ -106,19 +145,27 @@ class Glkh(Peer):
             "INITIAL_PERIOD": 1000,
             "MAX_CANDIDATES": 30,
             "MAX_TRIALS": 1000,
-            "POPULATION_SIZE": 1,
-            "PRECISION": 10,
-            "RUNS": 1,
-            "TIME_LIMIT": limit and max(limit, 0.1),  # It passes on one decimal.
+            "PRECISION": _precision(10, files.largest_weight, _GLKH_MOST_SCALED),
         }
         launch = self._launch_with_parameter_file(command, files, conditions, own)
         allowed = limit + _GLKH_GRACE_S if limit else math.inf
         return launch._replace(allowed_seconds=allowed)
 
 
+def _glkh_effort(n: int, limit: float | None) -> Settings:
+    """Helsgaun's ten runs in a population of five, or as many runs as the limit has room for."""
+    if not limit:
+        return {"POPULATION_SIZE": 5, "RUNS": _GLKH_RUNS}
+    runs = min(_GLKH_RUNS, max(1, int(limit * _GLKH_PAIRS_PER_S / n**2)))
+    seconds = max(limit / runs, 0.1)  # Its limit is for each run, and it passes on one decimal.
+    return {"POPULATION_SIZE": 5, "RUNS": runs, "TIME_LIMIT": seconds}
+
+
 @dataclass(frozen=True)
 class Glns(Peer):
     """GLNS, whose clock starts once Julia has compiled it and it has read the file."""
+
+    julia_options: ClassVar[tuple[str, ...]] = ("--startup-file=no", "--threads=1")
 
     def __post_init__(self) -> None:
         known = _GLNS_OPTIONS.split()
@@ -141,7 +188,7 @@ class Glns(Peer):
             f"GlnsDriver.measure(ARGS[2], ARGS[3], {conditions.seed % 2**63}{keywords})"
         )
         paths = map(str, (home, files.instance, files.output))
-        words = [command.words[0], "--startup-file=no", "--threads=1", "-e", script, *paths]
+        words = [command.words[0], *self.julia_options, "-e", script, *paths]
         return (
             super().launch(command, files, conditions)._replace(words=words, ready=b"searching\n")
         )
@@ -149,6 +196,8 @@ class Glns(Peer):
 
 @dataclass(frozen=True)
 class Pcglns(Glns):
+    julia_options = (*Glns.julia_options, "--check-bounds=no")  # As in its own script.
+
     def require_applicable(self, instance: Instance) -> None:
         if (rules := instance.rules) and len(rules.sources) > 1:
             raise NotApplicableError("pcglns needs rules that leave only one cluster to be first.")
