@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from types import ModuleType
@@ -60,3 +61,12 @@ def require(module: str, extra: str) -> ModuleType:
             f"This needs {package}. Run `pip install {package}`, "
             f'or in a clone of gtsp-bench, `pip install ".[{extra}]"`.'
         ) from error
+
+
+_ESCAPE_CODE = re.compile(r"\x1b(\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\)|.)")
+
+
+def without_control_codes(text: str) -> str:
+    """Another program's text on one line, with nothing that a terminal would act on."""
+    words = _ESCAPE_CODE.sub("", text).split()
+    return "".join(filter(str.isprintable, " ".join(words)))

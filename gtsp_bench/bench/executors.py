@@ -1,16 +1,13 @@
 """Where tasks run: here, in local processes, or on a Dask cluster."""
 
-import os
 import pickle
 import queue
-import signal
 import threading
-import time
 from collections.abc import Callable, Generator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from gtsp_bench.bench.isolation.child import kept_child
+from gtsp_bench.bench.isolation.pool import borrowed_child, dismiss_busy
 from gtsp_bench.bench.isolation.waiting import take
 from gtsp_bench.bench.isolation.watch import OverrunError
 from gtsp_bench.bench.measure import Measurement, Task, measure, salvage
@@ -20,21 +17,20 @@ from gtsp_bench.model.instance import Instance
 _CONNECT_TIMEOUT_S = 10
 
 
-Results = Generator[
-    tuple[int, Measurement], None, None
-]  # A task's index and measurement, as they finish.
+# Each task's index and its measurement, as they finish.
+Results = Generator[tuple[int, Measurement], None, None]
 Executor = Callable[[Sequence[Task]], Results]
 
 
-def execute(task: Task) -> Measurement:
+def execute(task: Task, always_in_child: bool = False) -> Measurement:
     """Each plugin's file gets a process of its own, so that two with like-named modules can run."""
     if task.contender.code != task.code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
-    if not task.contender.foreign_code and not task.timeout:
+    if not (always_in_child or task.contender.foreign_code or task.timeout):
         return measure(task)
     try:
-        child = kept_child(tuple(task.contender.foreign_code.items()))
-        return child.ask(measure, task, timeout=task.timeout)
+        with borrowed_child(task.contender.worker_key) as child:
+            return child.ask(measure, task, timeout=task.timeout)
     except OverrunError as overrun:
         return salvage(task, overrun)
     except GtspError as error:
@@ -42,72 +38,41 @@ def execute(task: Task) -> Measurement:
 
 
 def serially(tasks: Sequence[Task]) -> Results:
-    """Run the tasks in a second thread, because Ctrl-C cannot reach one that is inside a kernel."""
-    requests: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-    answers: queue.SimpleQueue[Measurement | BaseException] = queue.SimpleQueue()
-
-    def work() -> None:
-        while task := requests.get():
-            try:
-                answers.put(execute(task))
-            except BaseException as error:
-                answers.put(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        for index, task in enumerate(tasks):
-            requests.put(task)
-            if isinstance(answer := take(answers), BaseException):
-                raise answer
-            yield index, answer
-    finally:
-        requests.put(None)
-
-
-def is_alive(pid: int) -> bool:
-    """Whether a process still runs. On Windows, `getppid` goes on naming a dead parent."""
-    import psutil
-
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-@cache
-def _follow_parent(parent: int) -> None:
-    """End this worker with its parent, even if that is killed; leave Ctrl-C to the parent."""
-
-    def watch() -> None:
-        while is_alive(parent):
-            time.sleep(0.2)
-        os._exit(1)
-
-    if os.getpid() != parent:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _execute_in_worker(index: int, task: Task, parent: int) -> tuple[int, Measurement]:
-    _follow_parent(parent)
-    return index, execute(task)
+    return _on_threads(tasks, 1)
 
 
 def on_processes(count: int) -> Executor:
-    def run(tasks: Sequence[Task]) -> Results:
-        from joblib import Parallel, delayed
-        from joblib.externals.loky import BrokenProcessPool
+    return partial(_on_threads, count=count)
 
-        pool = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        try:
-            yield from pool(
-                delayed(_execute_in_worker)(index, task, os.getpid())
-                for index, task in enumerate(tasks)
-            )
-        except BrokenProcessPool:
-            raise GtspError("A worker process was killed, perhaps for lack of memory.") from None
 
-    return run
+def _on_threads(tasks: Sequence[Task], count: int) -> Results:
+    """Run tasks in other threads, as Ctrl-C cannot reach a kernel. Several get a process each."""
+    requests: queue.SimpleQueue[int | None] = queue.SimpleQueue()
+    answers: queue.SimpleQueue[tuple[int, Measurement] | BaseException] = queue.SimpleQueue()
+
+    def work() -> None:
+        while (index := requests.get()) is not None:
+            try:
+                answers.put((index, execute(tasks[index], always_in_child=count > 1)))
+            except BaseException as error:
+                answers.put(error)
+
+    waiting = iter(range(len(tasks)))
+    threads = [threading.Thread(target=work, daemon=True) for _ in tasks[:count]]
+    try:
+        for thread in threads:
+            thread.start()
+            requests.put(next(waiting))
+        for _ in tasks:
+            answer = take(answers)
+            if isinstance(answer, BaseException):
+                raise answer
+            yield answer
+            requests.put(next(waiting, None))
+    finally:
+        dismiss_busy(threads)
+        for _ in threads:
+            requests.put(None)
 
 
 def on_dask(address: str, notify: Callable[[str], None]) -> Executor:

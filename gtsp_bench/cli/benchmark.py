@@ -143,6 +143,7 @@ def run(
     """
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import configure
+    from gtsp_bench.bench.isolation.pool import dismiss_idle
     from gtsp_bench.bench.lower_bounds import with_bounds
     from gtsp_bench.bench.plan import make_plan
     from gtsp_bench.bench.run import carry_out
@@ -171,6 +172,7 @@ def run(
                 plan = with_bounds(plan, prove_time, stored, note)
             _collect(carry_out(plan, executor, folder, note), len(plan.runs), records)
     finally:
+        dismiss_idle()
         if records:
             report = Report(in_order(records), layout, plan.instances, target_error)
             click.echo(report.render(style), nl=False)

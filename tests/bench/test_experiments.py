@@ -246,7 +246,7 @@ def test_processes_give_the_serial_tours(base):
     ]
 
 
-def test_waiting_is_interruptible_and_parents_are_followed_as_windows_needs(base, monkeypatch):
+def test_waiting_is_interruptible_as_windows_needs(base, monkeypatch):
     class WindowsQueue(queue.SimpleQueue):
         def get(self, timeout=None):
             assert timeout or threading.current_thread() is not threading.main_thread()
@@ -254,17 +254,6 @@ def test_waiting_is_interruptible_and_parents_are_followed_as_windows_needs(base
 
     monkeypatch.setattr(queue, "SimpleQueue", WindowsQueue)
     assert {r["status"] for r in as_json(*base, "--heuristic", "NN,mine.py:same")} == {"ok"}
-    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as parent:
-        script = (
-            "import os, time; from gtsp_bench.bench.executors import _follow_parent\n"
-            f"os.getppid = lambda: {parent.pid}; _follow_parent({parent.pid})\n"
-            "print(flush=True); time.sleep(600)"
-        )
-        with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as worker:
-            worker.stdout.readline()
-            assert worker.poll() is None
-            parent.kill()
-            assert worker.wait(60) == 1
 
 
 def test_a_table_prints_in_windows_1252(base):

@@ -14,12 +14,11 @@ import pytest
 from brute_force import instances, optimum
 from hypothesis import given
 from hypothesis import strategies as st
-from support import COMMAND, as_json, invoke, random_file, refusal, succeed, wait_until
+from support import COMMAND, as_json, invoke, is_alive, random_file, refusal, succeed, wait_until
 
 import gtsp_bench
 from gtsp_bench.bench.contenders.programs.answers import tour_in
 from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
-from gtsp_bench.bench.executors import is_alive
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.weights import Matrix
 
@@ -369,3 +368,23 @@ def test_a_peer_that_is_not_installed_is_a_gap_in_a_config_and_an_error_by_name(
         assert result.exit_code == 0
         assert "n/a: glkh is not installed" in result.stdout
     assert [record["status"] for record in as_json(*arguments)] == ["ok"] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_ctrl_c_ends_a_waiting_program_quietly_with_all_that_it_left_running(base, jobs):
+    note = Path("note").absolute()
+    Path("wait.sh").write_text(f"(sleep 600 & echo $! $PWD > {note}); sleep 600")
+    command = [*COMMAND, *base, "--jobs", str(jobs), "--program", "a=sh wait.sh {instance}"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: note.exists() and note.read_text())
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1] == "Interrupted.\n"
+    pid, folder = note.read_text().split()
+    assert not Path(folder).parent.exists()
+    wait_until(lambda: not is_alive(int(pid)))
+
+
+def test_a_program_s_escape_codes_do_not_reach_the_terminal(base):
+    body = r"sys.exit('\x1b[31mred\x1b]0;title\x07 alert\x08')"
+    assert "ends: red alert\n" in invoke(*base, *program("a", body)).stderr

@@ -1,7 +1,7 @@
 """The one interface for whatever is measured: a local search, the solver, a function, a program."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -108,3 +108,8 @@ class Contender(ABC):
     def prepare(
         self, instance: Instance, conditions: Conditions, watch: Watch = UNWATCHED
     ) -> Prepared: ...
+
+    @property
+    def worker_key(self) -> Hashable:
+        """What is the same for all the contenders that may share a child process."""
+        return tuple(self.foreign_code.items())

@@ -8,6 +8,7 @@ import os
 import pickle
 import queue
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ import threading
 import time
 import warnings
 import weakref
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import IO, Any, TypeVar
@@ -27,7 +28,6 @@ from gtsp_bench.errors import GtspError, GtspWarning
 T = TypeVar("T")
 
 _ENDED = object()
-_PER_THREAD = threading.local()
 
 
 def _send(stream: IO[bytes], message: object) -> None:
@@ -43,18 +43,35 @@ def _receive_all(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
 
 
 def _kill_descendants(pid: int) -> None:
-    """End whatever a process started, such as a plugin's own process pool."""
+    """End whatever a process started, with what those left running in their own process groups."""
     import psutil
 
     with suppress(psutil.NoSuchProcess):
         for descendant in psutil.Process(pid).children(recursive=True):
+            _kill_group_led_by(descendant.pid)
             with suppress(psutil.NoSuchProcess):
                 descendant.kill()
 
 
+def _kill_group_led_by(pid: int) -> None:
+    with suppress(OSError, AttributeError):  # Windows has no groups.
+        if os.getpgid(pid) == pid:
+            os.killpg(pid, signal.SIGKILL)
+
+
+def _freeze(pid: int) -> None:
+    """Keep a process from starting others, or from complaining, while its own are ended."""
+    import psutil
+
+    with suppress(psutil.Error):
+        psutil.Process(pid).suspend()
+
+
 def _dismiss(process: "subprocess.Popen[bytes]", scratch: str) -> None:
     if process.poll() is None:
+        _freeze(process.pid)
         _kill_descendants(process.pid)
+        _kill_group_led_by(process.pid)
         process.kill()
     process.wait()
     assert process.stdin
@@ -83,7 +100,7 @@ class Child:
     def ask(self, function: Callable[..., T], *args: object, timeout: float | None = None) -> T:
         """Call a function in the child, with a `Watch` as its last argument."""
         assert self.process.stdin
-        with suppress(BrokenPipeError):
+        with suppress(OSError, ValueError):  # If it has ended, its inbox says so.
             _send(self.process.stdin, (function, args))
         times_out = overruns = math.inf
         reported: list[Reported] = []
@@ -115,14 +132,6 @@ def _after(seconds: float | None) -> float:
     return math.inf if seconds is None else time.monotonic() + seconds
 
 
-def kept_child(key: Hashable) -> Child:
-    """This thread's child for a key. It is kept, since starting one takes about a second."""
-    children = vars(_PER_THREAD).setdefault("children", {})
-    if key not in children or children[key].process.poll() is not None:
-        children[key] = Child()
-    return children[key]
-
-
 def _serve(scratch: str) -> None:
     tempfile.tempdir = scratch
     requests = os.fdopen(os.dup(0), "rb")
@@ -135,8 +144,10 @@ def _serve(scratch: str) -> None:
 
     def listen() -> None:
         _receive_all(requests, inbox)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Nobody is left to hear of what now fails.
         _kill_descendants(os.getpid())
         shutil.rmtree(scratch, ignore_errors=True)
+        _kill_group_led_by(os.getpid())
         os._exit(0)  # The parent is gone, however it went.
 
     threading.Thread(target=listen, daemon=True).start()
@@ -149,7 +160,8 @@ def _serve(scratch: str) -> None:
         except GtspError as error:
             result = error
         sys.stdout.flush()
-        _send(answers, result)
+        with suppress(BrokenPipeError):
+            _send(answers, result)
 
 
 if __name__ == "__main__":

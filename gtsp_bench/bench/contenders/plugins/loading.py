@@ -18,7 +18,7 @@ from gtsp_bench.bench.isolation.carried import CarriedFile
 from gtsp_bench.bench.isolation.child import Child
 from gtsp_bench.bench.isolation.dependencies import digest_of_module, is_users_own
 from gtsp_bench.bench.isolation.watch import Watch
-from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.errors import GtspError, suggestion, without_control_codes
 from gtsp_bench.resources import PACKAGE
 
 ENTRY_POINT_GROUP = "gtsp_bench.heuristics"
@@ -100,7 +100,7 @@ def _file_of(module: str) -> Path | None:
 
 def describe(error: BaseException) -> str:
     """An error's text, with the deepest line of the user's own code that it passed through."""
-    text = f"{type(error).__name__}: {error}"
+    text = without_control_codes(f"{type(error).__name__}: {error}")
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)

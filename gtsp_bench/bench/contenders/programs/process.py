@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, without_control_codes
 
 MOST_OUTPUT_BYTES = 64 << 20
 
@@ -105,7 +105,7 @@ class RunningProgram:
 
     @property
     def end_of_errors(self) -> str:
-        return " ".join(self._errors.decode(errors="replace").split())
+        return without_control_codes(self._errors.decode(errors="replace"))
 
     def end(self) -> None:
         """End it and all that it started, and take in the rest of its output."""
