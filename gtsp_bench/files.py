@@ -244,3 +244,15 @@ def is_file(text: str) -> bool:
 
 def is_folder(text: str) -> bool:
     return exists(text) and Path(text).is_dir()
+
+
+Stamp = tuple[int, int, int]
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    """What changes whenever a file is written or replaced; or None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ctime_ns, status.st_mtime_ns, status.st_size

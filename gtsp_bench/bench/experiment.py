@@ -11,7 +11,7 @@ from typing import Any
 from gtsp_bench.bench.contenders.programs.peers import AbsentPeer
 from gtsp_bench.bench.contenders.programs.program import definition_beside, split_definition
 from gtsp_bench.bench.contenders.resolution import contenders_of, term_beside
-from gtsp_bench.bench.contenders.terms import without_parameters
+from gtsp_bench.bench.contenders.terms import split_column_name, without_parameters
 from gtsp_bench.bench.contenders.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
@@ -122,6 +122,7 @@ def _join_programs(inherited: Sequence[str], given: Sequence[str]) -> tuple[str,
 def _are_users_own(terms: Sequence[str], programs: Sequence[str]) -> bool:
     """Whether all the terms stand for code from outside. It raises for a peer that is absent."""
     defined = set(map(_program_name, programs))
+    terms = [rest for _, rest in map(split_column_name, terms)]
     others = [term for term in terms if without_parameters(term) not in defined]
     contenders = [contender for term in others for contender in contenders_of(term)]
     for contender in contenders:

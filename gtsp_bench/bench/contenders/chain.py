@@ -1,6 +1,6 @@
 """A chain of the paper's heuristics and users' functions, applied in turn until none improves."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -112,6 +112,10 @@ class Chain(Contender):
             return TimedTour(tour, clock.stopwatch.seconds, {}, clock.incumbents.trace)
 
         return Prepared(run, start_seconds=start.seconds)
+
+    @property
+    def worker_key(self) -> Hashable:
+        return tuple(dict.fromkeys(plugin.worker_key for plugin in self.plugins))
 
 
 def load_step(step: Step, instance: Instance, steepest: bool) -> LoadedStep:

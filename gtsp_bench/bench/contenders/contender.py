@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
@@ -68,9 +68,15 @@ class Conditions(NamedTuple):
 
 @dataclass(frozen=True)
 class Contender(ABC):
-    """One column of a table. It can be pickled, since it travels to workers."""
+    """One column of a table. It can be pickled, since it travels to workers.
+
+    Attributes:
+        name: The column's name.
+        definition: The term that it stands for, if the user gave it another name.
+    """
 
     name: str
+    definition: str = field(default="", kw_only=True)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -93,7 +99,7 @@ class Contender(ABC):
 
     @property
     def command_line(self) -> str:
-        return ""
+        return self.definition
 
     def check_time_limit(self, is_given: bool) -> str | None:
         """What to warn of if an experiment has a time limit, or has none."""

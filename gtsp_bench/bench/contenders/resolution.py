@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +11,16 @@ from gtsp_bench.bench.contenders.contender import Contender
 from gtsp_bench.bench.contenders.iterated_chain import IteratedChain
 from gtsp_bench.bench.contenders.plugins import loading
 from gtsp_bench.bench.contenders.plugins.loading import Plugin
+from gtsp_bench.bench.contenders.plugins.vetting import vet
 from gtsp_bench.bench.contenders.programs.peers import PEERS, peers_of
 from gtsp_bench.bench.contenders.programs.program import programs_of, split_definition
 from gtsp_bench.bench.contenders.solver import SolverContender
-from gtsp_bench.bench.contenders.terms import grid_of, with_parameters, without_parameters
+from gtsp_bench.bench.contenders.terms import (
+    grid_of,
+    split_column_name,
+    with_parameters,
+    without_parameters,
+)
 from gtsp_bench.brackets import masked, split_lists, split_outside_brackets
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import is_file
@@ -38,6 +44,7 @@ def descriptions() -> dict[str, str]:
         "ils(A+B)": "Iterated local search around a chain, for --time-limit or 1000 rounds",
         "A@best": "A with best improvement, whatever --strategy says; likewise A@first",
         "file.py:function": "Your own heuristic",
+        "NAME=A": "A, with NAME as its column's name",
         "A[k=[1,2]]": "A with its parameter k at 1, and again at 2",
     }
 
@@ -71,6 +78,9 @@ def _as_call(term: str) -> tuple[str, list[str]] | None:
 
 def term_beside(folder: Path, term: str) -> str:
     """A config's term, with the paths of its plugins counted from the config's folder."""
+    column, rest = split_column_name(term)
+    if column:
+        return f"{column}={term_beside(folder, rest)}"
     if call := _as_call(term):
         function, arguments = call
         inner = ",".join(term_beside(folder, argument) for argument in arguments)
@@ -161,30 +171,54 @@ def _programs(definitions: Iterable[str]) -> Mapping[str, tuple[str, str]]:
     return programs
 
 
-def resolve_all(terms: Iterable[str], definitions: Iterable[str] = ()) -> list[Contender]:
+def _as_columns(name: str, contenders: Sequence[Contender]) -> Sequence[Contender]:
+    """Contenders under a user's name. Those of a grid add the parameters in which they differ."""
+    if not name:
+        return contenders
+    first = contenders[0].parameters
+    varied = [key for key in first if any(c.parameters.get(key) != first[key] for c in contenders)]
+    named = []
+    for contender in contenders:
+        column = with_parameters(name, {key: contender.parameters[key] for key in varied})
+        named.append(replace(contender, name=column, definition=contender.name))
+    return named
+
+
+def resolve_all(
+    terms: Iterable[str], definitions: Iterable[str] = (), functions: Iterable[Plugin] = ()
+) -> list[Contender]:
     """Each contender once, with its code checked, so that a fault stops the run at once.
 
-    A program comes last, unless one of the terms names it.
+    A program or a function comes last, unless one of the terms names it.
     """
     programs = _programs(definitions)
-    terms = split_lists(terms)
-    named = set(map(without_parameters, terms))
-    found: dict[str, Contender] = {}
-    for term in (*terms, *(name for name in programs if name not in named)):
-        if (name := without_parameters(term)) in programs:
+    by_title = {function.title: function for function in functions}
+    columns = list(map(split_column_name, split_lists(terms)))
+    named = {without_parameters(term) for _, term in columns}
+    columns += [("", name) for name in (*by_title, *programs) if name not in named]
+
+    def resolve(term: str) -> Sequence[Contender]:
+        name = without_parameters(term)
+        if name in by_title:
+            plugins = [replace(by_title[name], parameters=each) for each in grid_of(term)]
+            return [Chain(plugin.name, (plugin,)) for plugin in plugins]
+        if name in programs:
             own_term, command = programs[name]
             with_values = own_term if term == name else term
-            contenders: Iterable[Contender] = programs_of(with_values, command)
-        else:
-            contenders = contenders_of(term)
-        for contender in contenders:
+            return programs_of(with_values, command)
+        return contenders_of(term)
+
+    found: dict[str, Contender] = {}
+    for column, term in columns:
+        for contender in _as_columns(column, resolve(term)):
             if found.setdefault(contender.name, contender) != contender:
                 raise GtspError(
-                    f"Two different heuristics are named {contender.name}; rename a file."
+                    f"Two different heuristics are named {contender.name}. "
+                    "Give one another name, as in NAME=HEURISTIC."
                 )
     if not found:
         raise GtspError("No heuristic is selected. Name one with --heuristic or --program.")
     chains = [each for each in found.values() if isinstance(each, Chain)]
-    vetted = loading.vet([plugin for chain in chains for plugin in chain.plugins])
+    vetted = vet([plugin for chain in chains for plugin in chain.plugins])
     found |= {chain.name: chain.vetted(vetted) for chain in chains}
     return list(found.values())

@@ -10,6 +10,7 @@ from typing import Any
 
 from gtsp_bench.brackets import masked, split_outside_brackets
 from gtsp_bench.errors import GtspError
+from gtsp_bench.files import is_file
 
 Settings = dict[str, Any]  # The values of one contender's parameters, by name.
 
@@ -69,3 +70,17 @@ def with_parameters(name: str, parameters: Mapping[str, Any]) -> str:
 
     listed = ",".join(f"{key}={text(value)}" for key, value in parameters.items())
     return f"{name}[{listed}]" if parameters else name
+
+
+_COLUMN_NAME = re.compile(r"[^\s=,\[\]{}/\\:@][^=,\[\]{}/\\:@]*")
+
+
+def split_column_name(term: str) -> tuple[str, str]:
+    """The name and the rest of a term such as SA=sa.py:anneal. Most terms have no name."""
+    name, *rest = split_outside_brackets(term, "=")
+    is_path = is_file(term.partition(".py:")[0] + ".py")
+    if not rest or is_path:
+        return "", term
+    if not _COLUMN_NAME.fullmatch(name):
+        raise GtspError(f"{term}: a column's name cannot be empty, or hold any of , [ ] / : @.")
+    return name.strip(), "=".join(rest).strip()

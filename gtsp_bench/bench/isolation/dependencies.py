@@ -26,8 +26,10 @@ def is_users_own(file: Path) -> bool:
     return not foreign and not {"site-packages", "dist-packages"} & set(file.parts)
 
 
-def digest_of_module(module: ModuleType) -> str:
-    """A hash of a module's code. The process must have imported nothing else of the user's.
+def digest_of_module(module: ModuleType) -> tuple[str, list[Path]]:
+    """A hash of a module's code, and the files that it covers.
+
+    The process must have imported nothing else of the user's.
 
     Import statements are followed through the user's own files, inside functions too. An installed
     package that they name counts whole, but what it imports in turn does not. The user's shared
@@ -54,7 +56,7 @@ def digest_of_module(module: ModuleType) -> str:
             pending += [("", library) for library in _named_libraries(source, file.parent)]
         elif _LIBRARY.search(file.name):
             pending += [("", library) for library in linked_libraries(file)]
-    return hashlib.sha256(b"".join(sorted(hashes.values()))).hexdigest()[:12]
+    return hashlib.sha256(b"".join(sorted(hashes.values()))).hexdigest()[:12], list(hashes)
 
 
 def _imported_names(source: bytes, package: str) -> Iterator[str]:

@@ -3,21 +3,19 @@
 import hashlib
 import importlib
 import importlib.util
-import inspect
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from gtsp_bench.bench.contenders.plugins.pickled import PickledFunction
 from gtsp_bench.bench.contenders.terms import with_parameters
 from gtsp_bench.bench.isolation.carried import CarriedFile
-from gtsp_bench.bench.isolation.child import Child
-from gtsp_bench.bench.isolation.dependencies import digest_of_module, is_users_own
-from gtsp_bench.bench.isolation.watch import Watch
+from gtsp_bench.bench.isolation.dependencies import is_users_own
 from gtsp_bench.errors import GtspError, suggestion, without_control_codes
 from gtsp_bench.resources import PACKAGE
 
@@ -26,12 +24,16 @@ ENTRY_POINT_GROUP = "gtsp_bench.heuristics"
 
 @dataclass(frozen=True)
 class Plugin:
-    """A file's function, or an entry point. The last two fields are known once it is vetted."""
+    """A file's function, an entry point, or a pickled function.
+
+    The last two fields are known once it is vetted.
+    """
 
     title: str
     attribute: str
     file: CarriedFile | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
+    pickled: PickledFunction | None = None
     digest: str = ""  # It covers all the code that the plugin imports or loads.
     takes_budget: bool = False
 
@@ -53,16 +55,27 @@ class Plugin:
     def load(self) -> Callable[..., Any]:
         """Import the function. Call this only in a child process, since it runs a user's code."""
         try:
-            names = vars(self.module())
-            found = names.get(self.attribute) if self.file else installed()[self.attribute].load()
+            found = self._find()
         except (Exception, SystemExit) as error:
             raise GtspError(f"{self.title} cannot be loaded: {describe(error)}") from None
         if found is None:
-            hint = suggestion(self.attribute, names)
+            hint = suggestion(self.attribute, vars(self.module()))
             raise GtspError(f"{self.home} has no function {self.attribute!r}.{hint}")
         if not callable(found):
             raise GtspError(f"{self.title} is not a function.")
         return partial(found, **self.parameters) if self.parameters else found
+
+    def _find(self) -> Any:
+        if self.pickled:
+            return self.pickled.load()
+        if self.file:
+            return vars(self.module()).get(self.attribute)
+        return installed()[self.attribute].load()
+
+    @property
+    def worker_key(self) -> Hashable:
+        """Pickled functions share a process until a module that they need changes."""
+        return self.pickled.modules_digest if self.pickled else (self.home, self.digest)
 
 
 def _search_last(folder: Path) -> None:
@@ -124,48 +137,3 @@ def from_file(term: str) -> Plugin:
     return Plugin(
         f"{carried.path.name}:{attribute}", attribute, replace(carried, path=carried.path.resolve())
     )
-
-
-def _takes_budget(plugin: Plugin) -> bool:
-    """Whether a function has a fourth parameter for it. One with a value of its own is not that."""
-    function = replace(plugin, parameters={}).load()
-    try:
-        signature = inspect.signature(function)
-    except ValueError:  # A compiled function may not tell.
-        return False
-    try:
-        if plugin.parameters:
-            signature.bind_partial(None, None, None, **plugin.parameters)
-    except TypeError as error:
-        own = ", ".join(list(signature.parameters)[3:]) or "none"
-        raise GtspError(
-            f"{plugin.name} cannot be called: {error}. "
-            f"Its parameters after (instance, start, rng) are: {own}."
-        ) from None
-    fourth = next(iter(list(signature.parameters.values())[3:]), None)
-    if not fourth or fourth.kind > fourth.POSITIONAL_OR_KEYWORD or fourth.name in plugin.parameters:
-        return False
-    return fourth.default is fourth.empty or (fourth.name == "budget" and fourth.default is None)
-
-
-def _inspect(plugins: list[Plugin], _: Watch) -> tuple[list[bool], str]:
-    return list(map(_takes_budget, plugins)), digest_of_module(plugins[0].module())
-
-
-def vet(plugins: list[Plugin]) -> dict[tuple[str, str], Plugin]:
-    """Load each module's plugins in a new process, and return them completed, by home and name."""
-    vetted = {}
-    for home in dict.fromkeys(plugin.home for plugin in plugins):
-        child = Child()
-        sharing = [plugin for plugin in plugins if plugin.home == home]
-        try:
-            budgets, digest = child.ask(_inspect, sharing)
-        except GtspError as error:
-            if child.process.poll() is None:
-                raise
-            raise GtspError(f"{sharing[0].title} cannot be loaded: {error}") from None
-        finally:
-            child.dismiss()
-        for plugin, takes_budget in zip(sharing, budgets, strict=True):
-            vetted[home, plugin.name] = replace(plugin, digest=digest, takes_budget=takes_budget)
-    return vetted
