@@ -2,18 +2,20 @@
 
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender
+from gtsp_bench.bench.contenders.plugins.loading import Plugin
 from gtsp_bench.bench.contenders.programs.peers import AbsentPeer, NotInstalledError
 from gtsp_bench.bench.contenders.resolution import resolve_all
 from gtsp_bench.bench.contenders.time_limits import seconds_for
 from gtsp_bench.bench.experiment import Experiment
+from gtsp_bench.bench.inputs import InputFile, digests_of, input_files
 from gtsp_bench.bench.measure import Measurement, Task
 from gtsp_bench.bench.storage.records import FAILED, NOT_APPLICABLE, NOT_INSTALLED, Record
 from gtsp_bench.errors import GtspError, warn
@@ -21,8 +23,9 @@ from gtsp_bench.library.best_known import read_best_known, with_best_known
 from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
-from gtsp_bench.library.user_files import Loaded
+from gtsp_bench.library.user_files import Loaded, with_catalogue_value
 from gtsp_bench.model.fingerprint import fingerprint_of
+from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.result import error_pct, warn_of_missing_edges
 from gtsp_bench.search.heuristics.names import NotApplicableError
@@ -33,6 +36,7 @@ class PlannedRun(NamedTuple):
 
     blank: Record
     task: Task
+    inputs: Sequence[InputFile] = ()
 
     def placed(self, record: Record) -> Record:
         """A record of this run that was made for another table, moved to its place in this one."""
@@ -43,6 +47,8 @@ class PlannedRun(NamedTuple):
         record = replace(
             self.blank, cpu=measurement.cpu, versions=measurement.versions, parallel=parallel
         )
+        read_only = [file for file in self.inputs if file.is_untouched]
+        record = replace(record, inputs=digests_of(read_only))
         if measurement.tour is None:
             return replace(record, status=FAILED, message=measurement.message)
         try:
@@ -90,32 +96,56 @@ class Plan:
     missing: list[MissingInstanceError]
 
 
-def make_plan(experiment: Experiment, loader: Loader, tolerant: bool = False) -> Plan:
-    """List an experiment's runs. Unless `tolerant`, an instance asked for by name must be there."""
-    heuristics = resolve_all(experiment.heuristics, experiment.programs)
+def make_plan(
+    experiment: Experiment,
+    loader: Loader,
+    tolerant: bool = False,
+    functions: Sequence[Plugin] = (),
+    instances: Sequence[Instance] = (),
+) -> Plan:
+    """List an experiment's runs. Unless `tolerant`, an instance asked for by name must be there.
+
+    A caller in Python may add `functions` and `instances` as objects.
+    """
+    heuristics = resolve_all(experiment.heuristics, experiment.programs, functions)
     _warn_of_limits_and_absences(heuristics, experiment)
-    table = Path(experiment.best_known) if experiment.best_known else None
-    values = read_best_known(table) if table else {}
-    selection = select(experiment.instances or ["paper"], excluded=table)
-    if tolerant:
-        selection = [selected._replace(required=False) for selected in selection]
-    loaded, missing = loader.load_all(selection)
-    if table:
-        loaded = with_best_known(loaded, values, table)
+    rows, missing = _load_rows(experiment, loader, tolerant, instances)
+    inputs = {heuristic.name: input_files(heuristic.data_files) for heuristic in heuristics}
     fingerprints: dict[str, str] = {}
     runs: list[PlannedRun] = []
-    for source, _ in selection:
-        if source not in loaded:
-            fingerprints.setdefault(source.name, "")
+    for row in rows:
+        if isinstance(row, str):
+            fingerprints.setdefault(row, "")
             continue
-        name = loaded[source].instance.name
-        fingerprint = fingerprint_of(loaded[source].instance)
+        name = row.instance.name
+        fingerprint = fingerprint_of(row.instance)
         if fingerprints.get(name) != fingerprint:
             if name in fingerprints:  # A namesake with other data.
                 name += f" ({fingerprint[:6]})"
-            runs += _runs_on(loaded[source], name, len(fingerprints), heuristics, experiment)
+            runs += _runs_on(row, name, len(fingerprints), heuristics, experiment, inputs)
             fingerprints[name] = fingerprint
     return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
+
+
+def _load_rows(
+    experiment: Experiment, loader: Loader, tolerant: bool, instances: Sequence[Instance]
+) -> tuple[list[Loaded | str], list[MissingInstanceError]]:
+    """Each instance, or just its name if it cannot be had; and the reasons for those."""
+    table = Path(experiment.best_known) if experiment.best_known else None
+    values = read_best_known(table) if table else {}
+    selection = []
+    loaded: dict[Any, Loaded] = {}
+    missing: list[MissingInstanceError] = []
+    if experiment.instances or not instances:
+        selection = select(experiment.instances or ["paper"], (table, *loader.other_tables))
+        if tolerant:
+            selection = [selected._replace(required=False) for selected in selection]
+        loaded, missing = loader.load_all(selection)
+    loaded |= {instance: with_catalogue_value(instance) for instance in instances}
+    if table:
+        loaded = with_best_known(loaded, values, table)
+    sources: list[Any] = [*(selected.source for selected in selection), *instances]
+    return [loaded.get(source, source.name) for source in sources], missing
 
 
 def _warn_of_limits_and_absences(heuristics: list[Contender], experiment: Experiment) -> None:
@@ -127,7 +157,12 @@ def _warn_of_limits_and_absences(heuristics: list[Contender], experiment: Experi
 
 
 def _runs_on(
-    loaded: Loaded, name: str, row: int, heuristics: list[Contender], experiment: Experiment
+    loaded: Loaded,
+    name: str,
+    row: int,
+    heuristics: list[Contender],
+    experiment: Experiment,
+    inputs: Mapping[str, list[InputFile]],
 ) -> Iterator[PlannedRun]:
     instance = in_precision(loaded.instance, experiment.precision)
     sizes = [len(members) for members in instance.clusters]
@@ -149,6 +184,7 @@ def _runs_on(
             settings=experiment.settings,
             parameters=heuristic.parameters,
             command=heuristic.command_line,
+            inputs=digests_of(inputs[heuristic.name]),
             time_limit_s=seconds,
             precision=experiment.precision,
             code=heuristic.code,
@@ -170,7 +206,7 @@ def _runs_on(
             task = Task(
                 instance, heuristic, conditions, experiment.repeats, experiment.timeout, blank.code
             )
-            yield PlannedRun(replace(blank, start=start, seed=seed), task)
+            yield PlannedRun(replace(blank, start=start, seed=seed), task, inputs[heuristic.name])
 
 
 def _starts(loaded: Loaded, experiment: Experiment) -> Iterator[tuple[int | None, int]]:

@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 from gtsp_bench.cli import benchmark, preparation, regress, solving
-from gtsp_bench.cli.console import note, tolerate_any_encoding
+from gtsp_bench.cli.console import ARGUMENTS, note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
 from gtsp_bench.resources import VERSION
 
@@ -33,6 +33,10 @@ def _terminating_like_ctrl_c() -> Iterator[None]:
 
 
 class _Application(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Turn bad input into one message."""
         with warnings.catch_warnings(), _terminating_like_ctrl_c():

@@ -55,7 +55,7 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     multiple=True,
     metavar="NAME",
     help="A name (see `heuristics`), a chain A+B, or file.py:function, with any parameters as "
-    "[k=3] or [k=[1,2,3]]. Repeat, or use commas.",
+    "[k=3] or [k=[1,2,3]]. NAME=... names its column. Repeat, or use commas.",
 )
 @click.option(
     "--program",
@@ -87,6 +87,12 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     help="Of EUC_2D weights: the paper's single, or TSPLIB's double. [default: double]",
 )
 @click.option("--out", type=FOLDER, help="Loader each run as it finishes; run again to resume.")
+@click.option(
+    "--redo",
+    multiple=True,
+    metavar="NAME",
+    help="Discard this column's records in --out, and run it again.",
+)
 @click.option("--strategy", type=click.Choice(["first", "best"]), help="[default: first]")
 @click.option("--starts", type=int, help="Starting tours per instance. [default: 1, the paper's]")
 @click.option("--seed", type=int, help="For the starts and for random heuristics. [default: 0]")
@@ -123,6 +129,7 @@ def run(
     style: str,
     config: Path | None,
     out: Path | None,
+    redo: tuple[str, ...],
     target_error: float,
     prove: bool,
     prove_time: float,
@@ -146,13 +153,16 @@ def run(
     from gtsp_bench.bench.isolation.pool import dismiss_idle
     from gtsp_bench.bench.lower_bounds import with_bounds
     from gtsp_bench.bench.plan import make_plan
-    from gtsp_bench.bench.run import carry_out
+    from gtsp_bench.bench.run import carry_out, register
     from gtsp_bench.bench.storage.folder import Folder
+    from gtsp_bench.bench.storage.manifest import Invocation
     from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, in_order
     from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.report.tables.layout import layout_from
     from gtsp_bench.report.tables.report import Report
 
+    if redo and not out:
+        raise GtspError("--redo replaces stored records, so it needs --out.")
     experiment, presentation = configure(config, options)
     layout = layout_from(presentation)
     executor = choose_executor(jobs, scheduler, note)
@@ -167,6 +177,9 @@ def run(
     try:
         lock = folder.locked(note) if folder else nullcontext()
         with lock:
+            if folder:
+                invocation = Invocation(console.command_line(), str(config or ""))
+                register(plan, folder, invocation, presentation, redo)
             if prove:
                 stored = folder.read() if folder else []
                 plan = with_bounds(plan, prove_time, stored, note)

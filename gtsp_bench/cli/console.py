@@ -3,6 +3,7 @@
 import codecs
 import functools
 import io
+import shlex
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from gtsp_bench.library.loader import Loader
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
+
+ARGUMENTS = "gtsp_bench.arguments"  # The key under which click's context keeps them as typed.
 
 _TICK_S = 0.5
 _STAND_INS = str.maketrans("\N{GREEK SMALL LETTER GAMMA}µ—±", "gu-~")
@@ -79,6 +82,10 @@ def format_option(*styles: str) -> Callable[[Callback], Callback]:
     return click.option(
         "--format", "style", type=choices, default=choices.choices[0], show_default=True
     )
+
+
+def command_line() -> str:
+    return shlex.join(["gtsp-bench", *click.get_current_context().meta[ARGUMENTS]])
 
 
 def on_terminal() -> bool:

@@ -3,7 +3,9 @@
 import itertools
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from gtsp_bench.errors import GtspError, suggestion, warn
@@ -16,6 +18,7 @@ from gtsp_bench.formats.titles import plain_title
 from gtsp_bench.model.instance import Instance
 
 Rule = tuple[int, int]
+_LONGEST_HEADER = 200
 _TITLES = (("before", "after"), ("predecessor", "successor"), ("first", "then"))
 
 
@@ -120,3 +123,10 @@ def _clusters_by_name(
     marked_ids = {f"id:{name}": found for name, found in ids.items()}
     marked_clusters = {f"cluster:{name}": found for name, found in clusters.items()}
     return marked_ids | marked_clusters | plain
+
+
+def holds_only_rules(path: Path) -> bool:
+    """Whether a file's first line has just the two titles of a table of rules."""
+    with prefix_errors(path), path.open(encoding="utf-8-sig", errors="replace") as file:
+        titles = set(re.findall(r"\w+", file.readline(_LONGEST_HEADER).lower()))
+    return any(titles == set(pair) for pair in _TITLES)

@@ -78,6 +78,11 @@ class Loader:
         )
         return recognise(reweighted(contents, self._options), self._options.clusters)
 
+    @property
+    def other_tables(self) -> tuple[object, ...]:
+        """What the options name besides instances: the tables of clusters and of rules."""
+        return self._options.tables
+
 
 def _is_selection(source: Any) -> bool:
     """Whether a source is a text that names no one file, or that names a catalogue's instance."""

@@ -3,13 +3,14 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, first_few, suggestion, warn
 from gtsp_bench.files import is_file, is_folder, prefix_errors
+from gtsp_bench.formats.rules import holds_only_rules
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
 
@@ -30,10 +31,10 @@ class Selected(NamedTuple):
     required: bool  # Asked for by name, so that lacking it is an error and not a gap.
 
 
-def select(terms: Iterable[str], excluded: Path | None = None) -> list[Selected]:
+def select(terms: Iterable[str], excluded: Sequence[object] = ()) -> list[Selected]:
     """The instances that some terms select, each once, in the order asked for.
 
-    A folder or a pattern leaves out the file `excluded`.
+    A folder or a pattern leaves out the files among `excluded`, and any table of rules.
     """
     required: dict[Entry | Path, bool] = {}
     for term in split_lists(terms):
@@ -82,7 +83,7 @@ def matches(pattern: str) -> list[Path]:
     return [Path(name) for name in found if is_file(name)]
 
 
-def _from_files(term: str, excluded: Path | None) -> list[Selected]:
+def _from_files(term: str, excluded: Sequence[object]) -> list[Selected]:
     if is_file(term) or term == "-":
         return [Selected(Path(term), True)]
     if is_folder(term):
@@ -94,7 +95,12 @@ def _from_files(term: str, excluded: Path | None) -> list[Selected]:
     else:
         hint = suggestion(term, [*(entry.name for entry in catalogue.entries()), *_groups()])
         raise GtspError(f"Unknown instance {term!r}, and no file has that name.{hint}")
-    paths = [path for path in paths if not (excluded and path.samefile(excluded))]
+    others = [str(each) for each in excluded if isinstance(each, str | Path) and is_file(str(each))]
+    paths = [path for path in paths if not any(map(path.samefile, others))]
+    if rules := [path for path in paths if holds_only_rules(path)]:
+        listed = first_few([path.name for path in rules])
+        warn(f"{term}: {listed} left out, as rules. To apply rules, say --precedence FILE.")
+        paths = [path for path in paths if path not in rules]
     if not paths:
         raise GtspError(f"{term} selects no instance file.")
     return [Selected(path, True) for path in sorted(paths, key=_in_natural_order)]

@@ -46,3 +46,11 @@ def recognise(contents: Contents, clusters: Any) -> Loaded:
     if namesake := catalogue.by_name(instance.name):
         warn(f"This {namesake.name} differs from the catalogue's, so it has no best known value.")
     return Loaded(instance, None)
+
+
+def with_catalogue_value(instance: Instance) -> Loaded:
+    """An instance that is already made, with a best known value if it is one of the catalogue."""
+    for entry in catalogue.of_size(instance.m, instance.n):
+        if fingerprint_of(instance) == entry.fingerprint:
+            return Loaded(instance, entry.best_known)
+    return Loaded(instance, None)

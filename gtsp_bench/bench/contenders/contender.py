@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
+from gtsp_bench.files import is_file
 from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest
@@ -119,3 +121,9 @@ class Contender(ABC):
     def worker_key(self) -> Hashable:
         """What is the same for all the contenders that may share a child process."""
         return tuple(self.foreign_code.items())
+
+    @property
+    def data_files(self) -> list[Path]:
+        """The files that its parameters name, which it may read."""
+        texts = [value for value in self.parameters.values() if isinstance(value, str)]
+        return [Path(text) for text in texts if is_file(text)]

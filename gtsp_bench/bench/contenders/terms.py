@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gtsp_bench.brackets import masked, split_outside_brackets
@@ -84,3 +84,11 @@ def split_column_name(term: str) -> tuple[str, str]:
     if not _COLUMN_NAME.fullmatch(name):
         raise GtspError(f"{term}: a column's name cannot be empty, or hold any of , [ ] / : @.")
     return name.strip(), "=".join(rest).strip()
+
+
+def columns_called(name: str, columns: Iterable[str]) -> list[str]:
+    """The column of a name, or else all those that add only parameters to it."""
+    columns = list(dict.fromkeys(columns))
+    if name in columns:
+        return [name]
+    return [column for column in columns if without_parameters(column) == name]

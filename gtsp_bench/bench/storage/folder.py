@@ -1,12 +1,12 @@
-"""The folder that stores an experiment's records, and which of them a later run may reuse."""
+"""The folder that stores an experiment's records."""
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, Key, Record, in_order
+from gtsp_bench.bench.storage.records import Record, in_order
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted
@@ -37,8 +37,7 @@ class Folder:
         self.unsaved.append(record)
         try:
             while self.unsaved:
-                name = hashlib.sha256(json.dumps(self.unsaved[0].key).encode()).hexdigest()[:24]
-                write_atomically(self.path / "records" / f"{name}.json", self.unsaved[0].to_json())
+                write_atomically(self._file_of(self.unsaved[0]), self.unsaved[0].to_json())
                 self.unsaved.pop(0)
         except GtspError as error:
             if not self.failure:
@@ -65,6 +64,15 @@ class Folder:
         finally:
             lock.release()
 
+    def _file_of(self, record: Record) -> Path:
+        name = hashlib.sha256(json.dumps(record.key).encode()).hexdigest()[:24]
+        return self.path / "records" / f"{name}.json"
+
+    def discard(self, records: Iterable[Record]) -> None:
+        for record in records:
+            with prefix_errors(self.path):
+                self._file_of(record).unlink(missing_ok=True)
+
 
 def read_records(folder: Path) -> list[Record]:
     if records := Folder(folder).read():
@@ -78,41 +86,3 @@ def rescored(records: list[Record], table: Path) -> list[Record]:
     records = [r.against(values.get(r.instance.lower(), r.best_known)) for r in records]
     warn_of_unlisted(dict.fromkeys(r.instance for r in records if r.best_known is None), table)
     return records
-
-
-def reusable(folder: Folder, blanks: list[Record]) -> dict[Key, Record]:
-    """The stored records that were made as these blank ones would be.
-
-    A folder holds one experiment, which may grow. A failed run is redone if anything has changed.
-    What a peer did when it was installed stays when it no longer is.
-    """
-    settings = blanks[0].settings
-    own_code = blanks[0].code.partition("+")[0]
-    code = {blank.heuristic: blank.code for blank in blanks if blank.status != NOT_INSTALLED}
-    fingerprints = {blank.instance: blank.fingerprint for blank in blanks}
-
-    def difference(record: Record) -> str | None:
-        if record.code.partition("+")[0] != own_code:
-            return "by other gtsp-bench code"
-        stored = {**record.settings, "precision": record.precision}
-        for name, value in {**settings, "precision": blanks[0].precision}.items():
-            if stored.get(name) != value:
-                return f"with {name} {stored.get(name)}, not {value}"
-        if code.get(record.heuristic, record.code) != record.code:
-            return f"by other code for {record.heuristic}"
-        if fingerprints.get(record.instance, record.fingerprint) != record.fingerprint:
-            return f"on other data for {record.instance}"
-        return None
-
-    found = {}
-    for record in folder.read():
-        if record.status == NOT_INSTALLED:
-            continue
-        if not (how := difference(record)):
-            found[record.key] = record
-        elif record.status != FAILED:
-            raise GtspError(
-                f"{folder.path} holds records made {how}. They are left as they are; "
-                "give --out another folder."
-            )
-    return found

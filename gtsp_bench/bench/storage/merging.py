@@ -22,16 +22,17 @@ class _Series:
         return mine.isdisjoint(theirs) and self._origins == other._origins
 
     @property
-    def _origins(self) -> set[tuple[str, str, str]]:
-        return {(_settings_of(r), r.code, r.cpu) for r in self.records if r.cpu}
+    def _origins(self) -> set[tuple[str, ...]]:
+        made = [record for record in self.records if record.cpu]
+        return {(_settings_of(r), r.code, r.command, repr(r.inputs), r.cpu) for r in made}
 
 
 def _settings_of(record: Record) -> str:
-    settings = dict(record.settings)
+    settings = record.lasting_settings
     for name, value in settings.items():
         if isinstance(value, int):  # A limit of 1 is one of 1.0.
             settings[name] = float(value)
-    return json.dumps([settings, record.precision], sort_keys=True)
+    return json.dumps(settings, sort_keys=True)
 
 
 def merged(by_folder: Mapping[Path, Sequence[Record]]) -> list[Record]:

@@ -11,7 +11,7 @@ from typing import Any
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.result import error_pct
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 OK = "ok"
 FAILED = "failed"
 NOT_APPLICABLE = "not_applicable"
@@ -52,6 +52,7 @@ class Record:
     settings: dict[str, Any]
     parameters: dict[str, Any] = field(default_factory=dict)
     command: str = ""
+    inputs: dict[str, str] = field(default_factory=dict)
     precision: str = "double"
     code: str
     versions: dict[str, str] = field(default_factory=dict)
@@ -77,6 +78,13 @@ class Record:
             return self.start_ms is not None
         is_plugin = "+" in self.code
         return is_plugin or bool(re.fullmatch(r"(CO(_\d)?|solve)([@ ].*)?", self.heuristic))
+
+    @property
+    def lasting_settings(self) -> dict[str, Any]:
+        """The settings that a result depends on. A timeout only decides whether there is one."""
+        settings = {**self.settings, "precision": self.precision}
+        settings.pop("timeout", None)
+        return settings
 
     def against(self, best_known: float | None) -> "Record":
         return replace(self, best_known=best_known, error_pct=error_pct(self.cost, best_known))

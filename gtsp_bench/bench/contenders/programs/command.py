@@ -97,6 +97,16 @@ class Command:
     def filled(self, values: Mapping[str, object]) -> list[str]:
         return [_PLACEHOLDER.sub(lambda name: str(values[name[1]]), word) for word in self.words]
 
+    def data_files(self, parameters: Mapping[str, object]) -> list[Path]:
+        """The files that its arguments name, other than its code."""
+        blanks = dict.fromkeys(self.placeholders, "\0")
+        found = []
+        for word in self.filled({**blanks, **parameters})[1:]:
+            for text in (word, word.partition("=")[2]):
+                if Path(text).is_absolute() and is_file(text) and not _is_code(text):
+                    found.append(Path(text))
+        return found
+
 
 def _without_folders(words: Sequence[str]) -> str:
     """A command as records show it. The same code in another folder is the same program."""

@@ -107,6 +107,10 @@ class Program(Contender):
         start_seconds = start.seconds if start else None
         return Prepared(run, start_seconds=start_seconds)
 
+    @property
+    def data_files(self) -> list[Path]:
+        return [*super().data_files, *self.command.data_files(self.settings)]
+
 
 _LARGEST_WEIGHTS: dict[Path, float] = {}
 

@@ -1,0 +1,97 @@
+"""plan.json: what a folder's experiment is called, how it was started, and which runs it needs."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from gtsp_bench.bench.storage.records import Key, Record
+from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.resources import VERSION
+
+_FORMAT_VERSION = 1
+_FILE = "plan.json"
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """One command that added to a folder. `config` is the name of its config, if it had one."""
+
+    command: str
+    config: str = ""
+    date: str = field(default_factory=_now)
+    version: str = VERSION
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """A folder's plan. The folders of releases before 0.4 have an empty one.
+
+    Attributes:
+        presentation: The `title` and the `[table]` of its config.
+        invocations: Each distinct command, from the first to the latest.
+        starts: By instance and heuristic, the number of runs that any of them asked for.
+    """
+
+    presentation: dict[str, Any] = field(default_factory=dict)
+    invocations: Sequence[Invocation] = ()
+    starts: dict[str, dict[str, int]] = field(default_factory=dict)
+    format_version: int = _FORMAT_VERSION
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / _FILE
+        if not path.exists():
+            return cls()
+        try:
+            with prefix_errors(path):
+                data = json.loads(path.read_text(encoding="utf-8"))
+                if data["format_version"] > _FORMAT_VERSION:
+                    raise GtspError("Its format needs a newer gtsp-bench.")
+            data["invocations"] = [Invocation(**each) for each in data["invocations"]]
+            return cls(**data)
+        except GtspError:
+            raise
+        except (ValueError, TypeError, KeyError):
+            warn(f"{path} is damaged, so it is not known whether any runs are missing.")
+            return cls()
+
+    def write(self, folder: Path) -> None:
+        write_atomically(folder / _FILE, json.dumps(asdict(self), indent=1, default=str))
+
+    @property
+    def planned(self) -> list[Key]:
+        return [
+            (instance, heuristic, start)
+            for instance, counts in self.starts.items()
+            for heuristic, count in counts.items()
+            for start in range(count)
+        ]
+
+    def extended(
+        self,
+        invocation: Invocation,
+        presentation: dict[str, Any],
+        blanks: Iterable[Record],
+        discarded: Sequence[str],
+    ) -> "Manifest":
+        """The plan with one more command's runs, in place of those of the `discarded` columns."""
+        kept = [key for key in self.planned if key[1] not in discarded]
+        starts: dict[str, dict[str, int]] = {}
+        for instance, heuristic, start in (*kept, *(blank.key for blank in blanks)):
+            counts = starts.setdefault(instance, {})
+            counts[heuristic] = max(counts.get(heuristic, 0), start + 1)
+        invocations = list(self.invocations)
+        if invocation.command not in (each.command for each in invocations):
+            invocations.append(invocation)
+        shown = {key: presentation[key] for key in ("title", "table") if key in presentation}
+        return replace(
+            self, presentation=shown or self.presentation, invocations=invocations, starts=starts
+        )
