@@ -19,6 +19,7 @@ from gtsp_bench.resources import VERSION
 if TYPE_CHECKING:
     from gtsp_bench.api import read, run, solve
     from gtsp_bench.bench.contenders.plugins.protocol import Heuristic
+    from gtsp_bench.bench.python_api import benchmark
     from gtsp_bench.bench.storage.data_frame import load_records
     from gtsp_bench.errors import GtspError, GtspWarning
     from gtsp_bench.formats.constructors import from_coordinates, from_matrix, from_tsplib95
@@ -32,6 +33,7 @@ __all__ = [
     "Heuristic",
     "Instance",
     "Result",
+    "benchmark",
     "from_coordinates",
     "from_matrix",
     "from_tsplib95",
@@ -50,6 +52,7 @@ _HOMES = (
     "api",
     "bench.contenders.plugins.protocol",
     "bench.storage.data_frame",
+    "bench.python_api",
 )
 
 

@@ -10,7 +10,7 @@ from gtsp_bench.bench.executors import Executor, serially
 from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.bench.storage.manifest import Invocation, Manifest
-from gtsp_bench.bench.storage.records import OK, Record, heuristics_of
+from gtsp_bench.bench.storage.records import FAILED, OK, Record, heuristics_of
 from gtsp_bench.bench.storage.reuse import reusable
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, warn
@@ -84,3 +84,10 @@ def _columns_to_redo(names: Sequence[str], plan: Plan, stored: Sequence[Record])
             )
         columns += columns_called(name, [*plan.heuristics, *heuristics_of(stored)])
     return columns
+
+
+def warn_of_message(record: Record) -> None:
+    if record.status == FAILED:
+        warn(f"{record.heuristic} failed on {record.instance}: {record.message}")
+    elif record.status == OK and record.message:
+        warn(f"{record.heuristic} on {record.instance}: {record.message}")

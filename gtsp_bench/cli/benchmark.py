@@ -36,16 +36,15 @@ _BEST_KNOWN_OPTION = click.option(
 
 def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Record]") -> None:
     """Gather records into the caller's list, which so keeps those that finished before a Ctrl-C."""
+    from gtsp_bench.bench.run import warn_of_message
+
     with ExitStack() as stack:
         stack.enter_context(console.announcing_compilation())
         advance = stack.enter_context(console.progress_bar(total))
         for record in stack.enter_context(closing(source)):
             into.append(record)
             advance()
-            if record.status == "failed":
-                warn(f"{record.heuristic} failed on {record.instance}: {record.message}")
-            elif record.status == "ok" and record.message:
-                warn(f"{record.heuristic} on {record.instance}: {record.message}")
+            warn_of_message(record)
 
 
 @click.command()

@@ -189,19 +189,23 @@ def resolve_all(
 ) -> list[Contender]:
     """Each contender once, with its code checked, so that a fault stops the run at once.
 
-    A program or a function comes last, unless one of the terms names it.
+    A program comes last, unless one of the terms names it.
     """
     programs = _programs(definitions)
     by_title = {function.title: function for function in functions}
-    columns = list(map(split_column_name, split_lists(terms)))
+    columns = []
+    for text in terms:
+        if text in by_title:  # A function's name may be any text.
+            columns.append(("", text))
+        else:
+            columns += map(split_column_name, split_lists([text]))
     named = {without_parameters(term) for _, term in columns}
-    columns += [("", name) for name in (*by_title, *programs) if name not in named]
+    columns += [("", name) for name in programs if name not in named]
 
     def resolve(term: str) -> Sequence[Contender]:
+        if term in by_title:
+            return [Chain(term, (by_title[term],))]
         name = without_parameters(term)
-        if name in by_title:
-            plugins = [replace(by_title[name], parameters=each) for each in grid_of(term)]
-            return [Chain(plugin.name, (plugin,)) for plugin in plugins]
         if name in programs:
             own_term, command = programs[name]
             with_values = own_term if term == name else term

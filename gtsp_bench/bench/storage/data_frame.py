@@ -1,12 +1,14 @@
 """An experiment's records as a pandas DataFrame."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 
 import pandas
 
 from gtsp_bench.bench.storage.folder import read_records
+from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.errors import GtspError
 
 
@@ -25,4 +27,8 @@ def load_records(folder: str | os.PathLike[str]) -> pandas.DataFrame:
     """
     if not isinstance(folder, str | os.PathLike):
         raise GtspError(f"Expected the path of a folder, not {folder!r}.")
-    return pandas.DataFrame(map(asdict, read_records(Path(folder))))
+    return frame_of(read_records(Path(folder)))
+
+
+def frame_of(records: Iterable[Record]) -> pandas.DataFrame:
+    return pandas.DataFrame(map(asdict, records))
