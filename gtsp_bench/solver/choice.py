@@ -27,12 +27,16 @@ METHODS: dict[str, Callable[[Request], Method]] = {
 METHODS_FOR_PRECEDENCE = ("ruin_recreate", "ruin_recreate_on_points")
 
 
+def require_known_method(name: object) -> None:
+    if name not in (None, *METHODS):
+        raise GtspError(f"Unknown method {name!r}. There are {', '.join(METHODS)}.")
+
+
 def new_method(request: Request, may_compile_all: bool = False) -> Method:
     """The method, or the race of several. A short call compiles only the first of them."""
     forced = request.parameters.method
     seconds = request.effort.time_limit
-    if forced and forced not in METHODS:
-        raise GtspError(f"Unknown method {forced!r}. There are {', '.join(METHODS)}.")
+    require_known_method(forced)
     if forced and request.instance.precedence and forced not in METHODS_FOR_PRECEDENCE:
         raise GtspError(f"The method {forced} cannot obey precedence; ruin_recreate can.")
     favourite, *rivals = [forced] if forced else choose_methods(request)

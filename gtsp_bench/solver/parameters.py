@@ -5,11 +5,14 @@ which instances the defaults were tuned on.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
+
+from gtsp_bench.errors import GtspError
+from gtsp_bench.solver.validation import GROWTH, NOT_NEGATIVE, SHARE, Range, Validated
 
 
 @dataclass(frozen=True)
-class ChoiceParameters:
+class ChoiceParameters(Validated):
     """The thresholds by which a method is chosen.
 
     Attributes:
@@ -28,6 +31,17 @@ class ChoiceParameters:
         large_scattered_cluster: That number of points for scattered clusters.
     """
 
+    ranges: ClassVar = {
+        "compact_overlap": SHARE,
+        "scattered_overlap": SHARE,
+        "most_violations": SHARE,
+        "most_clusters": NOT_NEGATIVE,
+        "most_scattered_clusters": NOT_NEGATIVE,
+        "most_points": NOT_NEGATIVE,
+        "large_cluster": NOT_NEGATIVE,
+        "large_scattered_cluster": NOT_NEGATIVE,
+    }
+
     samples: int = 48
     neighbours: int = 8
     compact_overlap: float = 0.7
@@ -41,7 +55,7 @@ class ChoiceParameters:
 
 
 @dataclass(frozen=True)
-class RaceParameters:
+class RaceParameters(Validated):
     """The parameters of the competition between methods.
 
     Attributes:
@@ -51,13 +65,19 @@ class RaceParameters:
         seconds_to_compile: The least time limit for which the favourite's rivals are compiled.
     """
 
+    ranges: ClassVar = {
+        "rounds": SHARE,
+        "least_iterations": NOT_NEGATIVE,
+        "seconds_to_compile": NOT_NEGATIVE,
+    }
+
     rounds: tuple[tuple[float, float], ...] = ((0.04, 0.04), (0.12, 0))
     least_iterations: int = 4000
     seconds_to_compile: float = 2
 
 
 @dataclass(frozen=True)
-class MemeticParameters:
+class MemeticParameters(Validated):
     """The parameters of the memetic algorithm.
 
     Attributes:
@@ -81,6 +101,22 @@ class MemeticParameters:
         window: The clusters around a change that get Cluster Optimization.
     """
 
+    ranges: ClassVar = {
+        "least_size": Range(2, 10_000),
+        "most_size": Range(2, 10_000),
+        "growth": GROWTH,
+        "confirming_growth": Range(1, 100),
+        "effort_exponent": Range(0.1, 10),
+        "plain_effort_exponent": Range(0.1, 10),
+        "budget_share": Range(0.01, 1),
+        "thinning_share": Range(0.01, 1),
+        "least_plain_vertices": NOT_NEGATIVE,
+        "plain_blink": Range(2, 10**6),
+        "neighbours": Range(1, 1000),
+        "scattered_rivals": NOT_NEGATIVE,
+        "window": Range(1, 1000),
+    }
+
     least_size: int = 6
     most_size: int = 300
     growth: float = 4
@@ -99,6 +135,11 @@ class MemeticParameters:
     scattered_rivals: int = 48
     window: int = 5
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.least_size > self.most_size:
+            raise GtspError(f"least_size cannot be above most_size, which is {self.most_size}.")
+
 
 class Rung(NamedTuple):
     """One round of successive halving. Its temperatures are in units of the temperature scale."""
@@ -110,7 +151,7 @@ class Rung(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RuinRecreateParameters:
+class RuinRecreateParameters(Validated):
     """The parameters of ruin and recreate.
 
     Attributes:
@@ -141,6 +182,16 @@ class RuinRecreateParameters:
         most_centres: The greatest number of centres to try.
     """
 
+    ranges: ClassVar = {
+        "rungs": Range(0, 1000),
+        "quench_share": SHARE,
+        "excess_weight": Range(0, 1000),
+        "spread_weight": Range(0, 1000),
+        "neighbours": Range(1, 1000),
+        "blink": Range(2, 10**6),
+        "cell_size": Range(0.01, 1000),
+    }
+
     rungs: tuple[Rung, ...] = (
         Rung(survivors=1, hot=5, cold=1, share=0.3),
         Rung(survivors=0.3, hot=3, cold=0.8, share=0.25),
@@ -169,6 +220,13 @@ class RuinRecreateParameters:
     vertices_per_centre: int = 32
     most_centres: int = 16
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        rungs = tuple(Rung(*rung) for rung in self.rungs)
+        if not all(rung.hot > 0 and rung.cold > 0 and rung.share > 0 for rung in rungs):
+            raise GtspError("rungs must each have temperatures and a share above 0.")
+        object.__setattr__(self, "rungs", rungs)
+
 
 @dataclass(frozen=True)
 class PrecedenceParameters(RuinRecreateParameters):
@@ -190,6 +248,17 @@ class PrecedenceParameters(RuinRecreateParameters):
         relaxed_share: The share of the budget for that search.
         trial_share: The share with which that tour, repaired, and a new one are each tried.
     """
+
+    ranges: ClassVar = {
+        **RuinRecreateParameters.ranges,
+        "mix": Range(0, 1000),
+        "depth": Range(1, 1000),
+        "slack": Range(0, 1000),
+        "reach": Range(0, 1000),
+        "least_relaxed_clusters": NOT_NEGATIVE,
+        "relaxed_share": SHARE,
+        "trial_share": SHARE,
+    }
 
     rungs: tuple[Rung, ...] = (
         Rung(survivors=1, hot=5, cold=0.8, share=0.25),
@@ -215,9 +284,14 @@ class PrecedenceParameters(RuinRecreateParameters):
     relaxed_share: float = 0.2
     trial_share: float = 0.04
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not any(self.mix):
+            raise GtspError("mix must give some kind of trial odds above 0.")
+
 
 @dataclass(frozen=True)
-class DecompositionParameters:
+class DecompositionParameters(Validated):
     """The parameters of the decomposition. Its subproblems use those of the memetic algorithm.
 
     Attributes:
@@ -252,6 +326,25 @@ class DecompositionParameters:
         least_strokes: The fewest strokes between two such edges that are joined anew.
     """
 
+    ranges: ClassVar = {
+        "size": Range(10, 10_000),
+        "largest_size": Range(10, 10_000),
+        "effort_growth": Range(1, 100),
+        "size_growth": Range(1, 100),
+        "whole_effort": NOT_NEGATIVE,
+        "plain_whole_effort": NOT_NEGATIVE,
+        "most_whole_vertices": NOT_NEGATIVE,
+        "thinned_whole_share": SHARE,
+        "core": Range(0.01, 1),
+        "partners": Range(1, 100),
+        "level_growth": Range(2, 100),
+        "construction_share": SHARE,
+        "whole_level": NOT_NEGATIVE,
+        "whole_clumped_level": NOT_NEGATIVE,
+        "clump_share": SHARE,
+        "least_strokes": Range(3, 10**6),
+    }
+
     size: int = 200
     largest_size: int = 600
     saturation: int = 50
@@ -282,7 +375,7 @@ class DecompositionParameters:
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Validated):
     """The parameters of the whole solver.
 
     Attributes:
@@ -299,6 +392,15 @@ class Parameters:
         seconds_for_subsets: The most estimated time of Held and Karp's programme. It is about what
             loading the compiled search and running it would take.
     """
+
+    ranges: ClassVar = {
+        "iterations_per_cluster": NOT_NEGATIVE,
+        "nearest_neighbour_lead": SHARE,
+        "share_before_proof": Range(0.01, 1),
+        "seconds_for_balls": NOT_NEGATIVE,
+        "most_clusters_for_balls": NOT_NEGATIVE,
+        "seconds_for_subsets": NOT_NEGATIVE,
+    }
 
     method: str | None = None
     base_iterations: int = 2000

@@ -1,5 +1,6 @@
 """The solver as a contender. It always searches, even where it could solve exactly."""
 
+from collections import defaultdict
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.files import prefix_errors
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.solver.effort import Effort
@@ -51,25 +53,27 @@ class SolverContender(Contender):
 
 def changed(changes: dict[str, Any]) -> Parameters:
     """The solver's parameters, with changes by their dotted names."""
-    parameters = Parameters()
-    for name, value in changes.items():
-        parameters = _changed(parameters, name, value)
+    from gtsp_bench.solver.choice import require_known_method
+
+    with prefix_errors("solve"):
+        parameters = _changed(Parameters(), changes)
+        require_known_method(parameters.method)
     return parameters
 
 
-def _changed(parameters: Any, dotted_name: str, value: Any) -> Any:
-    name, _, rest = dotted_name.partition(".")
+def _changed(parameters: Any, changes: dict[str, Any]) -> Any:
+    """All the changes to one group are made at once, since they may be valid only together."""
     known = [field.name for field in fields(parameters)]
-    if name not in known:
-        raise GtspError(f"solve has no parameter {name!r}.{suggestion(name, known)}")
-    default = getattr(parameters, name)
-    if is_dataclass(default):
-        return replace(parameters, **{name: _changed(default, rest, value)})
-    kind: Any = tuple
-    if default is None:
-        kind = str
-    elif isinstance(default, int | float):
-        kind = int | float
-    if rest or not isinstance(value, kind):
-        raise GtspError(f"solve's {dotted_name} cannot be {value!r}; its default is {default!r}.")
-    return replace(parameters, **{name: value})
+    values = {}
+    by_group: dict[str, dict[str, Any]] = defaultdict(dict)
+    for dotted_name, value in changes.items():
+        name, _, rest = dotted_name.partition(".")
+        if name not in known or (rest and not is_dataclass(getattr(parameters, name))):
+            raise GtspError(f"It has no parameter {dotted_name!r}.{suggestion(name, known)}")
+        if rest:
+            by_group[name][rest] = value
+        else:
+            values[name] = value
+    for name, inner in by_group.items():
+        values[name] = _changed(getattr(parameters, name), inner)
+    return replace(parameters, **values)

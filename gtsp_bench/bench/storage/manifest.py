@@ -91,7 +91,7 @@ class Manifest:
         invocations = list(self.invocations)
         if invocation.command not in (each.command for each in invocations):
             invocations.append(invocation)
-        shown = {key: presentation[key] for key in ("title", "table") if key in presentation}
+        shown = {key: value for key, value in presentation.items() if key in ("title", "table")}
         return replace(
             self, presentation=shown or self.presentation, invocations=invocations, starts=starts
         )
