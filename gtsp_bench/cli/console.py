@@ -22,7 +22,7 @@ Callback = TypeVar("Callback", bound=Callable[..., Any])
 ARGUMENTS = "gtsp_bench.arguments"  # The key under which click's context keeps them as typed.
 
 _TICK_S = 0.5
-_STAND_INS = str.maketrans("\N{GREEK SMALL LETTER GAMMA}µ—±", "gu-~")
+_STAND_INS = str.maketrans("\N{GREEK SMALL LETTER GAMMA}µ—±†", "gu-~*")
 
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)

@@ -3,26 +3,37 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.storage.records import OK, Record, by_cell
+from gtsp_bench.bench.storage.records import FAILED, OK, Record, by_cell
 from gtsp_bench.model.result import percent_above
+from gtsp_bench.report.analysis.lateness import is_late, limit_of
 from gtsp_bench.report.analysis.references import references_of
 
 DEFAULT_TARGET_PCT = 1.0
+TARGETS_PCT = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
 
 _TIE = 1e-9  # In per cent: a real cost may differ from an equal one in its last digits.
 
 
 class ErrorTrace(NamedTuple):
-    """One run's error in per cent from each of some times on, and when the run ended."""
+    """One run's error in per cent from each of some times on.
+
+    Attributes:
+        ended: When the run ended.
+        horizon: The time over which it is judged: its own limit, or else the longest run's time.
+        is_late: Whether its first tour came after its limit. It then reaches no target.
+    """
 
     start: int
     seconds: np.ndarray
     errors: np.ndarray
     ended: float
+    horizon: float
+    is_late: bool
 
     def errors_at(self, times: np.ndarray) -> np.ndarray:
         """The error at each time, which is infinite before the first tour."""
@@ -30,18 +41,19 @@ class ErrorTrace(NamedTuple):
 
     def time_to(self, error: float) -> float | None:
         reached = self.seconds[self.errors <= error + _TIE]
-        return float(reached[0]) if len(reached) else None
+        return float(reached[0]) if len(reached) and not self.is_late else None
 
     def time_searching_for(self, error: float) -> float:
-        """The time until it reached an error, or else until it ended."""
+        """The time until it reached an error, or else all the time that it was given."""
         reached = self.time_to(error)
-        return self.ended if reached is None else reached
+        return self.horizon if reached is None else reached
 
-    def primal_integral(self, horizon: float) -> float:
-        """The mean primal gap up to a time, in per cent. It is 100 while there is no tour.
+    def primal_integral(self) -> float:
+        """The mean primal gap up to its horizon, in per cent. It is 100 while there is no tour.
 
         The gap is the excess over the reference as a share of the tour's cost, and so at most 1.
         """
+        horizon = self.horizon
         excess = np.maximum(self.errors, 0)
         gaps = np.append(100, 100 * excess / (100 + excess))
         steps = np.diff(np.concatenate(([0], np.minimum(self.seconds, horizon), [horizon])))
@@ -49,83 +61,111 @@ class ErrorTrace(NamedTuple):
 
 
 class Race(NamedTuple):
-    """The runs on one instance, by heuristic, and the time over which they are compared."""
+    """The runs on one instance, by heuristic; and the heuristics that failed on it."""
 
     runs: dict[str, list[ErrorTrace]]
-    horizon: float
+    failed: list[str]
+
+    @property
+    def horizon(self) -> float:
+        return max(run.horizon for cell in self.runs.values() for run in cell)
 
 
 def races(records: Sequence[Record]) -> dict[str, Race]:
     """A race for each instance that has a reference. A cell with a failed run takes no part.
 
-    A run without a trace has its one tour at its end. The horizon is the time limit, or else the
-    longest run.
+    A run without a trace has its one tour at its end.
     """
     references = references_of(records)
-    runs: dict[str, dict[str, list[ErrorTrace]]] = defaultdict(dict)
-    limits: dict[str, list[float]] = defaultdict(list)
+    longest_unlimited: dict[str, float] = defaultdict(float)
+    for record in records:
+        if not limit_of(record):
+            longest_unlimited[record.instance] = max(
+                longest_unlimited[record.instance], _end(record)
+            )
+    found: dict[str, Race] = {}
     for (instance, heuristic), cell in by_cell(records).items():
-        if instance in references and all(r.status == OK and r.cost != math.inf for r in cell):
-            runs[instance][heuristic] = [_progress(r, references[instance].cost) for r in cell]
-            limits[instance] += [r.time_limit_s or r.settings.get("time_limit") or 0 for r in cell]
-    return {
-        instance: Race(cells, max(limits[instance]) or longest(cells))
-        for instance, cells in runs.items()
-    }
+        if instance not in references:
+            continue
+        race = found.setdefault(instance, Race({}, []))
+        if all(run.status == OK and run.cost != math.inf for run in cell):
+            reference = references[instance].cost
+            longest_run = longest_unlimited[instance]
+            race.runs[heuristic] = [_error_trace(run, reference, longest_run) for run in cell]
+        elif any(run.status in (OK, FAILED) for run in cell):
+            race.failed.append(heuristic)
+    return {instance: race for instance, race in found.items() if race.runs}
+
+
+def _end(record: Record) -> float:
+    traced = [seconds for seconds, _ in record.trace[-1:]]
+    return max((record.time_ms or 0) / 1000, 1e-9, *traced)
+
+
+def _error_trace(record: Record, reference: float, longest_run: float) -> ErrorTrace:
+    ended = _end(record)
+    seconds, costs = np.array(record.trace or [[ended, record.cost or 0]], float).T
+    horizon = limit_of(record) or longest_run
+    errors = percent_above(costs, reference)
+    return ErrorTrace(record.start, seconds, errors, ended, horizon, is_late(record))
 
 
 def longest(runs: dict[str, list[ErrorTrace]]) -> float:
     return max(run.ended for cell in runs.values() for run in cell)
 
 
-def _progress(record: Record, reference: float) -> ErrorTrace:
-    ended = max((record.time_ms or 0) / 1000, 1e-9)
-    seconds, costs = np.array(record.trace or [[ended, record.cost or 0]], float).T
-    errors = percent_above(costs, reference)
-    return ErrorTrace(record.start, seconds, errors, max(ended, seconds[-1]))
-
-
 class Performance(NamedTuple):
-    """One heuristic's runs on one instance, or on several. Errors are in per cent."""
+    """One heuristic's runs on one instance, or on several. Errors are in per cent.
+
+    Attributes:
+        hits: The runs that reached the reference in time.
+        on_target: The runs that reached the target in time.
+        time_to_target: The expected time on an instance if each run that misses is made anew, and
+            costs its whole horizon. It is None if no run on some instance reached the target.
+    """
 
     best: float
     mean: float
     worst: float
     runs: int
-    hits: int  # The runs that reached the reference.
+    hits: int
     time_to_best: float
     on_target: int
-    seconds_searching: float  # Of all runs together, each until it reached the target or ended.
+    time_to_target: float | None
     primal_integral: float
 
-    @property
-    def time_to_target(self) -> float | None:
-        """The expected time if a run that misses is started anew, so that misses count too."""
-        return self.seconds_searching / self.on_target if self.on_target else None
+
+def count_reaching(runs: Sequence[ErrorTrace], error: float) -> int:
+    return len([run for run in runs if run.time_to(error) is not None])
 
 
-def performance(runs: list[ErrorTrace], horizon: float, target_pct: float) -> Performance:
+def performance(runs: list[ErrorTrace], target_pct: float) -> Performance:
     errors = [float(run.errors[-1]) for run in runs]
-    to_target = [run.time_to(target_pct) for run in runs]
+    on_target = count_reaching(runs, target_pct)
+    searching = sum(run.time_searching_for(target_pct) for run in runs)
+    time_to_target = searching / on_target if on_target else None
     return Performance(
         best=min(errors),
-        mean=sum(errors) / len(runs),
+        mean=fmean(errors),
         worst=max(errors),
         runs=len(runs),
-        hits=len([error for error in errors if error <= _TIE]),
-        time_to_best=sum(float(run.seconds[-1]) for run in runs) / len(runs),
-        on_target=len(runs) - to_target.count(None),
-        seconds_searching=sum(run.time_searching_for(target_pct) for run in runs),
-        primal_integral=sum(run.primal_integral(horizon) for run in runs) / len(runs),
+        hits=count_reaching(runs, 0),
+        time_to_best=fmean(run.seconds[-1] for run in runs),
+        on_target=on_target,
+        time_to_target=time_to_target,
+        primal_integral=fmean(run.primal_integral() for run in runs),
     )
 
 
 def overall(performances: Sequence[Performance]) -> Performance:
-    """The sums of the counts and of the time spent searching, and the means of the rest."""
-    totals = dict(zip(Performance._fields, map(sum, zip(*performances, strict=True)), strict=True))
-    averaged = ("best", "mean", "worst", "time_to_best", "primal_integral")
-    means: dict[str, Any] = {name: totals[name] / len(performances) for name in averaged}
-    return Performance(**totals | means)
+    """The sums of the counts over some instances, and the means of the rest."""
+    figures: dict[str, Any] = {}
+    for name, values in zip(Performance._fields, zip(*performances, strict=True), strict=True):
+        if name in ("runs", "hits", "on_target"):
+            figures[name] = sum(values)
+        else:
+            figures[name] = None if None in values else fmean(values)
+    return Performance(**figures)
 
 
 def common_instances(all_races: dict[str, Race]) -> list[str]:
@@ -156,3 +196,18 @@ def curve(cells: Sequence[list[ErrorTrace]], times: Sequence[np.ndarray]) -> Cur
 def time_steps(first: float, last: float, count: int) -> np.ndarray:
     """Times that are evenly spread on a logarithmic axis, over one to five powers of ten."""
     return np.geomspace(min(max(first, last / 1e5), last / 10), last, count)
+
+
+def share_of_targets(races: Sequence[Race], heuristic: str, times: np.ndarray) -> np.ndarray:
+    """The share of `TARGETS_PCT` that a heuristic has reached by each time.
+
+    Every instance weighs the same, and on one where it failed it reaches none.
+    """
+    shares = []
+    for race in races:
+        runs = race.runs.get(heuristic, [])
+        reached = [run.time_to(target) for run in runs for target in TARGETS_PCT]
+        moments = sorted(seconds for seconds in reached if seconds is not None)
+        if runs or heuristic in race.failed:
+            shares.append(np.searchsorted(moments, times, "right") / max(1, len(reached)))
+    return np.mean(shares, axis=0)

@@ -14,7 +14,10 @@ from gtsp_bench.bench.storage.records import (
     heuristics_of,
     instances_of,
 )
+from gtsp_bench.report.analysis.lateness import is_late
 from gtsp_bench.report.analysis.statistics import CONFIDENCE, mean
+
+_IN_TIME, _LATE, _WITHOUT_TOUR = range(3)
 
 
 class Ranking(NamedTuple):
@@ -36,7 +39,10 @@ class Ranking(NamedTuple):
 
 
 def rank(records: Sequence[Record]) -> Ranking | None:
-    """The ranking on the instances that all were run on. A failure ranks last."""
+    """The ranking on the instances that all were run on.
+
+    A failure ranks last, and before it one that had no tour by its time limit in most runs.
+    """
     from scipy import stats
 
     tried = [record for record in records if record.status in (OK, FAILED)]
@@ -46,7 +52,8 @@ def rank(records: Sequence[Record]) -> Ranking | None:
     if len(heuristics) < 2 or not instances:
         return None
     costs = np.array([[_mean_cost(cells[i, name]) for name in heuristics] for i in instances])
-    ranks = stats.rankdata(costs, axis=1)
+    standings = np.array([[_standing(cells[i, name]) for name in heuristics] for i in instances])
+    ranks = stats.rankdata(standings * len(heuristics) + stats.rankdata(costs, axis=1), axis=1)
     k = len(heuristics)
     test = "Friedman's test" if k > 2 else "The sign test"
     p_value = 1.0
@@ -58,7 +65,7 @@ def rank(records: Sequence[Record]) -> Ranking | None:
         p_value = float(result.pvalue)
     spread = stats.studentized_range.ppf(CONFIDENCE, k, math.inf)
     firsts = np.count_nonzero(
-        (costs == costs.min(axis=1, keepdims=True)) & (costs < math.inf), axis=0
+        (ranks == ranks.min(axis=1, keepdims=True)) & (costs < math.inf), axis=0
     )
     by_rank = sorted(
         zip(heuristics, ranks.mean(axis=0).tolist(), strict=True), key=lambda pair: pair[1]
@@ -71,6 +78,13 @@ def rank(records: Sequence[Record]) -> Ranking | None:
         p_value,
         float(spread * math.sqrt(k * (k + 1) / (12 * len(instances)))),
     )
+
+
+def _standing(runs: list[Record]) -> int:
+    if _mean_cost(runs) == math.inf:
+        return _WITHOUT_TOUR
+    late = list(filter(is_late, runs))
+    return _LATE if len(late) > len(runs) / 2 else _IN_TIME
 
 
 def _mean_cost(runs: list[Record]) -> float:

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.storage.records import OK, Record, by_heuristic
+from gtsp_bench.bench.storage.records import OK, Record, by_cell
 
 CONFIDENCE = 0.95
 _MOST_EXACT_PAIRS = 300  # Of those that differ. Beyond, the normal approximation is close.
+
+CostsByStart = dict[tuple[str, int], float]
 
 
 def by_starting_tour(
@@ -65,41 +67,74 @@ def signed_rank_p(differences: Sequence[float]) -> float:
 class Comparison(NamedTuple):
     first: str
     second: str
-    wins: int  # Pairs in which the first has the shorter tour.
+    wins: int  # Instances, or on a single one starts, on which the first is the shorter.
     ties: int
     losses: int
     mean_difference_pct: float
     p_value: float
 
 
+def is_tested_by_instance(records: Sequence[Record]) -> bool:
+    """Starts on one instance are not independent evidence about several, so they are averaged."""
+    return len({record.instance for record in records}) > 1
+
+
 def paired_tests(
     records: Sequence[Record], heuristics: Sequence[str], only_with: str | None = None
 ) -> list[Comparison]:
-    """Wilcoxon's signed-rank test on runs from the same start, with Holm's correction."""
-    runs = by_heuristic([record for record in records if record.cost != math.inf])
-    costs = {name: by_starting_tour(runs.get(name, ()), lambda r: r.cost) for name in heuristics}
+    """Wilcoxon's signed-rank test over the instances, or over the starts of a single one.
+
+    It has Holm's correction. An instance on which either of two failed is left out for those two.
+    """
+    costs: dict[str, dict[str, CostsByStart]] = defaultdict(dict)
+    for (instance, heuristic), runs in by_cell(records).items():
+        if all(run.status == OK and run.cost != math.inf for run in runs):
+            costs[heuristic][instance] = by_starting_tour(runs, lambda run: run.cost)
     seeds = {record.heuristic: record.settings.get("seed") for record in records}
+    pairs_on = _mean_pair if is_tested_by_instance(records) else _pairs_of_starts
     comparisons = []
     for first, second in itertools.combinations(heuristics, 2):
-        if only_with not in (None, first, second) or seeds[first] != seeds[second]:
+        if only_with not in (None, first, second):
             continue
-        pairs = [
-            (cost, costs[second][run]) for run, cost in costs[first].items() if run in costs[second]
-        ]
-        if not pairs:
-            continue
-        changes = [_difference_pct(a, b) for a, b in pairs]
-        wins = sum(change < 0 for change in changes)
-        ties = changes.count(0)
-        losses = len(changes) - wins - ties
-        p_value = signed_rank_p(changes)
-        comparisons.append(Comparison(first, second, wins, ties, losses, mean(changes), p_value))
+        pairs = []
+        for instance, ours in costs[first].items():
+            if theirs := costs[second].get(instance):
+                pairs += pairs_on(ours, theirs, seeds[first] == seeds[second])
+        if pairs:
+            comparisons.append(_compare(first, second, pairs))
     return _holm(comparisons)
+
+
+def _pairs_of_starts(
+    ours: CostsByStart, theirs: CostsByStart, have_same_starts: bool
+) -> list[tuple[float, float]]:
+    if not have_same_starts:
+        return []
+    return [(cost, theirs[start]) for start, cost in ours.items() if start in theirs]
+
+
+def _mean_pair(
+    ours: CostsByStart, theirs: CostsByStart, have_same_starts: bool
+) -> list[tuple[float, float]]:
+    """Both mean costs on an instance: over the starts that both had, or else over all."""
+    if shared := _pairs_of_starts(ours, theirs, have_same_starts):
+        first, second = zip(*shared, strict=True)
+        return [(mean(first), mean(second))]
+    return [(mean(list(ours.values())), mean(list(theirs.values())))]
+
+
+def _compare(first: str, second: str, pairs: list[tuple[float, float]]) -> Comparison:
+    changes = [_difference_pct(a, b) for a, b in pairs]
+    wins = len([change for change in changes if change < 0])
+    ties = changes.count(0)
+    losses = len(changes) - wins - ties
+    return Comparison(first, second, wins, ties, losses, mean(changes), signed_rank_p(changes))
 
 
 def _difference_pct(a: float, b: float) -> float:
     """The first cost less the second, in per cent of their mean."""
-    return 0.0 if a == b else 200 * (a - b) / (abs(a) + abs(b))
+    is_rounding = isinstance(a + b, float) and math.isclose(a, b, rel_tol=1e-12)
+    return 0.0 if a == b or is_rounding else 200 * (a - b) / (abs(a) + abs(b))
 
 
 def _holm(comparisons: list[Comparison]) -> list[Comparison]:

@@ -1,10 +1,11 @@
 """The tables that compare heuristics: by their traces, by rank, and pair by pair."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from gtsp_bench.bench.storage.records import Record, heuristics_of
-from gtsp_bench.errors import counted
+from gtsp_bench.errors import counted, first_few
 from gtsp_bench.report.analysis.anytime import (
     Performance,
     Race,
@@ -14,7 +15,7 @@ from gtsp_bench.report.analysis.anytime import (
 )
 from gtsp_bench.report.analysis.fronts import Halves, on_front
 from gtsp_bench.report.analysis.ranking import Ranking
-from gtsp_bench.report.analysis.statistics import CONFIDENCE, paired_tests
+from gtsp_bench.report.analysis.statistics import CONFIDENCE, is_tested_by_instance, paired_tests
 from gtsp_bench.report.tables.result_table import Column, ResultTable, number_column, plain_table
 
 _MOST_IN_ALL_PAIRS = 20
@@ -37,6 +38,9 @@ def paired_table(records: Sequence[Record], ranking: Ranking | None) -> ResultTa
     notes = [
         "A - B is A's cost less B's, in per cent of the mean of the two; below 0, A is shorter."
     ]
+    if is_tested_by_instance(records):
+        title = "Mean tour costs on each instance: Wilcoxon signed-rank tests, Holm-adjusted"
+        notes.append("The counts are of instances, without those on which A or B failed.")
     if leader:
         notes.append(f"With so many heuristics, each is compared only with {leader}, ranked first.")
     return replace(plain_table(title, labels, rows, text=2), notes=notes, name="paired_tests")
@@ -69,7 +73,7 @@ def anytime_tables(
 ) -> list[ResultTable]:
     """The summary over the instances that all finished, and the figures on each instance."""
     cells = {
-        (instance, name): performance(race.runs[name], race.horizon, target_pct)
+        (instance, name): performance(race.runs[name], target_pct)
         for instance, race in all_races.items()
         for name in heuristics
         if name in race.runs
@@ -79,10 +83,12 @@ def anytime_tables(
     totals = [overall([cells[instance, name] for instance in common]) for name in names]
     notes = [
         "A hit is a run that ends with no error. The time to best is that of a run's last gain.",
-        f"The time to {target_pct:g}% is that of all runs until they got there or ended, divided "
-        "by those that got there.",
-        "The primal integral is the mean gap over the time limit, or else over the longest run; it "
-        "counts 100% before the first tour.",
+        f"On an instance, the time to {target_pct:g}% is that of all runs until they got there, "
+        "divided by those that did. A miss costs the whole limit, or else the longest run. A dash "
+        "means that on some instance no run got there.",
+        "The primal integral is the mean gap over the run's own time limit, or else over the "
+        "longest run; it counts 100% before the first tour.",
+        *notes_on_failures(all_races),
     ]
     summary = [Column("", "Heuristic", names, is_text=True), *_columns(totals, target_pct)]
     detail = [
@@ -94,6 +100,17 @@ def anytime_tables(
     return [
         ResultTable(title, summary, notes=notes, name="anytime"),
         ResultTable("The runs on each instance", detail, notes=notes, name="anytime_by_instance"),
+    ]
+
+
+def notes_on_failures(all_races: dict[str, Race]) -> list[str]:
+    instances = defaultdict(list)
+    for instance, race in all_races.items():
+        for heuristic in race.failed:
+            instances[heuristic].append(instance)
+    return [
+        f"{heuristic} has no figures for {first_few(names)}, where a run gave no tour."
+        for heuristic, names in instances.items()
     ]
 
 

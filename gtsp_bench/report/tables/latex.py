@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from gtsp_bench.report.tables.layout import MEASURES
-from gtsp_bench.report.tables.result_table import DASH, GAMMA, Column, ResultTable, printable
+from gtsp_bench.report.tables.result_table import DASH, GAMMA, LATE, Column, ResultTable, printable
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -19,6 +19,7 @@ _ESCAPES = {
     "µ": r"$\mu$",
     GAMMA: r"$\gamma$",
     DASH: "---",
+    LATE: r"\dag{}",
 }
 _TABLE_NUMBER = re.compile(r"^Table \d+[a-z]?: ")
 _HEURISTIC = re.compile(r"(2o|3o|Ins|Swap|CO|FO)((?:_[A-Za-z0-9]+)*)")

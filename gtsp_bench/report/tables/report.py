@@ -6,6 +6,7 @@ from functools import cached_property
 from gtsp_bench.bench.storage.records import Record, heuristics_of
 from gtsp_bench.report.analysis.anytime import DEFAULT_TARGET_PCT, Race, races
 from gtsp_bench.report.analysis.fronts import Halves, halves
+from gtsp_bench.report.analysis.lateness import at_its_limit
 from gtsp_bench.report.analysis.ranking import Ranking, rank
 from gtsp_bench.report.tables.comparisons import (
     anytime_tables,
@@ -29,7 +30,8 @@ class Report:
         instances: Sequence[str] = (),
         target_pct: float = DEFAULT_TARGET_PCT,
     ) -> None:
-        self.records = records
+        self._as_stored = records
+        self.records = list(map(at_its_limit, records))
         self.layout = layout
         self._instances = instances
         self.heuristics = heuristics_of(records)
@@ -82,7 +84,7 @@ class Report:
     def render(self, style: str) -> str:
         """JSON and CSV give a record per run; the other styles give the tables."""
         if style == "json":
-            return records_as_json(self.records)
+            return records_as_json(self._as_stored)
         if style == "csv":
-            return records_as_csv(self.records)
+            return records_as_csv(self._as_stored)
         return "\n".join(map(RENDERERS[style], self.printed_tables))

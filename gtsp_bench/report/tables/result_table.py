@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 DASH = "—"
 MISSING = "n/a"
+LATE = "†"  # It marks a run that had no tour by its time limit.
 GAMMA = "\N{GREEK SMALL LETTER GAMMA}"  # The size of the smallest cluster.
 
 
@@ -106,6 +107,14 @@ def _as_printed(cell: str, value: float | None) -> float | None:
 
 def _number_or_dash(value: float | None, style: str) -> str:
     return DASH if value is None else format(value, style)
+
+
+def with_late_marks(column: Column, are_late: Sequence[bool]) -> Column:
+    cells = list(column.cells)
+    for row, is_late in enumerate(are_late):
+        if is_late:
+            cells[row] += f" {LATE}"
+    return column._replace(cells=cells)
 
 
 def number_column(

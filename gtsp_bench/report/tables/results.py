@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from gtsp_bench.bench.storage.records import (
     FAILED,
@@ -12,6 +12,7 @@ from gtsp_bench.bench.storage.records import (
     heuristics_of,
     instances_of,
 )
+from gtsp_bench.report.analysis.lateness import is_late
 from gtsp_bench.report.analysis.references import (
     EXPLANATIONS,
     Reference,
@@ -21,7 +22,14 @@ from gtsp_bench.report.analysis.references import (
 from gtsp_bench.report.analysis.statistics import by_starting_tour, half_width, mean
 from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock, Layout
 from gtsp_bench.report.tables.notes import explain_dashes, notes_on, remarks_on
-from gtsp_bench.report.tables.result_table import DASH, GAMMA, MISSING, Column, ResultTable
+from gtsp_bench.report.tables.result_table import (
+    DASH,
+    GAMMA,
+    MISSING,
+    Column,
+    ResultTable,
+    with_late_marks,
+)
 
 _MAX_DECIMALS = 6
 
@@ -101,11 +109,20 @@ def _block_columns(
     for name, label in zip(names, block.labels or names, strict=True):
         rows = [[samples[name][instance]] for instance in instances]
         rows.append([samples[name][i] for i in complete if samples[name][i]])
-        columns.append(_means_column(title, label, rows, [*gaps[name].values(), DASH], decimals))
+        column = _means_column(title, label, rows, [*gaps[name].values(), DASH], decimals)
+        columns.append(with_late_marks(column, late_rows(cells, name, instances)))
     left_out = set(instances) - set(complete)
     if any(samples[name][instance] for name in names for instance in left_out):
         return columns, len(complete)
     return columns, None
+
+
+def late_rows(
+    cells: Mapping[tuple[str, str], list[Record]], heuristic: str, instances: Sequence[str]
+) -> list[bool]:
+    """Whether a heuristic had a late run on each instance, and then on any: for the average."""
+    rows = [any(map(is_late, cells.get((instance, heuristic), ()))) for instance in instances]
+    return [*rows, any(rows)]
 
 
 def _size_columns(records: Sequence[Record], instances: Sequence[str]) -> list[Column]:
