@@ -186,7 +186,10 @@ def run(
     finally:
         dismiss_idle()
         if records:
-            report = Report(in_order(records), layout, plan.instances, target_error)
+            done = {record.key for record in records}
+            missing = [run.blank.key for run in plan.runs if run.blank.key not in done]
+            finished = in_order(records)
+            report = Report(finished, layout, plan.instances, target_error, missing=missing)
             click.echo(report.render(style), nl=False)
     if folder and folder.unsaved:
         raise GtspError(f"{len(folder.unsaved)} records could not be stored. {folder.failure}")
@@ -206,7 +209,24 @@ def run(
 @click.option("--out", type=FOLDER, help="Where to write the report. [default: the one FOLDER]")
 @_BEST_KNOWN_OPTION
 @_TARGET_OPTION
-@click.option("--config", type=CONFIG, help="Take the table's title and layout from this config.")
+@click.option(
+    "--published",
+    multiple=True,
+    metavar="WHICH",
+    help="Add published results as columns: all; glns, glkh, gk or schmidt-irnich; or a CSV file.",
+)
+@click.option(
+    "--instances",
+    multiple=True,
+    metavar="WHICH",
+    help="Report on only these: names, patterns of names, ranges of m, groups or files.",
+)
+@click.option(
+    "--heuristic", "heuristics", multiple=True, metavar="NAME", help="Report on only these columns."
+)
+@click.option(
+    "--config", type=CONFIG, help="Take the title and layout from this config. [default: the run's]"
+)
 @click.option(
     "--plot-format",
     "images",
@@ -222,6 +242,9 @@ def report(
     out: Path | None,
     best_known: str | None,
     target_error: float,
+    published: tuple[str, ...],
+    instances: tuple[str, ...],
+    heuristics: tuple[str, ...],
     config: Path | None,
     images: tuple[str, ...],
 ) -> None:
@@ -231,19 +254,30 @@ def report(
     heuristic that was run differently in two folders gets a column for each.
     """
     from gtsp_bench.bench.experiment import configure
-    from gtsp_bench.bench.storage.folder import read_records, rescored
-    from gtsp_bench.bench.storage.merging import merged
+    from gtsp_bench.bench.storage.folder import rescored
+    from gtsp_bench.bench.storage.study import read_study
+    from gtsp_bench.library.published import published_columns
     from gtsp_bench.report.tables.layout import layout_from
     from gtsp_bench.report.tables.report import Report
     from gtsp_bench.report.writing import write_report
 
     if len(folders) > 1 and not out:
         raise GtspError("Say with --out where the report on these folders is to go.")
-    distinct = {folder.resolve(): folder for folder in folders}.values()
-    records = merged({folder: read_records(folder) for folder in distinct})
-    if best_known:
-        records = rescored(records, Path(best_known))
-    contents = Report(records, layout_from(configure(config, {})[1]), target_pct=target_error)
+    study = read_study(folders, instances, heuristics)
+    records = rescored(study.records, Path(best_known)) if best_known else study.records
+    presentation = study.presentation
+    if config:
+        _, presentation = configure(config, {})
+    contents = Report(
+        records,
+        layout_from(presentation),
+        target_pct=target_error,
+        missing=study.missing,
+        invocations=study.invocations,
+        published=published_columns(published),
+    )
+    if study.missing and style in ("csv", "json"):
+        warn(contents.warnings[0])
     click.echo(contents.render(style), nl=False)
     write_report(contents, out or folders[0], images)
     note(f"The report's files are in {out or folders[0]}; open report.html.")

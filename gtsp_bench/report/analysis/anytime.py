@@ -16,7 +16,7 @@ from gtsp_bench.report.analysis.references import references_of
 DEFAULT_TARGET_PCT = 1.0
 TARGETS_PCT = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
 
-_TIE = 1e-9  # In per cent: a real cost may differ from an equal one in its last digits.
+TIE_PCT = 1e-9  # In per cent: a real cost may differ from an equal one in its last digits.
 
 
 class ErrorTrace(NamedTuple):
@@ -40,7 +40,7 @@ class ErrorTrace(NamedTuple):
         return np.append(math.inf, self.errors)[np.searchsorted(self.seconds, times, "right")]
 
     def time_to(self, error: float) -> float | None:
-        reached = self.seconds[self.errors <= error + _TIE]
+        reached = self.seconds[self.errors <= error + TIE_PCT]
         return float(reached[0]) if len(reached) and not self.is_late else None
 
     def time_searching_for(self, error: float) -> float:

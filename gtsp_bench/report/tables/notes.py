@@ -8,16 +8,31 @@ from gtsp_bench.bench.storage.records import (
     NOT_APPLICABLE,
     NOT_INSTALLED,
     OK,
+    Key,
     Record,
     by_heuristic,
     name_since_version_2,
 )
+from gtsp_bench.errors import first_few
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
-from gtsp_bench.report.tables.result_table import DASH, MISSING
+from gtsp_bench.report.tables.result_table import DASH, LATE, MISSING
 
 _LOW_CPU_SHARE = 0.8
 _NOTABLE_OVERRUN = 0.1  # As a share of the limit,
 _NOTABLE_OVERRUN_S = 0.05  # and in seconds.
+
+LATE_NOTE = (
+    f"{LATE}: a run had no tour by its time limit, and its first one counts. It is no hit, and a "
+    "heuristic that is late in most runs on an instance ranks behind those in time."
+)
+
+
+def note_on_missing(done: int, missing: Sequence[Key]) -> str:
+    cells = dict.fromkeys(f"{heuristic} on {instance}" for instance, heuristic, _ in missing)
+    return (
+        f"Unfinished: {done} of {done + len(missing)} runs. "
+        f"Runs are missing for {first_few(list(cells))}."
+    )
 
 
 def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
@@ -115,7 +130,7 @@ def _on_overruns(records: Sequence[Record]) -> Iterator[str]:
         if late := [run.overrun_s or 0 for run in runs if _is_late(run)]:
             yield (
                 f"{heuristic} overran its time limit in {len(late)} of {len(runs)} runs, "
-                f"by up to {max(late):.3g} s."
+                f"by up to {max(late):.3g} s. The cost at the limit counts."
             )
 
 

@@ -106,7 +106,10 @@ def _as_printed(cell: str, value: float | None) -> float | None:
 
 
 def _number_or_dash(value: float | None, style: str) -> str:
-    return DASH if value is None else format(value, style)
+    if value is None:
+        return DASH
+    text = format(value, style)
+    return text.lstrip("-") if float(text) == 0 else text
 
 
 def with_late_marks(column: Column, are_late: Sequence[bool]) -> Column:

@@ -96,7 +96,7 @@ def _block_columns(
     cells = by_cell(records)
     names = block.heuristics or heuristics_of(records)
     samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}
-    gaps = {name: {i: _gap(cells[i, name]) for i in instances} for name in names}
+    gaps = {name: {i: gap_text(cells[i, name]) for i in instances} for name in names}
 
     def is_complete(instance: str, name: str) -> bool:
         is_excused = as_published and gaps[name][instance] == DASH
@@ -177,7 +177,7 @@ def _spread(row: Samples) -> float | None:
     return half_width(row) if row and all(row) else None
 
 
-def _gap(runs: list[Record]) -> str:
+def gap_text(runs: list[Record]) -> str:
     if any(run.status == FAILED for run in runs):
         return "failed"
     return DASH if runs and runs[0].status != NOT_INSTALLED else MISSING

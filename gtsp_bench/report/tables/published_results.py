@@ -1,0 +1,110 @@
+"""Published results as columns. They were not run here, so nothing tests or ranks them."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.library.published import PublishedColumn, PublishedResult
+from gtsp_bench.model.result import percent_above
+from gtsp_bench.report.analysis.references import references_of
+from gtsp_bench.report.tables.result_table import Column, number_column
+
+_ERRORS = "Published error, %"
+_TIMES = "Published time, s"
+
+
+class _Cell(NamedTuple):
+    result: PublishedResult
+    reference: float  # Ours.
+
+    def error_pct(self) -> float:
+        return percent_above(self.result.mean_against(self.reference), self.reference)
+
+    def hits(self) -> float | None:
+        """Hits of another reference than ours say nothing."""
+        return self.result.hits if self.result.reference in (None, self.reference) else None
+
+
+class PublishedResults:
+    """Some published columns, on the rows of a table. Each ends with its mean."""
+
+    def __init__(
+        self, columns: Sequence[PublishedColumn], records: Sequence[Record], rows: Sequence[str]
+    ) -> None:
+        references = references_of(records)
+        fingerprints = {record.instance: record.fingerprint for record in records}
+        self._columns: list[tuple[PublishedColumn, list[_Cell | None]]] = []
+        for column in columns:
+            cells: list[_Cell | None] = []
+            for name in rows:
+                result = column.result_for(name, fingerprints.get(name, ""))
+                if result and name in references:
+                    cells.append(_Cell(result, references[name].cost))
+                else:
+                    cells.append(None)
+            self._columns.append((column, cells))
+
+    def by_measure(self) -> list[Column]:
+        """All their errors, and then all their times."""
+        errors = []
+        times = []
+        for column, cells in self._columns:
+            errors.append(_figures(column.solver, cells, _Cell.error_pct, ".2f", _ERRORS))
+            times.append(_figures(column.solver, cells, _seconds, ".4g", _TIMES))
+        return errors + times
+
+    def by_solver(self) -> list[Column]:
+        found = []
+        for column, cells in self._columns:
+            group = f"{column.solver}, published"
+            if any(cell and cell.result.best_cost for cell in cells):
+                found.append(_figures("Best", cells, _best_cost, ".10g", group))
+            found.append(_figures("Error, %", cells, _Cell.error_pct, ".2f", group))
+            found.append(_hits(cells, group))
+            found.append(_figures("Time, s", cells, _seconds, ".4g", group))
+        return found
+
+    def notes(self) -> list[str]:
+        notes = []
+        for column, cells in self._columns:
+            cpu = column.cpu or "a CPU that is not stated"
+            note = f"{column.solver}, published: from {column.source}, on {cpu}."
+            if None in cells:
+                note += f" Its averages cover {len(cells) - cells.count(None)} of the instances."
+            notes.append(note)
+        if notes:
+            notes.append(
+                "Published results were not run here, and are in no test or ranking. Their errors "
+                "are converted to our reference. A published time may be the limit of the runs."
+            )
+        return notes
+
+
+def _seconds(cell: _Cell) -> float | None:
+    return cell.result.seconds
+
+
+def _best_cost(cell: _Cell) -> float | None:
+    return cell.result.best_cost
+
+
+def _figures(
+    label: str,
+    cells: Sequence[_Cell | None],
+    figure: Callable[[_Cell], float | None],
+    style: str,
+    group: str,
+) -> Column:
+    values = [None if cell is None else figure(cell) for cell in cells]
+    known = [value for value in values if value is not None]
+    average = fmean(known) if known else None
+    return number_column(label, [*values, average], style, group)
+
+
+def _hits(cells: Sequence[_Cell | None], group: str) -> Column:
+    column = _figures("Hits", cells, _Cell.hits, ".3g", group)
+    for row, cell in enumerate(cells):
+        if cell and cell.hits() is not None and cell.result.runs:
+            column.cells[row] += f"/{cell.result.runs:g}"
+    return column
