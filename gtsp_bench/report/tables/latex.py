@@ -1,9 +1,17 @@
 """Tables as LaTeX that needs only booktabs. Whatever a user named stays text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from gtsp_bench.report.tables.layout import MEASURES
+from gtsp_bench.report.tables.pagination import (
+    A4_WITH_NARROW_MARGINS,
+    ARTICLE,
+    Part,
+    lines_of,
+    parts_of,
+)
 from gtsp_bench.report.tables.result_table import DASH, GAMMA, LATE, Column, ResultTable, printable
 
 _ESCAPES = {
@@ -54,14 +62,41 @@ def _heuristic_in_paper_notation(name: str) -> str:
     return text
 
 
+_FLOATS_AT_ONCE = 10  # LaTeX can hold only so many while they wait for a page.
+
+
+def _broken(text: str, typeset: Callable[[str], str] = escape) -> str:
+    """A text in one cell, on several lines if it is long."""
+    lines = lines_of(text)
+    if len(lines) == 1:
+        return typeset(text)
+    stacked = r"\\".join(map(escape, lines))
+    return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{stacked}\end{{tabular}}"
+
+
 def as_latex(table: ResultTable) -> str:
-    """A float to \\input, with a caption and the label tab:NAME."""
-    lines = [r"\begin{table}[ht]", _SMALL_TYPE]
-    if table.caption:
-        lines.append(_caption(table.caption, table.name))
-    lines += _tabular(table)
-    lines += _notes(table.notes)
-    return "\n".join([*lines, r"\end{table}", ""])
+    """Floats to \\input, with one number, a caption and the label tab:NAME.
+
+    A table that is too wide or too long for a page goes on in further floats.
+    """
+    page = A4_WITH_NARROW_MARGINS if table.as_published else ARTICLE
+    parts = parts_of(table, page)
+    lines = []
+    for index, part in enumerate(parts):
+        if index and index % _FLOATS_AT_ONCE == 0:
+            lines.append(r"\clearpage")
+        placement = "ht" if len(parts) == 1 and table.as_published else "htbp"
+        lines += [rf"\begin{{table}}[{placement}]", _SMALL_TYPE]
+        if table.caption and index:
+            title = escape(_TABLE_NUMBER.sub("", table.caption))
+            lines.append(rf"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued)}}")
+        elif table.caption:
+            lines.append(_caption(table.caption, table.name))
+        lines += _tabular(table, part)
+        if part is parts[-1]:
+            lines += _notes(table.notes)
+        lines.append(r"\end{table}")
+    return "\n".join([*lines, ""])
 
 
 def as_subtables(parts: Sequence[ResultTable], caption: str, name: str) -> str:
@@ -72,7 +107,7 @@ def as_subtables(parts: Sequence[ResultTable], caption: str, name: str) -> str:
             lines.append(r"\qquad")
         title = escape(_TABLE_NUMBER.sub("", part.title))
         lines.append(r"\begin{tabular}{@{}c@{}}")
-        lines += _tabular(part)
+        lines += _tabular(part, Part(part.columns, range(len(part.rows))))
         lines += [rf"\\ \addlinespace ({letter}) {title}", r"\end{tabular}"]
     lines += _notes(dict.fromkeys(note for part in parts for note in part.notes))
     return "\n".join([*lines, _caption(caption, name), r"\end{table}", ""])
@@ -91,18 +126,19 @@ def _line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _tabular(table: ResultTable) -> list[str]:
+def _tabular(whole: ResultTable, part: Part) -> list[str]:
+    table = replace(whole, columns=part.columns)
     groups = _groups_as_published(table) if table.as_published else table.groups
     columns = [column for _, group in groups for column in group]
     typeset = in_paper_notation if table.as_published else escape
-    rows = _rows_as_published(columns) if table.as_published else _rows_with_bests(table)
-    if table.has_average:
+    rows = _rows_as_published(columns, part) if table.as_published else _rows_in_bold(whole, part)
+    if table.has_average and part.rows.stop == len(table.columns[0].cells):
         rows.insert(-1, r"\midrule")
     return [
         rf"\begin{{tabular}}{{{''.join(map(_alignment, columns))}}}",
         r"\toprule",
         *_spanners(groups, is_trimmed=not table.as_published),
-        _line(typeset(column.label) for column in columns),
+        _line(_broken(column.label, typeset) for column in columns),
         r"\midrule",
         *rows,
         r"\bottomrule",
@@ -143,24 +179,30 @@ def _spanners(groups: Sequence[tuple[str, list[Column]]], is_trimmed: bool) -> l
         first = last + 1
         last += len(columns)
         alignment = "l" if columns[0].is_text else "c"
-        spans.append(rf"\multicolumn{{{len(columns)}}}{{{alignment}}}{{{escape(title)}}}")
+        spans.append(rf"\multicolumn{{{len(columns)}}}{{{alignment}}}{{{_broken(title)}}}")
         if title:
             rules.append(rf"\cmidrule{trim}{{{first}-{last}}}")
     return [_line(spans), " ".join(rules)] if rules else []
 
 
-def _rows_as_published(columns: Sequence[Column]) -> list[str]:
-    count = len(columns[0].cells)
-    by_column = [column.cells or [""] * count for column in columns]
-    return [_line(map(in_paper_notation, row)) for row in zip(*by_column, strict=True)]
+def _rows_as_published(columns: Sequence[Column], part: Part) -> list[str]:
+    lines = []
+    for row in part.rows:
+        cells = ["" if column is _SPACER else column.cells[row] for column in columns]
+        lines.append(_line(_broken(cell, in_paper_notation) for cell in cells))
+    return lines
 
 
-def _rows_with_bests(table: ResultTable) -> list[str]:
-    def typeset(text: str, is_best: bool) -> str:
-        return rf"\textbf{{{escape(text)}}}" if is_best else escape(text)
+def _rows_in_bold(whole: ResultTable, part: Part) -> list[str]:
+    """A part's rows, with those cells in bold that are the best in the whole table."""
+    position = {id(column): index for index, column in enumerate(whole.columns)}
+    bests = whole.bests
 
-    rows = zip(table.rows, table.bests(), strict=True)
-    return [_line(map(typeset, row, bests)) for row, bests in rows]
+    def typeset(column: Column, row: int) -> str:
+        text = _broken(column.cells[row])
+        return rf"\textbf{{{text}}}" if bests[row][position[id(column)]] else text
+
+    return [_line(typeset(column, row) for column in part.columns) for row in part.rows]
 
 
 def latex_document(names: Sequence[str]) -> str:

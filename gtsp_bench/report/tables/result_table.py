@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 DASH = "—"
@@ -68,7 +69,7 @@ class ResultTable:
     def all_notes(self) -> list[str]:
         return [*self.notes, *self.remarks]
 
-    @property
+    @cached_property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
@@ -82,6 +83,7 @@ class ResultTable:
         """The title, or else what the groups of columns show."""
         return self.title or "; ".join(dict.fromkeys(name for name, _ in self.groups if name))
 
+    @cached_property
     def bests(self) -> list[tuple[bool, ...]]:
         """For each cell, whether it is the best of several in its row and group, as printed."""
         marks: list[list[bool]] = []
