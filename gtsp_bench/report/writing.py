@@ -10,12 +10,15 @@ from typing import Any
 from gtsp_bench.bench.paper import PaperTable, Reproduction
 from gtsp_bench.errors import warn
 from gtsp_bench.files import write_atomically
+from gtsp_bench.report.analysis.lateness import share_one_limit
 from gtsp_bench.report.page.html import Picture, render_page
-from gtsp_bench.report.plots.canvas import image_of
+from gtsp_bench.report.plots.canvas import image_of, remove_titles
 from gtsp_bench.report.plots.convergence import convergence
+from gtsp_bench.report.plots.critical_difference import critical_difference
 from gtsp_bench.report.plots.pareto import error_against_time, held_out_front
 from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.plots.scaling import time_against_m
+from gtsp_bench.report.plots.targets import targets_reached
 from gtsp_bench.report.reproduction.document import reproduction_report, summary
 from gtsp_bench.report.tables.latex import as_subtables, latex_document
 from gtsp_bench.report.tables.layout import layout_from
@@ -34,28 +37,44 @@ def _write_table(table: ResultTable, folder: Path) -> None:
         write_atomically(folder / f"{table.name}_numbers.csv", as_plain_csv(table))
 
 
+_MOST_IN_A_DIAGRAM = 30
+
+
+_PLOTS_OF_TIME = ("error_against_time", "time_against_m")
+
+
 def _figures(report: Report) -> Iterator[tuple[str, Any]]:
     if not importlib.util.find_spec("matplotlib"):
         warn("No plots were drawn: they need matplotlib, the [plot] extra.")
         return
+    records = report.records
     if report.halves:
         yield "front", held_out_front(report.halves)
         return
     if report.races:
         yield "convergence", convergence(report.races, report.heuristics)
-    for plot in (error_against_time, performance_profiles, time_against_m):
-        yield plot.__name__, plot(report.records)
+        yield "targets_reached", targets_reached(report.races, report.heuristics)
+    yield "error_against_time", error_against_time(records)
+    yield "performance_profiles", performance_profiles(records, not share_one_limit(records))
+    yield "time_against_m", time_against_m(records)
+    if report.ranking and len(report.ranking.mean_ranks) <= _MOST_IN_A_DIAGRAM:
+        yield "critical_difference", critical_difference(report.ranking)
 
 
 def write_report(report: Report, folder: Path, images: Sequence[str]) -> None:
     for table in report.all_tables:
         _write_table(table, folder)
+    left_off_the_page = _PLOTS_OF_TIME if share_one_limit(report.records) else ()
     pictures = []
     for name, figure in _figures(report):
-        drawn = {kind: image_of(figure, kind) for kind in {*images, "png"}}
+        drawn = {kind: image_of(figure, kind) for kind in ("png", "svg")}
+        if "pdf" in images:
+            remove_titles(figure)
+            drawn["pdf"] = image_of(figure, "pdf")
         for kind in images:
             write_atomically(folder / f"{name}.{kind}", drawn[kind])
-        pictures.append(Picture(name.replace("_", " ").capitalize(), drawn["png"]))
+        if name not in left_off_the_page:
+            pictures.append(Picture(name, drawn["png"], drawn["svg"]))
     write_atomically(folder / "report.html", render_page(report, pictures))
 
 

@@ -1,9 +1,10 @@
 """What counts of a run that went on past its time limit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from gtsp_bench.bench.contenders.time_limits import cutoff_for
-from gtsp_bench.bench.storage.records import OK, Record
+from gtsp_bench.bench.storage.records import OK, Record, instances_of
 
 
 def limit_of(record: Record) -> float | None:
@@ -30,3 +31,11 @@ def is_late(record: Record) -> bool:
     if record.trace:
         seconds, _ = record.trace[0]
     return seconds > cutoff_for(limit_of(record))
+
+
+def share_one_limit(records: Sequence[Record]) -> bool:
+    """Whether all contenders search until the same limits, so that their times say nothing."""
+    finished = [record for record in records if record.status == OK]
+    limits = {(record.instance, limit_of(record)) for record in finished}
+    is_limited = all(record.trace and limit_of(record) for record in finished)
+    return bool(finished) and is_limited and len(limits) == len(instances_of(finished))

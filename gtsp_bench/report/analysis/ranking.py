@@ -1,5 +1,6 @@
 """One ranking of the heuristics over all instances, with the test of whether they differ at all."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -36,6 +37,18 @@ class Ranking(NamedTuple):
     test: str
     p_value: float
     critical_difference: float
+
+    def indistinguishable(self) -> list[tuple[int, int]]:
+        """The first and last place of each longest run of ranks within the critical difference."""
+        ranks = list(self.mean_ranks.values())
+        groups: list[tuple[int, int]] = []
+        reached = 0
+        for first, rank in enumerate(ranks):
+            last = bisect.bisect_right(ranks, rank + self.critical_difference) - 1
+            if last > max(first, reached):
+                groups.append((first, last))
+                reached = last
+        return groups
 
 
 def rank(records: Sequence[Record]) -> Ranking | None:

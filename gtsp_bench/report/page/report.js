@@ -38,10 +38,12 @@ function add(parent, tag, attributes, text = "") {
   return parent.appendChild(node);
 }
 
-function stroke(index) {
-  const dashes = DASHES[Math.floor(index / COLOURS.length) % DASHES.length];
+// Each curve is thinner than the last and dashed otherwise, so that none hides an equal one.
+function stroke(index, count) {
+  const width = 1.5 + Math.min(3, count - 1) * (1 - index / Math.max(1, count - 1));
   const colour = "#" + COLOURS[index % COLOURS.length];
-  return { stroke: colour, "stroke-width": 2, "stroke-dasharray": dashes, fill: "none" };
+  const dashes = DASHES[index % DASHES.length];
+  return { stroke: colour, "stroke-width": width, "stroke-dasharray": dashes, fill: "none" };
 }
 
 function powersOfTen(low, high) {
@@ -87,12 +89,30 @@ function drawCurves(svg, data, [, firstTime, lastTime, series]) {
         return [change[0], until].map((step) => `${x(step / (data.steps - 1))},${y(change[column])}`);
       });
     const [lows, means, highs] = [1, 2, 3].map(stairs);
-    const fill = stroke(index).stroke;
+    const line = stroke(index, data.heuristics.length);
+    const fill = line.stroke;
     add(svg, "polygon", { points: [...lows, ...highs.reverse()].join(" "), fill, opacity: 0.2 });
-    add(svg, "polyline", { points: means.join(" "), ...stroke(index) });
+    add(svg, "polyline", { points: means.join(" "), ...line });
     const [cx, cy] = means.at(-1).split(",");
-    add(add(svg, "circle", { cx, cy, r: 4, fill }), "title", {}, data.heuristics[index]);
+    const ring = { cx, cy, r: 3 + 2.5 * (index % 6), fill: "none", stroke: fill, "stroke-width": 1.5 };
+    add(add(svg, "circle", ring), "title", {}, data.heuristics[index]);
   }
+}
+
+// The chart as a file of its own, with its legend below it.
+function addressOf(svg, data) {
+  const { width, height } = svg.getBoundingClientRect();
+  const copy = svg.cloneNode(true);
+  const count = data.heuristics.length;
+  for (const [index, name] of data.heuristics.entries()) {
+    const y = height + 18 * index + 10;
+    add(copy, "line", { x1: MARGIN.left, x2: MARGIN.left + 28, y1: y, y2: y, ...stroke(index, count) });
+    add(copy, "text", { x: MARGIN.left + 36, y: y + 4 }, name);
+  }
+  copy.setAttribute("width", width);
+  copy.setAttribute("height", height + 18 * count + 4);
+  copy.setAttribute("style", "font: 12px sans-serif");
+  return "data:image/svg+xml," + encodeURIComponent(new XMLSerializer().serializeToString(copy));
 }
 
 if (document.getElementById("data")) {
@@ -101,10 +121,18 @@ if (document.getElementById("data")) {
   for (const [name] of data.instances) choice.append(new Option(name));
   for (const index of data.heuristics.keys()) {
     const entry = document.getElementById("legend").appendChild(document.createElement("span"));
-    add(add(entry, "svg", {}), "line", { x2: 28, y1: 4, y2: 4, ...stroke(index) });
+    add(add(entry, "svg", {}), "line", { x2: 28, y1: 4, y2: 4, ...stroke(index, data.heuristics.length) });
     entry.append(data.heuristics[index]);
   }
-  const draw = () => drawCurves(svg, data, data.instances[choice.selectedIndex]);
+  const draw = () => {
+    const chosen = data.instances[choice.selectedIndex];
+    const failed = chosen.at(-1);
+    drawCurves(svg, data, chosen);
+    document.getElementById("absent").textContent = failed.length ? `Failed here: ${failed.join(", ")}.` : "";
+    document.getElementById("save-curves").href = addressOf(svg, data);
+  };
+  // Going back to the page may restore the selector after this script has run, without an event.
+  window.addEventListener("pageshow", () => setTimeout(draw));
   choice.addEventListener("change", draw);
   window.addEventListener("resize", draw);
   draw();

@@ -13,6 +13,7 @@ from gtsp_bench.errors import GtspError, require
 from gtsp_bench.files import IMAGES, write_atomically
 
 _LEGEND_ROWS = 18
+_DASHES = ("-", "--", ":", "-.")
 
 
 class Mean(NamedTuple):
@@ -52,10 +53,17 @@ def new_figure(columns: int = 1, size: tuple[float, float] = (7.5, 4.8)) -> tupl
     return figure, axes
 
 
-def styles() -> Iterator[dict[str, str]]:
-    """A colour and a marker for each series; no pair repeats in the first seventy."""
+def styles() -> Iterator[dict[str, Any]]:
+    """A colour and a marker for each series. Markers are hollow, so that equal ones all show."""
     for index, marker in enumerate(itertools.cycle("os^Dv<>")):
-        yield {"color": f"C{index % 10}", "marker": marker}
+        yield {"color": f"C{index % 10}", "marker": marker, "markerfacecolor": "none"}
+
+
+def line_styles(count: int) -> Iterator[dict[str, Any]]:
+    """Styles for some curves. Each is thinner than the last, so that none hides an equal one."""
+    for index, style in zip(range(count), styles(), strict=False):
+        width = 1.1 + min(2, 0.6 * (count - 1)) * (1 - index / max(1, count - 1))
+        yield {**style, "linewidth": width, "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def literal(text: str) -> str:
@@ -106,9 +114,18 @@ def add_legend(figure: Any, axes: Any) -> None:
 
 def image_of(figure: Any, kind: str) -> bytes:
     image = io.BytesIO()
-    with require("matplotlib", "plot").rc_context({"agg.path.chunksize": 10_000}):
+    settings = {"agg.path.chunksize": 10_000, "pdf.fonttype": 42}  # Journals refuse Type 3 fonts.
+    with require("matplotlib", "plot").rc_context(settings):
         figure.savefig(image, format=kind, dpi=150)
     return image.getvalue()
+
+
+def remove_titles(figure: Any) -> None:
+    """Prepare a figure for a paper, in which its caption says what it is."""
+    if figure.get_suptitle():
+        figure.suptitle("")
+    for axes in figure.axes:
+        axes.set_title("")
 
 
 def save(figure: Any, path: Path) -> None:

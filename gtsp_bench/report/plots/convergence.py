@@ -29,9 +29,9 @@ def convergence(all_races: dict[str, Race], heuristics: Sequence[str]) -> Any:
         times = time_steps(min(began), 1.001 * last, _STEPS)
         at = [times * unit for unit in units]
         curves = [curve([race.runs[name] for race in races], at) for name in names]
-        for name, each, style in zip(names, curves, canvas.styles(), strict=False):
+        for name, each, style in zip(names, curves, canvas.line_styles(len(names)), strict=False):
             label = canvas.literal(name)
-            axes.step(times, each.mean, where="post", label=label, markevery=[-1], **style)
+            axes.step(times, each.mean, where="post", label=label, markevery=[-1], ms=9, **style)
             band = {"step": "post", "color": style["color"], "alpha": 0.2, "linewidth": 0}
             axes.fill_between(times, each.low, each.high, **band)
         errors = np.ravel(curves)

@@ -23,10 +23,11 @@ def ratios_to_best(
     }
 
 
-def performance_profiles(records: Sequence[Record]) -> Any:
+def performance_profiles(records: Sequence[Record], with_time: bool = True) -> Any:
     results = canvas.means(records)
     count = len({instance for cells in results.values() for instance in cells})
-    figure, (by_cost, by_time) = canvas.new_figure(2, (10, 4.4))
+    figure, _ = canvas.new_figure(2, (10, 4.4)) if with_time else canvas.new_figure()
+    by_cost = figure.axes[0]
     ratios = ratios_to_best(results, "cost")
     excesses = {name: [100 * (ratio - 1) for ratio in each] for name, each in ratios.items()}
     # The axis is logarithmic, or one bad tour would crowd all the others against its end.
@@ -34,9 +35,11 @@ def performance_profiles(records: Sequence[Record]) -> Any:
     by_cost.set(
         xlabel="Tour cost above the least, % (logarithmic)", ylabel="Share of instances within that"
     )
-    _draw_profiles(by_time, ratios_to_best(results, "time_ms"), 1, count)
-    by_time.set(xlabel="Running time / the least (logarithmic)", xscale="log")
-    canvas.label_log_axis(by_time.xaxis)
+    if with_time:
+        by_time = figure.axes[1]
+        _draw_profiles(by_time, ratios_to_best(results, "time_ms"), 1, count)
+        by_time.set(xlabel="Running time / the least (logarithmic)", xscale="log")
+        canvas.label_log_axis(by_time.xaxis)
     figure.suptitle("Performance profiles")
     canvas.add_legend(figure, by_cost)
     return figure
@@ -45,7 +48,7 @@ def performance_profiles(records: Sequence[Record]) -> Any:
 def _draw_profiles(axes: Any, series: dict[str, list[float]], left: float, count: int) -> float:
     """Draw each heuristic's share of the instances up to each value. Returns the right end."""
     right = 1.02 * max((values[-1] for values in series.values()), default=1) or 1
-    for (name, values), style in zip(series.items(), canvas.styles(), strict=False):
+    for (name, values), style in zip(series.items(), canvas.line_styles(len(series)), strict=False):
         shares = [solved / count for solved in (*range(len(values) + 1), len(values))]
         label = canvas.literal(name)
         axes.step(
