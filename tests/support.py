@@ -4,6 +4,7 @@ import csv
 import json
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 import gtsp_bench
+from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.cli import main
 from gtsp_bench.formats.tsplib.instances import render_gtsp
@@ -103,3 +105,22 @@ def is_alive(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def traced(instance, heuristic, trace, start=0):
+    return replace(
+        record(instance, heuristic, trace[-1][1], 10_000, start), trace=trace, time_limit_s=10
+    )
+
+
+RACE = [
+    traced("a", "x", [[1, 200], [2, 125], [4, 100]]),
+    traced("a", "x", [[1, 125], [6, 104]], start=1),
+    replace(record("a", "y", 101, time_ms=5000), time_limit_s=10),
+]
+
+
+def stored(folder, records):
+    for each in records:
+        Folder(Path(folder)).save(each)
+    return folder

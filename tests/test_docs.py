@@ -53,6 +53,12 @@ def test_the_examples_run(page, tsplib):
             assert text == Path("scripts/example_program.c").read_text()
             if not shutil.which("cc"):
                 pytest.skip("The rest of the page needs cc on the PATH")
+        elif language == "latex":
+            Path("paper.tex").write_text(text)
+            if not shutil.which("pdflatex"):
+                pytest.skip("The rest of the page needs pdflatex on the PATH")
+            log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "paper"])
+            assert not re.search(rb"Overfull|too large", log)
         elif language == "csv":
             Path("table.csv").write_text(text)
             assert as_json("solve", "table.csv")["feasible"]

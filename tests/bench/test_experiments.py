@@ -169,7 +169,7 @@ def test_a_newer_format_is_refused_and_a_damaged_record_is_run_again(base):
     succeed(*arguments)
     path = next(Path("out/records").iterdir())
     text = path.read_text()
-    path.write_text(text.replace('"format_version": 3', '"format_version": 4'))
+    path.write_text(text.replace('"format_version": 4', '"format_version": 5'))
     assert "newer gtsp-bench" in refusal("report", "out")
     path.write_text(text[:50])
     assert "damaged" in succeed(*arguments).stderr
@@ -221,9 +221,10 @@ def test_a_kill_in_the_middle_of_a_write(base):
     assert (
         subprocess.run([sys.executable, "-c", script, *arguments, "--out", "out"]).returncode == -9
     )
-    assert [path.suffix for path in Path("out/records").iterdir()] == [".part"]
+    assert [path.suffix for path in Path("out").rglob("*.*") if path.suffix] == [".part"]
     assert tours(as_json(*arguments, "--out", "out")) == tours(as_json(*arguments))
     assert [path.suffix for path in Path("out/records").iterdir()] == [".json"] * 2
+    assert not list(Path("out").rglob("*.part"))
 
 
 @pytest.mark.slow

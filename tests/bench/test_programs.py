@@ -323,8 +323,20 @@ def stand_ins(monkeypatch):
 def test_glkh_gets_its_parameter_file_its_lkh_and_its_folder(base, stand_ins):
     (record,) = as_json(*base, "--heuristic", "glkh[max_trials=5]", "--time-limit", 2, "--seed", 4)
     assert record["cost"] == cost_of(0)
-    for expected in ("'TIME_LIMIT': '2.0'", "'SEED': '5'", "'MAX_TRIALS': '5'", "'LKH', 'TMP'"):
+    for expected in ("'SEED': '5'", "'MAX_TRIALS': '5'", "'LKH', 'TMP'", "'PRECISION': '10'"):
         assert expected in stand_ins()
+    assert "'RUNS': '10', 'TIME_LIMIT': '0.2'" in stand_ins()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("peer", "largest", "precision"),
+    [("lkh", 4e6, 100), ("lkh", 39e6, 10), ("lkh", 99e6, 1), ("glkh", 9e6, 10), ("glkh", 99e6, 1)],
+)
+def test_precision_leaves_room_for_the_weights(stand_ins, peer, largest, precision):
+    Path("w.csv").write_text(f"0,1,{largest:.0f}\n2,0,1\n1,2,0\n")
+    invoke("run", "--instances", "w.csv", "--table", "matrix", "--heuristic", peer)
+    assert f"'PRECISION': '{precision}'" in stand_ins()
 
 
 def test_lkh_takes_only_a_plain_tsp(base, stand_ins):

@@ -1,18 +1,13 @@
 """Reports on traces and on several folders, and the page, from records made up for the purpose."""
 
 import csv
-import html
-import json
-import re
 import shutil
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support import as_json, record, refusal, succeed
+from support import RACE, as_json, record, refusal, stored
 
-from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.report.analysis.anytime import races
 from gtsp_bench.report.analysis.ranking import rank
 from gtsp_bench.report.plots.canvas import means
@@ -23,29 +18,6 @@ from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import as_latex, as_plain_csv
 from gtsp_bench.report.tables.report import Report
 from gtsp_bench.report.tables.results import results_table
-
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-
-
-def traced(instance, heuristic, trace, start=0):
-    return replace(
-        record(instance, heuristic, trace[-1][1], 10_000, start), trace=trace, time_limit_s=10
-    )
-
-
-RACE = [
-    traced("a", "x", [[1, 200], [2, 125], [4, 100]]),
-    traced("a", "x", [[1, 125], [6, 104]], start=1),
-    record("a", "y", 101, time_ms=5000),
-]
-
-
-def stored(folder, records):
-    for each in records:
-        Folder(Path(folder)).save(each)
-    return folder
 
 
 def notes(records):
@@ -154,55 +126,3 @@ def test_the_cost_profile_has_a_scale_however_close_the_costs(worst):
     figure = performance_profiles([record("a", "x", 100), record("a", "y", worst)])
     low, high = figure.axes[0].get_xlim()
     assert len([tick for tick in figure.axes[0].get_xticks() if low <= tick <= high]) >= 3
-
-
-ODD = "</script><script>document.title='run'</script><img src=//x>{{7*7}}"
-
-
-def page():
-    runs = [*RACE, traced(ODD, "x", [[3, 130]]), traced("b", "x", [[3, 109]])]
-    runs.append(replace(record("b", ODD, 100), status="failed", cost=None, message=ODD))
-    succeed("report", stored("out", runs))
-    return Path("out/report.html").read_text(encoding="utf-8")
-
-
-def test_the_page_refers_to_nothing_outside_and_users_text_stays_text():
-    text = page()
-    assert ODD not in text
-    assert ODD in html.unescape(text)
-    addresses = re.findall(r'(?:src|href)="([^"]*)"', text)
-    assert all(address.startswith("data:") for address in addresses)
-    assert len(addresses) == len(set(addresses)) == 1 + len(list(Path("out").glob("*.png")))
-
-
-PROBE = """<script>
-const table = [...document.querySelectorAll("table")].find((each) => each.tFoot);
-const column = () => [...table.tBodies[0].rows].map((row) => row.cells[1].textContent.trim());
-const sorted = () => (table.querySelectorAll("button")[1].click(), column());
-const lines = () => document.querySelectorAll("#curves polyline").length;
-const found = { up: sorted(), down: sorted(), lines: [lines()], title: document.title };
-found.options = [...instance.options].map((option) => option.text);
-instance.value = "b";
-instance.dispatchEvent(new Event("change"));
-found.lines.push(lines());
-document.documentElement.style.width = "360px";
-found.width = document.body.scrollWidth;
-found.images = [...document.images].map((image) => image.src.slice(0, 5));
-document.body.textContent = JSON.stringify(found);
-</script>"""
-
-
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
-def test_the_page_in_chromium():
-    probed = Path("probed.html").absolute()
-    probed.write_text(page().replace("</body>", f"{PROBE}</body>"), encoding="utf-8")
-    options = ["--headless", "--no-sandbox", "--user-data-dir=profile", "--dump-dom"]
-    options += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    shown = subprocess.run([CHROMIUM, *options, probed.as_uri()], capture_output=True, timeout=120)
-    found = json.loads(html.unescape(re.search(r"<body>(.*)", shown.stdout.decode())[1]))
-    assert [cell.split(".")[0] for cell in found["up"]] == ["2", "9", "30"]
-    assert found["down"] == found["up"][::-1]
-    assert (found["lines"][1], found["title"]) == (1, "GTSP benchmark report")
-    assert ODD in found["options"]
-    assert found["width"] <= 360
-    assert found["images"] == ["data:"] * 4

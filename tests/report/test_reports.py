@@ -166,7 +166,7 @@ def test_users_names_stay_text_everywhere():
     assert "\n" + r"a\_b\&c\% & " in latex
     assert r"\input" not in latex
     assert all(re.fullmatch(r"\w+\.json", path.name) for path in Path("out/records").iterdir())
-    assert len(list(Path("out").glob("*.png"))) == 3
+    assert len(list(Path("out").glob("*.png"))) == 4
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")

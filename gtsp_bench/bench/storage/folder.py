@@ -11,6 +11,8 @@ from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted
 
+_DRAFTS = f".{'[0-9a-f]' * 32}.part"  # What a crash in `write_atomically` leaves.
+
 
 class Folder:
     """A JSON file per record, each written atomically, so that a crash can damage none."""
@@ -58,7 +60,7 @@ class Folder:
                 notify(f"Waiting for the other process that is using {self.path}...")
                 lock.acquire()
         try:
-            for draft in (self.path / "records").glob(".*.part"):
+            for draft in (*self.path.glob(_DRAFTS), *(self.path / "records").glob(_DRAFTS)):
                 draft.unlink()
             yield
         finally:

@@ -92,7 +92,7 @@ def as_latex(table: ResultTable) -> str:
             lines.append(rf"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued)}}")
         elif table.caption:
             lines.append(_caption(table.caption, table.name))
-        lines += _tabular(table, part)
+        lines += [r"\smallskip", *_tabular(table, part)]
         if part is parts[-1]:
             lines += _notes(table.notes)
         lines.append(r"\end{table}")

@@ -54,6 +54,7 @@ class Plugin:
 
     def load(self) -> Callable[..., Any]:
         """Import the function. Call this only in a child process, since it runs a user's code."""
+        importlib.import_module("gtsp_bench.api")  # Or the first run would be charged for it.
         try:
             found = self._find()
         except (Exception, SystemExit) as error:
