@@ -122,7 +122,7 @@ def test_a_name_gives_its_parameters_back(value):
         ("mine.py:own[k=[]]", "no value"),
         ("2o_B[k=1]", "no parameters"),
         ("solve[memetic.childs=1]", "Did you mean children?"),
-        ("solve[memetic.children=many]", "its default is 15"),
+        ("solve[memetic.children=many]", "must be a whole number"),
     ],
 )
 def test_bad_parameters_are_refused(base, term, message):
