@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from gtsp_bench.errors import warn
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.tours import count_missing_edges, legs
+from gtsp_bench.model.tours import count_missing_edges, legs, visit_costs
 
 # No path weighs more, which leaves room to add and subtract several below INFINITY.
 _MAX_PATH_WEIGHT = 1 << 57
@@ -63,7 +63,8 @@ def finer_scale(
         return None
     low, _, missing = instance.weights.span
     edges = legs(instance, tour, closed).astype(float)
-    cap = 2 * (np.abs(edges).sum().item() + instance.m * max(0, -low))
+    visits = np.abs(visit_costs(instance, tour)).sum().item()
+    cap = 2 * (np.abs(edges).sum().item() + visits + instance.m * max(0, -low))
     if not cap or scale.step <= _NEGLIGIBLE * _typical(edges):
         return None
     finer = _scale(instance, cap, 1, min(cap, missing or cap))

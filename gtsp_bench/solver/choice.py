@@ -12,6 +12,7 @@ from gtsp_bench.solver.decomposition.popmusic import Decomposition
 from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
 from gtsp_bench.solver.method import Method, Request
+from gtsp_bench.solver.normal_form import InNormalForm, normal_form
 from gtsp_bench.solver.race import MethodRace
 from gtsp_bench.solver.relaxed_start import RelaxedStart
 from gtsp_bench.solver.ruin_recreate.matrix.on_matrix import ruin_recreate_on_matrix
@@ -33,6 +34,13 @@ def require_known_method(name: object) -> None:
 
 
 def new_method(request: Request, may_compile_all: bool = False) -> Method:
+    """The method for a request's normal form."""
+    form = normal_form(request)
+    method = _method_for(form.request, may_compile_all)
+    return method if form.request is request else InNormalForm(form, method)
+
+
+def _method_for(request: Request, may_compile_all: bool) -> Method:
     """The method, or the race of several. A short call compiles only the first of them."""
     forced = request.parameters.method
     seconds = request.effort.time_limit
