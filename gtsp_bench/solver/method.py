@@ -1,6 +1,7 @@
 """The interface that each of the solver's methods meets, and what passes through it."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +19,7 @@ from gtsp_bench.model.tours import cost_of
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.strokes import Strokes, as_strokes
+from gtsp_bench.solver.structure import Structure, structure_of
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -57,6 +59,11 @@ class Request:
 
     def cost_of(self, tour: ArrayLike) -> float:
         return cost_of(self.instance, tour, self.ends.closed)
+
+    @cached_property
+    def structure(self) -> Structure:
+        choice = self.parameters.choice
+        return structure_of(self.instance, choice.samples, choice.neighbours)
 
 
 @dataclass(frozen=True)
@@ -133,6 +140,28 @@ class Budget:
 class Solution(NamedTuple):
     tour: list[int]
     iterations: int
+    is_optimal: bool = False  # Whether it has reached a lower bound.
+
+
+class BestTour:
+    """The shortest of some tours on the instance's own weights, which a search may have rounded."""
+
+    def __init__(self, request: Request, listener: Listener) -> None:
+        self._request = request
+        self._listener = listener
+        self._lock = threading.Lock()
+        self.tour: list[int] = []
+        self.cost = math.inf
+
+    def offer(self, tour: ArrayLike) -> float:
+        """Keep a tour if it is no longer than the best, and tell the listener. Returns its cost."""
+        cost = self._request.cost_of(tour)
+        with self._lock:
+            if cost <= self.cost:
+                self.tour = np.asarray(tour).tolist()
+                self.cost = cost
+                self._listener(cost)
+        return cost
 
 
 class Method(Protocol):

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from gtsp_bench.solver.method import Budget, Listener, Method
 
@@ -24,14 +24,18 @@ class SharedBudget:
     def is_spent(self) -> bool:
         return self._budget.left(self._iterations_per_thread) <= 0
 
+    def part(self, share: float) -> AbstractContextManager[Budget]:
+        """A share of the whole budget, or the rest if that is less."""
+        return _timed(self._budget.part(share, self._iterations_per_thread))
+
     def run(
         self, method: Method, start: list[int] | None, share: float, listener: Listener
     ) -> list[int]:
-        """A method's tour after a share of the whole budget, or after the rest if that is less."""
-        with _timed(self._budget.part(share, self._iterations_per_thread)) as part:
-            tour, iterations = method.improve(start, part, listener)
-        self.iterations += iterations
-        return tour
+        """A method's tour after a share of the budget."""
+        with self.part(share) as part:
+            found = method.improve(start, part, listener)
+        self.iterations += found.iterations
+        return found.tour
 
 
 @contextmanager

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gtsp_bench.model.weights import Weights, embedded, points_of
+from gtsp_bench.model.distances import METRICS
+from gtsp_bench.model.weights import Points, Weights, embedded, points_of
 
 
 def hilbert_order(points: np.ndarray) -> np.ndarray:
@@ -22,7 +23,15 @@ def hilbert_order(points: np.ndarray) -> np.ndarray:
     return np.argsort(keys, kind="stable")
 
 
+def norm_of(points: Points) -> float:
+    """The norm in which the distances between `embedded` points grow with their weights."""
+    metric = METRICS[points.metric]
+    return 2 if metric.is_geographic else metric.norm
+
+
 class Space:
+    """What is near what among some vertices: from where a visit ends to where another begins."""
+
     def __init__(self, weights: Weights, vertices: np.ndarray) -> None:
         from scipy.spatial import KDTree
 
@@ -38,7 +47,8 @@ class Space:
         """For each centre, a row of the `count` nearest vertices, the nearest first."""
         count = min(count, self.count)
         if self._points and self._tree is not None:
-            _, found = self._tree.query(embedded(self._points, centres), count)
+            exits = embedded(self._points, centres, exits=True)
+            _, found = self._tree.query(exits, count, p=norm_of(self._points))
             return self._vertices[found.reshape(len(centres), count)]
         rows = (self._weights.between(centre[None], self._vertices) for centre in centres)
         return self._vertices[np.array([_least(row, count) for row in rows])]

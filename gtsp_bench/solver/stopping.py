@@ -98,11 +98,11 @@ def run_method(
     def progress() -> Progress | None:
         return Progress(time.perf_counter() - budget.began, trace[-1].cost) if trace else None
 
-    (tour, iterations), interrupted = supervise(
+    (tour, iterations, is_optimal), interrupted = supervise(
         lambda: method.improve(start, budget, listener), budget, progress, observer
     )
     seconds = time.perf_counter() - budget.began
     result = new_result(instance, tour, closed, seconds, interrupted=interrupted)
-    if is_free(result.cost):
+    if is_free(result.cost) or (is_optimal and result.feasible):
         result = new_result(instance, tour, closed, seconds, optimal=True, lower_bound=result.cost)
     return Answer(result, iterations, ending_at(trace, seconds, result.cost))

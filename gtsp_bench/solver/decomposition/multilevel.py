@@ -13,18 +13,9 @@ from gtsp_bench.solver.decomposition.subproblem import SharedCycle
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings
 from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import DecompositionParameters
-from gtsp_bench.solver.space import Space, hilbert_order
+from gtsp_bench.solver.space import Space
 
 _FINEST = 14  # The finest grid has 2 to this power cells a side.
-
-
-def along_a_curve(weights: Weights, stops: np.ndarray) -> np.ndarray:
-    """Some stops in the order of a Hilbert curve, which takes next to no time."""
-    if not (points := points_of(weights)):
-        return stops
-    places = np.pad(embedded(points, stops), ((0, 0), (0, 1)))
-    widest = np.argsort(-np.ptp(places, axis=0), kind="stable")[:2]
-    return stops[hilbert_order(places[:, widest])]
 
 
 def construct(

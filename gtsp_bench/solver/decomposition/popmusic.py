@@ -10,7 +10,7 @@ from gtsp_bench.kernels.graph import assemble, cycle_weight
 from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem, StrokeProblem
-from gtsp_bench.solver.decomposition.multilevel import along_a_curve, construct, representatives
+from gtsp_bench.solver.decomposition.multilevel import construct, representatives
 from gtsp_bench.solver.decomposition.subproblem import (
     SharedCycle,
     cut_out,
@@ -24,11 +24,16 @@ from gtsp_bench.solver.memetic.restarts import (
     memetic_algorithm_for,
 )
 from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import DecompositionParameters
 from gtsp_bench.solver.space import Space
+
+# A first tour is rough, but has the better shape unless it is this much longer than the
+# nearest-neighbour tour.
+_FAR_LONGER = 1.5
 
 
 class Decomposition:
@@ -47,15 +52,19 @@ class Decomposition:
         tiny = assemble(np.zeros((1, 2, 2 + LANES), np.int32), np.ones(2, np.int64))
         self._algorithm = memetic_algorithm_for(request, as_strokes=request.strokes is not None)
         self._algorithm(tiny, new_rng(0, 0), request.parameters).compile()
+        self._nearest = nearest_neighbour_tour(request)
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
         request = self._request
         problem = self._problem
         sweeper = Sweeper(request, budget, self._rng)
         stops = representatives(problem.weights, self._vertices, request.instance.cluster_of)
-        quick = problem.to_cycle(start or along_a_curve(problem.weights, stops))
-        built = None if start else construct(request, problem.weights, stops, sweeper)
-        first = quick if built is None else problem.to_cycle(built)
+        best = BestTour(request, listener)
+        best.offer(self._nearest)
+        built = start or construct(request, problem.weights, stops, sweeper)
+        if built is None or request.cost_of(built) > _FAR_LONGER * best.cost:
+            built = best.tour
+        first = problem.to_cycle(built)
         cycle = SharedCycle(problem, first)
         schedule = _schedule(request.parameters.decomposition)
         cost = 0.0
@@ -64,8 +73,7 @@ class Decomposition:
             """Cost the tour in full, since gains drift by rounding."""
             nonlocal cost
             tour = problem.to_tour(vertices)
-            cost = request.cost_of(tour)
-            listener(cost)
+            cost = best.offer(tour)
             return tour.tolist()
 
         def on_gain(gain: float) -> None:
@@ -75,32 +83,28 @@ class Decomposition:
             cost -= gain
             listener(cost)
 
-        best = tell(cycle.vertices)
+        latest = tell(cycle.vertices)
         affordable = 0.0
         has_searched_the_whole = False
         idle = 0  # The sweeps since the latest that gained.
         while (before := sweeper.left()) > 0:
             if not has_searched_the_whole and self._can_afford_the_whole(affordable):
                 is_final = self._search_the_whole(cycle, budget, sweeper, tell)
-                best = tell(cycle.vertices)
+                latest = tell(cycle.vertices)
                 has_searched_the_whole = True
                 if is_final:
                     break
                 continue
             done = sweeper.iterations
             sweeper.sweep(cycle, self._space, next(schedule), on_gain)
-            known = best
-            best = tell(cycle.vertices)
+            known = latest
+            latest = tell(cycle.vertices)
             left = sweeper.left()
             affordable = (sweeper.iterations - done) * left / max(before - left, 1e-12)
-            idle = idle + 1 if best == known else 0
+            idle = idle + 1 if latest == known else 0
             if has_searched_the_whole and budget.confirmations and idle >= budget.confirmations:
                 break
-        # The curve is the shorter until a sweep has covered most of the map.
-        is_ahead = cost <= request.cost_of(problem.to_tour(quick))
-        if not is_ahead:
-            best = tell(quick)
-        return Solution(best, sweeper.iterations)
+        return Solution(best.tour, sweeper.iterations)
 
     def _can_afford_the_whole(self, iterations: float) -> bool:
         """Whether one population of whole tours would converge, by the latest sweep's speed."""

@@ -19,7 +19,9 @@ from gtsp_bench.kernels.shortest_path import (
 from gtsp_bench.solver.metaheuristic import Incumbent
 from gtsp_bench.solver.operators.rng import below, permute
 
-RANDOM_INSERTION, NEAREST_NEIGHBOUR, _AS_IT_IS = range(3)  # Ways to construct a tour.
+RANDOM_INSERTION, NEAREST_NEIGHBOUR, _FROM_FIRST_VERTEX, _AS_IT_IS = range(
+    4
+)  # Ways to construct a tour.
 
 
 @inlined
@@ -56,8 +58,9 @@ def construct(
 ) -> None:
     if how == RANDOM_INSERTION:
         _random_insertion(graph, rng, path, stop)
-    elif how == NEAREST_NEIGHBOUR:
-        nearest_neighbour(graph, path, spare, below(rng, len(graph.cluster_of)))
+    elif how != _AS_IT_IS:
+        first = 0 if how == _FROM_FIRST_VERTEX else below(rng, len(graph.cluster_of))
+        nearest_neighbour(graph, path, spare, first)
 
 
 def _construct_and_optimize(
@@ -94,6 +97,10 @@ class Constructor:
 
     def new_tour(self, stop: np.ndarray) -> Incumbent:
         return self._tour(RANDOM_INSERTION, stop)
+
+    def nearest_from_first_vertex(self) -> np.ndarray:
+        """The paper's nearest-neighbour tour, with its best vertices."""
+        return self._tour(_FROM_FIRST_VERTEX, self._stop).cycle
 
     def reselected(self, cycle: np.ndarray) -> Incumbent:
         self._path[:] = cycle

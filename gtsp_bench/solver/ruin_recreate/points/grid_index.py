@@ -1,9 +1,11 @@
 """Where a removed cluster could go, found by a hashed grid of the tour's stops.
 
 Each vertex of the cluster is tried beside the stops in the two by two cells around it, which are
-called its block here. The cluster's old place is tried too, however far its vertices are from it.
+called its block here. In space and on the globe, a block is two cells high as well. The cluster's
+old place is tried too, however far its vertices are from it.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -28,18 +30,19 @@ from gtsp_bench.solver.ruin_recreate.ranks import Ranks, allows, default_place
 from gtsp_bench.solver.ruin_recreate.ruin import Ruin
 
 _NONE = -1
-_ROW = 2731  # What a step north adds to a cell's number. Any odd number would do.
-_BLOCK = (0, 1, _ROW, _ROW + 1)
+_STRIDES = (1, 2731, 140_891)  # What a step along each axis adds to a cell's number.
 _LEAST_CELLS = 1 << 14
 _MOST_NEAR = 40  # The stops of a block that are looked at, since all may lie at one point.
 _LONGEST_REVERSAL = 1000
 _DUMMY_TRIES = 32
+_LEAST_DEPTH = 0.05
 
 Placement = tuple[int, int, int]  # What it adds, the cluster after which, and the vertex.
 
 
 @struct
 class GridIndex(NamedTuple):
+    steps: np.ndarray  # From the first cell of a block to each of its cells.
     cells: np.ndarray  # By vertex.
     blocks: np.ndarray  # By vertex: the first cell of its block.
     heads: np.ndarray  # By cell: the first of the clusters whose stops are in it.
@@ -98,6 +101,12 @@ class GridIndex(NamedTuple):
             linked_tour.reverse_shorter_side(graph, tour, a, chosen, _LONGEST_REVERSAL)
 
 
+def axis_count(graph: PointGraph) -> int:
+    """The axes of the grid: the third too, unless the points hardly spread along it."""
+    widths = graph.entries.max(axis=0)
+    return 3 if len(widths) > 2 and widths[2] > _LEAST_DEPTH * widths[1] else 2
+
+
 def new_grid_index(graph: PointGraph, blink: int) -> GridIndex:
     """A grid that is of no use until `set_cell_size` has been called."""
     cell_count = max(_LEAST_CELLS, 4 << graph.m.bit_length())
@@ -106,14 +115,17 @@ def new_grid_index(graph: PointGraph, blink: int) -> GridIndex:
     following, listed = np.zeros((2, graph.m), np.int32)
     near = integers(_MOST_NEAR)
     distances = integers(_MOST_NEAR)
-    return GridIndex(cells, blocks, heads, counts, following, listed, near, distances, blink)
+    corners = itertools.product(*((0, stride) for stride in _STRIDES[: axis_count(graph)][::-1]))
+    steps = np.array(list(map(sum, corners)))
+    return GridIndex(steps, cells, blocks, heads, counts, following, listed, near, distances, blink)
 
 
 def set_cell_size(graph: PointGraph, grid: GridIndex, size: float) -> None:
     """Lay the cells out anew, and empty them. The next restart of the trials fills them."""
     for numbers, offset in ((grid.cells, 0.0), (grid.blocks, 0.5)):
-        east, north = (np.floor(graph.entries[:, axis] / size - offset) for axis in (0, 1))
-        numbers[:] = (east.astype(np.int64) + _ROW * north.astype(np.int64)) & (len(grid.heads) - 1)
+        axes = axis_count(graph)
+        indices = np.floor(graph.entries[:, :axes] / size - offset).astype(np.int64)
+        numbers[:] = indices @ _STRIDES[:axes] & (len(grid.heads) - 1)
     grid.heads[:] = _NONE
     grid.counts[:] = 0
     grid.listed[:] = ABSENT
@@ -132,13 +144,13 @@ def _move(grid: GridIndex, cluster: int, vertex: int) -> None:
             while item(grid.following, other) != cluster:
                 other = item(grid.following, other)
             put(grid.following, other, item(grid.following, cluster))
-        for step in _BLOCK:
+        for step in grid.steps:
             put(grid.counts, (cell - step) & mask, item(grid.counts, (cell - step) & mask) - 1)
     if vertex != ABSENT:
         cell = item(grid.cells, vertex)
         put(grid.following, cluster, item(grid.heads, cell))
         put(grid.heads, cell, cluster)
-        for step in _BLOCK:
+        for step in grid.steps:
             put(grid.counts, (cell - step) & mask, item(grid.counts, (cell - step) & mask) + 1)
     put(grid.listed, cluster, vertex)
 
@@ -147,7 +159,7 @@ def _move(grid: GridIndex, cluster: int, vertex: int) -> None:
 def _gather(grid: GridIndex, vertex: int) -> int:
     """List the clusters whose stops are in a vertex's block. Returns how many."""
     count = 0
-    for step in _BLOCK:
+    for step in grid.steps:
         cluster = item(grid.heads, (item(grid.blocks, vertex) + step) & (len(grid.heads) - 1))
         while cluster != _NONE and count < _MOST_NEAR:
             put(grid.near, count, cluster)

@@ -5,16 +5,17 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
-from gtsp_bench.model.tours import cost_of
 from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
 from gtsp_bench.solver.ruin_recreate.points.grid_index import (
     GridIndex,
+    axis_count,
     new_grid_index,
     set_cell_size,
 )
@@ -22,6 +23,7 @@ from gtsp_bench.solver.ruin_recreate.points.point_graph import PointGraph, new_p
 from gtsp_bench.solver.space import hilbert_order
 
 _RESIZING = 1.3  # The grid is laid out anew once its cells are off by this factor.
+_SHRINKING_IN_SPACE = 0.6  # A block then holds about as many stops as in the plane.
 
 
 def _weigh_edges(graph: PointGraph, cycle: np.ndarray, weights: np.ndarray) -> None:
@@ -85,6 +87,8 @@ class PointAnnealing(Annealing):
 
     def _before_cooling(self, start: Incumbent) -> None:
         size = self._parameters.cell_size * max(1.0, float(self._legs().mean()))
+        if axis_count(self._graph) == 3:
+            size *= _SHRINKING_IN_SPACE
         if not 1 / _RESIZING < self._cell_size / size < _RESIZING:
             self._cell_size = size
             set_cell_size(self._graph, self._grid, size)
@@ -94,6 +98,7 @@ class RuinRecreateOnPoints:
     """Ruin and recreate without a matrix, as a method with threads and ends."""
 
     def __init__(self, request: Request) -> None:
+        self._request = request
         self.instance = instance = request.instance
         if not (points := points_of(instance.weights)):
             raise GtspError("Ruin and recreate without a matrix needs points.")
@@ -104,6 +109,7 @@ class RuinRecreateOnPoints:
         rngs = (new_rng(request.effort.seed, k) for k in range(request.effort.threads))
         self._searches = [PointAnnealing(self, rng, request.parameters) for rng in rngs]
         self._searches[0].compile()
+        self._nearest = nearest_neighbour_tour(request)
 
     def with_ends(self, stops: np.ndarray) -> np.ndarray:
         return self._rows[self.problem.to_cycle(self._vertices[stops])]
@@ -111,21 +117,20 @@ class RuinRecreateOnPoints:
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
         searches = self._searches
         problem = self.problem
-        first = searches[0].new_tour()
-        if start is not None:
-            given = searches[0].costed(self._rows[problem.to_cycle(start)])
-            first = min(given, first, key=lambda each: each.cost)
-
-        def best() -> np.ndarray:
-            return problem.to_tour(self._vertices[search.best.cycle])
+        best = BestTour(self._request, listener)
+        best.offer(self._nearest)
+        firsts = [searches[0].new_tour()]
+        for tour in (self._nearest, start):
+            if tour is not None:
+                firsts.append(searches[0].costed(self._rows[problem.to_cycle(tour)]))
 
         def on_improvement() -> None:
-            listener(cost_of(self.instance, best(), problem.ends.closed))
+            best.offer(problem.to_tour(self._vertices[search.best.cycle]))
 
         search = ParallelSearch(searches)
-        search.start_from(first)
+        search.start_from(min(reversed(firsts), key=lambda each: each.cost))
         on_improvement()
         iterations = 0
         if problem.m > 1:
             iterations = search.improve(RANDOM_INSERTION, budget, on_improvement)
-        return Solution(best().tolist(), iterations)
+        return Solution(best.tour, iterations)

@@ -1,0 +1,1 @@
+"""The nearest-neighbour tour without a matrix. No method returns a longer one."""
