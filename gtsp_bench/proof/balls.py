@@ -6,6 +6,7 @@ one, and only with the points in a small ball around them. Each ball is solved b
 """
 
 import math
+import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ _MOST_IN_A_BALL = 1500
 _SECONDS_PER_BALL = 5e-4  # Besides the programme.
 _BALLS_BEFORE_FORECAST = 30
 _ROUNDING = 1e-9
+_SAMPLED_CENTRES = 200
+_ALIKE = 1.01  # Centres whose radii differ by less can seldom rule each other out.
 
 
 class BallSearch(NamedTuple):
@@ -39,8 +42,13 @@ def applies_to(instance: Instance) -> bool:
     return weights.is_symmetric and not has_altitude
 
 
-def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
-    """The optimum, or else the best tour found within an estimated time. It reads no clock."""
+def search_balls(
+    instance: Instance, ends: Ends, seconds: float, deadline: float = math.inf
+) -> BallSearch:
+    """The optimum, or else the best tour found within an estimated time.
+
+    It reads the clock only for the `deadline`, so that without one its tour is always the same.
+    """
     from scipy.spatial import KDTree
 
     points = instance.weights
@@ -52,8 +60,6 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
     )
     places = embedded(points, centres)
     trees = [KDTree(embedded(points, members), balanced_tree=False) for members in others]
-    distances, nearest = zip(*(tree.query(places, p=metric.norm) for tree in trees), strict=True)
-    radii = np.max(distances, axis=0)
     # Rounding can shorten each edge by a half, and on the globe a chord is shorter than its arc.
     slack = instance.m / 2 if metric.is_integer else 0
     stretch = 2 * metric.scale if ends.closed else metric.scale
@@ -63,19 +69,42 @@ def search_balls(instance: Instance, ends: Ends, seconds: float) -> BallSearch:
         for members, tree in zip(others, trees, strict=True):
             yield members[tree.query_ball_point(places[index], radius, p=metric.norm)]
 
+    def radii_of(indices: np.ndarray) -> np.ndarray:
+        """How far each of some centres is from the farthest cluster."""
+        return np.max([tree.query(places[indices], p=metric.norm)[0] for tree in trees], axis=0)
+
+    def tour_around(index: int) -> tuple[list[int], float]:
+        stops = [centres[index : index + 1]]
+        for members, tree in zip(others, trees, strict=True):
+            _, nearest = tree.query(places[index], p=metric.norm)
+            stops.append(members[[nearest]])
+        return _shortest(instance, ends, stops, math.inf)
+
+    # Queries can be very slow, as among concentric rings, so a sample shows first if they can pay.
+    everyone = np.arange(len(centres))
+    sample = everyone[:: 1 + len(centres) // _SAMPLED_CENTRES]
+    sampled = radii_of(sample)
+    best, _ = tour_around(sample[sampled.argmin()])
+    are_alike = 0 < np.median(sampled) <= _ALIKE * sampled.min()
+    if are_alike and len(centres) / 2 * _SECONDS_PER_BALL > seconds:
+        return BallSearch(best, is_optimal=False)
+    radii = np.empty(len(centres))
+    for chunk in np.array_split(everyone, 1 + len(centres) // _SAMPLED_CENTRES):
+        if time.perf_counter() > deadline:
+            return BallSearch(best, is_optimal=False)
+        radii[chunk] = radii_of(chunk)
     order = np.argsort(radii, kind="stable").tolist()
-    stops = [
-        centres[order[0]],
-        *(members[row[order[0]]] for members, row in zip(others, nearest, strict=True)),
-    ]
-    best, spent = _shortest(instance, ends, list(np.array(stops)[:, None]), math.inf)
+    best, spent = tour_around(order[0])
     cost = cost_of(instance, best, ends.closed)
     for done, index in enumerate(order):
         radius = (cost + slack) / stretch * (1 + _ROUNDING)
         if radii[index] > radius or cost == 0:
             break
         waiting = np.count_nonzero(radii <= radius) - done if done == _BALLS_BEFORE_FORECAST else 0
-        if spent * (1 + waiting / _BALLS_BEFORE_FORECAST / 2) > seconds:
+        if (
+            spent * (1 + waiting / _BALLS_BEFORE_FORECAST / 2) > seconds
+            or time.perf_counter() > deadline
+        ):
             return BallSearch(best, is_optimal=False)
         tour, taken = _shortest(instance, ends, list(ball(index, radius)), seconds - spent)
         if not tour:

@@ -66,7 +66,7 @@ def _without_search(request: Request, prove: bool) -> tuple[list[int], bool]:
     if instance.m > parameters.most_clusters_for_balls or not balls.applies_to(instance):
         return [], False
     seconds = min(parameters.seconds_for_balls, parameters.share_before_proof * limit)
-    return balls.search_balls(instance, ends, seconds)
+    return balls.search_balls(instance, ends, seconds, time.perf_counter() + limit / 2)
 
 
 def _can_prove(request: Request) -> bool:
