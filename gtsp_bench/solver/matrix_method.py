@@ -10,9 +10,10 @@ from gtsp_bench.kernels.graph import Graph, assemble, cycle_weight, encode_weigh
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.tours import cost_of
+from gtsp_bench.solver.assignment.reduced_costs import with_reduced_costs
 from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic, ParallelSearch
-from gtsp_bench.solver.method import Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
 from gtsp_bench.solver.operators.construction import Constructor
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
@@ -29,6 +30,7 @@ class MatrixMethod:
     def __init__(
         self, new_search: Callable[[Graph, np.ndarray, Parameters], Metaheuristic], request: Request
     ) -> None:
+        self._request = request
         self._instance = instance = request.instance
         self._new_search = new_search
         self._graphs = _GRAPHS.setdefault(request, {})
@@ -36,15 +38,24 @@ class MatrixMethod:
         self._closed = request.ends.closed
         self._problem = request.problem
         self._rngs = [new_rng(request.effort.seed, k) for k in range(request.effort.threads)]
+        self._duals: np.ndarray | None = None
+        self._obeying = nearest_neighbour_tour(request) if instance.precedence else None
         self._use(full_scale(instance))
 
     def _use(self, scale: Scale) -> None:
         self._graph = self._graph_at(scale)
+        if self._duals is not None:
+            self._graph = with_reduced_costs(self._graph, scale, self._duals)
         self._scale = scale
         self._constructor = Constructor(self._graph, self._rngs[0])
         searches = [self._new_search(self._graph, rng, self._parameters) for rng in self._rngs]
         searches[0].compile()
         self._search = ParallelSearch(searches)
+
+    def use_reduced_costs(self, duals: np.ndarray) -> None:
+        """Search on the assignment problem's reduced costs, given its dual for each cluster."""
+        self._duals = duals
+        self._use(self._scale)
 
     def _graph_at(self, scale: Scale) -> Graph:
         """The methods that compete for a request share its latest graph."""
@@ -54,13 +65,13 @@ class MatrixMethod:
         return self._graphs[scale]
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
-        tour, iterations = self._improve_at_scale(start, budget, listener)
-        while (finer := self._finer_scale(tour)) and budget.resume():
+        best = BestTour(self._request, listener)
+        iterations = self._improve_at_scale(start, budget, best, listener)
+        while (finer := self._finer_scale(best.tour)) and budget.resume():
             self._use(finer)
-            tour, more = self._improve_at_scale(tour, budget, listener)
-            iterations += more
-        warn_if_coarse(self._instance, self._scale, tour, self._closed)
-        return Solution(tour, iterations)
+            iterations += self._improve_at_scale(best.tour, budget, best, listener)
+        warn_if_coarse(self._instance, self._scale, best.tour, self._closed)
+        return Solution(best.tour, iterations)
 
     def _finer_scale(self, tour: list[int]) -> Scale | None:
         return finer_scale(self._instance, self._scale, tour, self._closed)
@@ -72,39 +83,41 @@ class MatrixMethod:
         return self._problem.to_tour(self._problem.vertices[cycle]).tolist()
 
     def _improve_at_scale(
-        self, start: list[int] | None, budget: Budget, listener: Listener
-    ) -> Solution:
+        self, start: list[int] | None, budget: Budget, best: BestTour, listener: Listener
+    ) -> int:
+        """Offer better tours to `best`, and return the iterations that were made."""
         search = self._search
         is_rounded = self._scale.exponent is not None
+        has_own_weights = self._closed and not is_rounded and self._scale.cap is None
+        has_own_weights = has_own_weights and self._duals is None and self._graph.m > 1
         lead = self._parameters.nearest_neighbour_lead
         construction, constructed = self._constructor.better_construction(lead, budget.stop)
         cycle = constructed.cycle if start is None else self._encode(start)
         if not self._closed or self._problem.precedence:  # The construction ignores ends and rules.
             cycle = self._encode(self._decode(cycle))
-        if is_rounded and self._finer_scale(tour := self._decode(cycle)):
-            return Solution(tour, 0)
-
-        def best() -> list[int]:
-            return self._decode(search.best.cycle)
-
-        def tell_listener() -> None:
-            if self._closed and not is_rounded and self._scale.cap is None and self._graph.m > 1:
-                listener(search.best.cost)  # The graph has the instance's own weights.
-            else:
-                listener(cost_of(self._instance, best(), self._closed))
+        best.offer(self._decode(cycle))
+        if self._obeying is not None:  # Under many rules, a repaired tour is far longer.
+            best.offer(self._obeying)
+            cycle = self._encode(best.tour)
+        if self._graph.m == 1 or (is_rounded and self._finer_scale(best.tour)):
+            return 0
 
         def on_improvement() -> None:
-            tell_listener()
+            if has_own_weights:
+                listener(search.best.cost)
+                return
+            best.offer(self._decode(search.best.cycle))
             # With an iteration limit, there is no hurry, and a stop would make threads race.
-            if budget.seconds and is_rounded and self._finer_scale(best()):
+            if budget.seconds and is_rounded and self._finer_scale(best.tour):
                 budget.pause()
 
         search.start_from(Incumbent(cycle_weight(self._graph, cycle), cycle))
-        tell_listener()
-        if self._graph.m == 1:
-            return Solution(best(), 0)
         iterations = search.improve(construction, budget, on_improvement)
-        return Solution(best(), iterations)
+        best.offer(self._decode(search.best.cycle))
+        if iterations < self._graph.m:  # So short a search may still be behind.
+            nearest = self._decode(self._constructor.nearest_from_first_vertex())
+            best.offer(self._decode(self._encode(nearest)))
+        return iterations
 
 
 def _graph_with_ends(instance: Instance, problem: CycleProblem, scale: Scale) -> Graph:

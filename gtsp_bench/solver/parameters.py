@@ -26,6 +26,7 @@ class ChoiceParameters(Validated):
         most_clusters: The most clusters for the memetic algorithm. More are decomposed.
         most_scattered_clusters: The most scattered clusters for it, since those slow it down.
         most_points: The most points of which a whole matrix is made.
+        most_ruled_clusters: The most clusters of points with precedence that get a matrix.
         large_cluster: The number of points in a cluster past which the decomposition is used,
             since it thins clusters out.
         large_scattered_cluster: That number of points for scattered clusters.
@@ -50,6 +51,7 @@ class ChoiceParameters(Validated):
     most_clusters: int = 700
     most_scattered_clusters: int = 220
     most_points: int = 5000
+    most_ruled_clusters: int = 1500
     large_cluster: int = 40
     large_scattered_cluster: int = 20
 
@@ -245,6 +247,7 @@ class PrecedenceParameters(RuinRecreateParameters):
         slack: Cluster Optimization follows a trial that misses by less than so many mean edges.
         reach: The clusters on each side of a change that get Cluster Optimization.
         least_relaxed_clusters: The fewest clusters for a further search without the rules.
+        clusters_per_rule: With as many for each rule, fewer clusters get that search too.
         relaxed_share: The share of the budget for that search.
         trial_share: The share with which that tour, repaired, and a new one are each tried.
     """
@@ -281,6 +284,7 @@ class PrecedenceParameters(RuinRecreateParameters):
     slack: float = 0.2
     reach: int = 2
     least_relaxed_clusters: int = 400
+    clusters_per_rule: int = 30
     relaxed_share: float = 0.2
     trial_share: float = 0.04
 
@@ -375,6 +379,68 @@ class DecompositionParameters(Validated):
 
 
 @dataclass(frozen=True)
+class AssignmentParameters(Validated):
+    """The parameters of the start from the assignment problem.
+
+    Attributes:
+        least_clusters: The fewest clusters with asymmetric weights that get it.
+        neighbours: The candidate edges that each stop gets at first, and in each pricing.
+        most_cycles: The most cycles that are patched, in units of the root of m.
+        most_priced: The most stops whose edges are all priced if there is no time limit.
+        most_pricings: The most rounds of pricing.
+        most_branchings: The most edges that are forbidden, one after another.
+        children: The most edges of a cycle that are tried for each of those.
+        share: The most of the budget that pricing and branching take.
+        close_enough: The gap to the assignment's cost at which the default effort ends.
+    """
+
+    ranges: ClassVar = {
+        "least_clusters": Range(4, 10**9),
+        "neighbours": Range(2, 100),
+        "share": SHARE,
+        "close_enough": SHARE,
+    }
+
+    least_clusters: int = 30
+    neighbours: int = 12
+    most_cycles: float = 2
+    most_priced: int = 10_000
+    most_pricings: int = 30
+    most_branchings: int = 100
+    children: int = 32
+    share: float = 0.5
+    close_enough: float = 5e-4
+
+
+@dataclass(frozen=True)
+class BeamParameters(Validated):
+    """The parameters of beam search.
+
+    Attributes:
+        most_vertices: The most vertices of an instance that gets it.
+        first_width: The paths of the first beam, which also measures the speed.
+        branching: The nearest vertices by which each path is extended.
+        most_paths: The most paths of all lengths together, which limits its memory.
+        paths_per_iteration: The paths that count as one iteration.
+        share: The share of the budget for the beams. The rest improves their best tour.
+    """
+
+    ranges: ClassVar = {
+        "most_vertices": Range(0, 30_000),
+        "branching": Range(1, 100),
+        "most_paths": Range(1, 10**9),
+        "share": SHARE,
+    }
+
+    most_vertices: int = 2500
+    first_width: int = 32
+    branching: int = 4
+    most_paths: int = 30_000_000
+    paths_per_iteration: int = 200
+    share: float = 0.85
+
+
+@dataclass(frozen=True)
 class Parameters(Validated):
     """The parameters of the whole solver.
 
@@ -417,3 +483,5 @@ class Parameters(Validated):
     ruin_recreate: RuinRecreateParameters = RuinRecreateParameters()
     precedence: PrecedenceParameters = PrecedenceParameters()
     decomposition: DecompositionParameters = DecompositionParameters()
+    assignment: AssignmentParameters = AssignmentParameters()
+    beam: BeamParameters = BeamParameters()
