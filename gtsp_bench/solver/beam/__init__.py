@@ -1,0 +1,1 @@
+"""Beam search, for weights without any geometry, on which local search finds little."""

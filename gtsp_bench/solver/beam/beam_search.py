@@ -1,0 +1,172 @@
+"""Beam search: nearest neighbour for many paths at once, of which the cheapest are kept."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsp_bench.kernels.jit import bind
+from gtsp_bench.model.precedence import Precedence
+from gtsp_bench.solver.beam.extension import NO_VERTEX, Choices, extend
+from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
+from gtsp_bench.solver.shares import SharedBudget
+
+
+class Beam(NamedTuple):
+    """Paths of one length. Vertices are rows of the matrix."""
+
+    costs: np.ndarray
+    firsts: np.ndarray
+    lasts: np.ndarray
+    visited: np.ndarray  # A bit for each cluster.
+    hashes: np.ndarray  # Of the first vertex and the visited clusters.
+
+
+class BeamSearch:
+    """Ever wider beams, while the budget allows. Another method then improves the best tour."""
+
+    def __init__(self, request: Request, following: Method) -> None:
+        self._request = request
+        self._following = following
+        self._parameters = request.parameters.beam
+        self._vertices = request.problem.real_vertices
+        self._owners = request.problem.cluster_of[self._vertices]
+        self._weights, self._opening = _reduced_weights(request)
+        m = request.instance.m
+        self._bits = _bits_of(np.arange(m), np.arange(m), m)
+        self._origins, needs = _origins_and_needs(request)
+        rng = np.random.default_rng(request.effort.seed)
+        shuffled = rng.permutation(len(self._vertices)).astype(np.int16)  # This breaks ties.
+        by_weight = shuffled[np.argsort(self._weights[:, shuffled], axis=1)]
+        self._choices = Choices(np.ascontiguousarray(by_weight), self._owners, needs)
+        self._cluster_keys = rng.integers(2**63, size=m)
+        self._first_keys, self._last_keys = rng.integers(2**63, size=(2, len(self._vertices)))
+        self._next_vertices(self._first_beam())  # This compiles it.
+
+    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+        request = self._request
+        parameters = self._parameters
+        best = BestTour(request, listener)
+        if start:
+            best.offer(start)
+        shared = SharedBudget(budget, request.effort.threads)
+        widest = max(1, parameters.most_paths // request.instance.m)
+        with shared.part(parameters.share) as part:
+            width = min(parameters.first_width, widest)
+            iterations = 0
+            while (before := part.left(iterations)) > 0:
+                if (tour := self._search(width, part)) is not None:
+                    best.offer(tour)
+                iterations += math.ceil(width * request.instance.m / parameters.paths_per_iteration)
+                left = part.left(iterations)
+                affordable = 0.8 * left / max(before - left, 1e-9)
+                if affordable < 2 or width == widest:
+                    break
+                growth = affordable if affordable < 30 else min(16, affordable / 8)
+                width = min(int(growth * width), widest)
+        shared.iterations += min(iterations, part.iterations or iterations)
+        if not (best.tour and shared.is_spent):
+            best.offer(shared.run(self._following, best.tour or None, 1, listener))
+        return Solution(best.tour, shared.iterations)
+
+    def _first_beam(self) -> Beam:
+        firsts = self._origins
+        clusters = self._owners[firsts]
+        hashes = self._cluster_keys[clusters]
+        if self._request.ends.closed:
+            hashes = hashes ^ self._first_keys[firsts]
+        return Beam(self._opening[firsts], firsts, firsts, self._bits[clusters], hashes)
+
+    def _next_vertices(self, beam: Beam) -> np.ndarray:
+        found = np.empty((len(beam.lasts), self._parameters.branching), np.int64)
+        bind(extend, self._choices, beam.visited, beam.lasts, found)()
+        return found
+
+    def _search(self, width: int, budget: Budget) -> np.ndarray | None:
+        """The best tour of a beam, or None if it is stopped."""
+        problem = self._request.problem
+        beam = self._first_beam()
+        steps = []
+        for length in range(2, self._request.instance.m + 1):
+            if budget.is_stopped:
+                return None
+            found = self._next_vertices(beam)
+            parents, slots = np.nonzero(found != NO_VERTEX)
+            lasts = found[parents, slots]
+            costs = beam.costs[parents] + self._weights[beam.lasts[parents], lasts]
+            if length == self._request.instance.m:
+                costs += self._closing(beam.firsts[parents], lasts)
+            hashes = beam.hashes[parents] ^ self._cluster_keys[self._owners[lasts]]
+            kept = _cheapest_distinct(costs, hashes ^ self._last_keys[lasts], width)
+            parents = parents[kept]
+            lasts = lasts[kept]
+            visited = beam.visited[parents] | self._bits[self._owners[lasts]]
+            steps.append((parents.astype(np.int32), beam.lasts.astype(np.int16)))
+            beam = Beam(costs[kept], beam.firsts[parents], lasts, visited, hashes[kept])
+        path = int(beam.costs.argmin())
+        rows = [beam.lasts[path]]
+        for parents, lasts in reversed(steps):
+            path = parents[path]
+            rows.append(lasts[path])
+        return problem.to_tour(problem.to_cycle(self._vertices[rows[::-1]]))
+
+    def _closing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+        problem = self._request.problem
+        if problem.ends.closed:
+            return self._weights[lasts, firsts]
+        return problem.dummy_weights(self._vertices[lasts])
+
+
+def _cheapest_distinct(costs: np.ndarray, states: np.ndarray, width: int) -> np.ndarray:
+    """The indices of the cheapest paths. Of those in one state, only the cheapest is kept."""
+    count = min(len(costs), width + width // 2)
+    cheapest = np.argpartition(costs, count - 1)[:count]
+    cheapest = cheapest[np.argsort(costs[cheapest])]
+    _, firsts = np.unique(states[cheapest], return_index=True)
+    return cheapest[np.sort(firsts)[:width]]
+
+
+def _reduced_weights(request: Request) -> tuple[np.ndarray, np.ndarray]:
+    """The weights less what entering each cluster costs at least; and likewise those of a start.
+
+    A path that has entered the costly clusters is then not at a disadvantage.
+    """
+    problem = request.problem
+    vertices = problem.real_vertices
+    owners = problem.cluster_of[vertices]
+    low, high, missing = problem.weights.span
+    weights = problem.weights.between(vertices[:, None], vertices).astype(float)
+    is_unusable = (weights >= (missing or math.inf)) | (owners[:, None] == owners)
+    weights[is_unusable] = (high - low + 1) * (problem.m + 1)
+    entering = np.full(request.instance.m, float(high))
+    np.minimum.at(entering, owners, weights.min(axis=0))
+    weights -= entering[owners]
+    if problem.ends.closed:
+        return weights, np.zeros(len(vertices))
+    return weights, problem.dummy_weights(vertices) - entering[owners]
+
+
+def _bits_of(rows: np.ndarray, clusters: np.ndarray, m: int) -> np.ndarray:
+    """A set of bits for each of m rows, with a bit for each pair of a row and a cluster."""
+    bits = np.zeros((m, (m + 63) // 64), np.int64)
+    np.bitwise_or.at(bits, (rows, clusters // 64), np.int64(1) << clusters % 64)
+    return bits
+
+
+def _origins_and_needs(request: Request) -> tuple[np.ndarray, np.ndarray]:
+    """The rows at which a path may begin, and the clusters that each cluster must wait for."""
+    problem = request.problem
+    ends = request.ends
+    m = request.instance.m
+    owners = problem.cluster_of[problem.real_vertices]
+    rules = problem.precedence or Precedence(m, ())
+    if ends.end:
+        rules = rules.with_last(problem.cluster_of[ends.end[0]])
+    homes = rules.sources
+    if ends.start:
+        homes = problem.cluster_of[list(ends.start)]
+    elif ends.closed and not problem.precedence:
+        homes = homes[:1]
+    before, after = rules.rules.T
+    needs = _bits_of(after, before, m) if len(before) else np.zeros((m, 0), np.int64)
+    return np.flatnonzero(np.isin(owners, homes)), needs
