@@ -8,6 +8,8 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.compiler import NotCachedError, only_from_the_cache
 from gtsp_bench.model.instance import without_precedence
 from gtsp_bench.model.weights import points_of
+from gtsp_bench.solver.assignment.start import AssignmentStart
+from gtsp_bench.solver.beam.beam_search import BeamSearch
 from gtsp_bench.solver.decomposition.popmusic import Decomposition
 from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
@@ -17,7 +19,7 @@ from gtsp_bench.solver.race import MethodRace
 from gtsp_bench.solver.relaxed_start import RelaxedStart
 from gtsp_bench.solver.ruin_recreate.matrix.on_matrix import ruin_recreate_on_matrix
 from gtsp_bench.solver.ruin_recreate.points.on_points import RuinRecreateOnPoints
-from gtsp_bench.solver.structure import structure_of, typical_cluster_size
+from gtsp_bench.solver.structure import typical_cluster_size
 
 METHODS: dict[str, Callable[[Request], Method]] = {
     "memetic": lambda request: MatrixMethod(memetic_algorithm_for(request), request),
@@ -43,12 +45,12 @@ def new_method(request: Request, may_compile_all: bool = False) -> Method:
 def _method_for(request: Request, may_compile_all: bool) -> Method:
     """The method, or the race of several. A short call compiles only the first of them."""
     forced = request.parameters.method
-    seconds = request.effort.time_limit
     require_known_method(forced)
     if forced and request.instance.precedence and forced not in METHODS_FOR_PRECEDENCE:
         raise GtspError(f"The method {forced} cannot obey precedence; ruin_recreate can.")
-    favourite, *rivals = [forced] if forced else choose_methods(request)
-    methods = [METHODS[favourite](request)]
+    if forced:
+        return METHODS[forced](request)
+    seconds = request.effort.time_limit
     is_short = seconds is not None and seconds < request.parameters.race.seconds_to_compile
 
     def if_affordable(name: str, asked: Request) -> Method | None:
@@ -58,13 +60,65 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
             return METHODS[name](asked)
         return None
 
+    favourite, *rivals = choose_methods(request)
+    method = METHODS[favourite](request)
+    if _suits_assignment(request):
+        return AssignmentStart(request, method)
+    if _suits_beam_search(request):
+        return _race(request, [BeamSearch(request, method), method])
+    if _suits_relaxed_start(request):
+        free = replace(request, instance=without_precedence(request.instance))
+        if relaxed := if_affordable(choose_methods(free)[0], free):
+            if _suits_assignment(free):
+                relaxed = AssignmentStart(free, relaxed)
+            return RelaxedStart(request, method, relaxed)
+    others = (if_affordable(name, request) for name in rivals)
+    return _race(request, [method, *filter(None, others)])
+
+
+def _is_brief(request: Request) -> bool:
+    """Whether the effort is too small for trials."""
+    iterations = request.iterations
+    return iterations is not None and iterations < request.parameters.race.least_iterations
+
+
+def _race(request: Request, methods: list[Method]) -> Method:
+    return (
+        MethodRace(request, methods) if len(methods) > 1 and not _is_brief(request) else methods[0]
+    )
+
+
+def _suits_assignment(request: Request) -> bool:
+    """With several vertices to a cluster, it pays only for many moves from one point to another."""
     instance = request.instance
-    if instance.precedence and instance.m >= request.parameters.precedence.least_relaxed_clusters:
-        free = replace(request, instance=without_precedence(instance))
-        if not forced and (relaxed := if_affordable(choose_methods(free)[0], free)):
-            return RelaxedStart(request, methods[0], relaxed)
-    methods += filter(None, (if_affordable(name, request) for name in rivals))
-    return MethodRace(request, methods) if len(methods) > 1 else methods[0]
+    if instance.is_symmetric or instance.precedence or request.strokes:
+        return False
+    if instance.m == instance.n:
+        return instance.m >= request.parameters.assignment.least_clusters
+    is_large = instance.m > request.parameters.choice.most_clusters
+    return is_large and points_of(instance.weights) is not None
+
+
+def _suits_beam_search(request: Request) -> bool:
+    instance = request.instance
+    is_metric = points_of(instance.weights) is not None and instance.is_symmetric
+    if (
+        is_metric
+        or request.strokes
+        or instance.m < 3
+        or instance.n > request.parameters.beam.most_vertices
+    ):
+        return False
+    return request.structure.violations >= request.parameters.choice.most_violations
+
+
+def _suits_relaxed_start(request: Request) -> bool:
+    """Many clusters get it, and so do fewer under so few rules that they hardly change the tour."""
+    instance = request.instance
+    parameters = request.parameters.precedence
+    has_few_rules = len(instance.precedence) * parameters.clusters_per_rule <= instance.m
+    is_large = instance.m >= parameters.least_relaxed_clusters
+    return bool(instance.precedence) and (is_large or has_few_rules)
 
 
 def choose_methods(request: Request) -> list[str]:
@@ -77,9 +131,7 @@ def choose_methods(request: Request) -> list[str]:
     if _can_decompose(request) and request.strokes:
         return _methods_for_strokes(request)
     names = _methods_by_structure(request)
-    iterations = request.iterations
-    is_brief = iterations is not None and iterations < request.parameters.race.least_iterations
-    return names[:1] if is_brief else names
+    return names[:1] if _is_brief(request) else names
 
 
 def _can_decompose(request: Request) -> bool:
@@ -110,7 +162,7 @@ def _methods_by_structure(request: Request) -> list[str]:
     """
     instance = request.instance
     limits = request.parameters.choice
-    overlap, violations = structure_of(instance, limits.samples, limits.neighbours)
+    overlap, violations = request.structure
     is_metric = violations < limits.most_violations
     is_points = bool(points_of(instance.weights))
     is_scattered = is_metric and overlap < limits.scattered_overlap
@@ -128,5 +180,8 @@ def _methods_by_structure(request: Request) -> list[str]:
 
 
 def _needs_no_matrix(request: Request) -> bool:
-    is_points = bool(points_of(request.instance.weights))
-    return is_points and request.instance.n > request.parameters.choice.most_points
+    instance = request.instance
+    limits = request.parameters.choice
+    has_many_ruled = bool(instance.precedence) and instance.m > limits.most_ruled_clusters
+    is_large = has_many_ruled or instance.n > limits.most_points
+    return is_large and points_of(instance.weights) is not None
