@@ -7,11 +7,13 @@ ARGS ?=
 MOM ?= instances/mom
 # Likewise for the libraries with precedence, which are its subfolders.
 PRECEDENCE ?= instances/precedence
+# Likewise for TSPLIB's .atsp files.
+ATSP ?= instances
 WITH_RULES := salman cutting sop
-SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(MOM)),mom) \
+SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(if $(wildcard $(MOM)),mom) \
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
-.PHONY: run test quick lint tables studies regress bench bench-solver thresholds bounds clean
+.PHONY: run test quick lint tables studies regress bench bench-solver thresholds restatements bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
@@ -51,6 +53,7 @@ bench-solver: $(SUITES:%=bench-solver-%)
 
 bench-solver-shapes: INSTANCES = --instances build/shapes
 bench-solver-shapes: build/shapes
+bench-solver-atsp: INSTANCES = --instances '$(ATSP)/*.atsp'
 bench-solver-mom: INSTANCES = --instances '$(MOM)/[12][0-9][0-9][a-z]*.gtsp' \
 	--best-known '$(MOM)/best_known.csv'
 bench-solver-salman bench-solver-cutting: ENDING = pcglns
@@ -75,6 +78,9 @@ build/shapes: | $(VENV)/.installed-dev
 
 thresholds: $(VENV)/.installed
 	$(BIN)/python scripts/bench_thresholds.py $(ARGS)
+
+restatements: $(VENV)/.installed
+	$(BIN)/python scripts/bench_restatements.py $(ARGS)
 
 bounds: $(VENV)/.installed-dev
 	$(BIN)/python scripts/prove_bounds.py $(ARGS)
