@@ -1,10 +1,12 @@
 """The public functions that read an instance and search for a tour of it."""
 
+import re
+import time
 from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any, Literal
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, Literal
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.formats.constructors import by_index
 from gtsp_bench.formats.containers.frames import is_pandas
 from gtsp_bench.formats.options import Options
@@ -12,12 +14,18 @@ from gtsp_bench.formats.routes.stops import as_frame
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.positions import with_added_ends, with_ends
-from gtsp_bench.model.precision import in_precision
+from gtsp_bench.model.precision import in_precision, require_precision
 from gtsp_bench.model.result import Progress, Result, link_frame, new_result, warn_of_missing_edges
-from gtsp_bench.search.heuristics.names import STRATEGIES, parse_chain
+from gtsp_bench.search.heuristics.iterated import iterated_tour
+from gtsp_bench.search.heuristics.names import STRATEGIES
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.solve import solve as solve_request
+
+if TYPE_CHECKING:
+    from gtsp_bench.search.heuristics.kept_runners import KeptRunner
+
+_ITERATED = re.compile(r"ils\((?P<chain>[^()]+)\)(\[rounds=(?P<rounds>\d+)\])?", re.IGNORECASE)
 
 
 def read(
@@ -92,6 +100,8 @@ def run(
     initial: Iterable[int] | None = None,
     strategy: Literal["first", "best"] = "first",
     precision: Literal["double", "single"] = "double",
+    time_limit: float | None = None,
+    seed: int = 0,
 ) -> Result:
     """Run one of the local searches of Karapetyan and Gutin's paper, or a chain of them.
 
@@ -99,31 +109,72 @@ def run(
         instance: The instance to search.
         heuristic: A name such as "2o_G" (Global 2-opt), or a chain such as "2o_G+Ins_G", whose
             parts are applied in turn until none improves. `gtsp-bench heuristics` lists the names.
+            "ils(2o_G)" iterates one for 1000 rounds, and "ils(2o_G)[rounds=50]" for 50.
         initial: The tour to start from. The default is the nearest-neighbour tour.
         strategy: Whether to make the first improving move that is found, or the best one.
         precision: With "single", EUC_2D weights and the cost are rounded as in the paper's code.
+        time_limit: The seconds for "ils(...)" or "solve". Other heuristics run to their own end.
+        seed: The seed for those two.
 
     Returns:
         The local optimum. The first call of a heuristic compiles it, which `time_s` leaves out.
+        What a call prepares is kept for the next one on the same instance.
 
     Example:
         >>> square = gtsp_bench.from_coordinates([(0, 0), (1, 1), (1, 0), (0, 1)], "each")
         >>> run(square, "2o_B", initial=[0, 1, 2, 3]).cost
         4.0
     """
-    from gtsp_bench.search.heuristics.runner import Runner
-
     _require_instance(instance)
-    instance = in_precision(instance, precision)
+    require_precision(precision)
     if strategy not in STRATEGIES:
         raise GtspError(f"strategy must be first or best, not {strategy!r}.")
     if not isinstance(heuristic, str):
         raise GtspError(f'heuristic must be a name such as "2o_G", not {heuristic!r}.')
     if heuristic == "solve":
-        return solve(instance, initial=initial)
-    runner = Runner(instance, parse_chain(heuristic), steepest=strategy == "best")
+        instance = in_precision(instance, precision)
+        return solve(instance, initial=initial, time_limit=time_limit, seed=seed)
+    if "(" in heuristic:
+        effort = Effort(time_limit, seed=seed)
+        return _run_iterated(instance, heuristic, initial, strategy == "best", precision, effort)
+    if time_limit is not None:
+        warn(f"{heuristic} takes no time limit, and runs to its own end; ils({heuristic}) does.")
+    runner, instance, may_warn, _ = _kept_runner()(
+        instance, heuristic, strategy == "best", precision
+    )
     tour = runner.run(initial)
-    return _handed_over(new_result(instance, tour, True, runner.seconds), instance, closed=True)
+    if may_warn:
+        return _handed_over(new_result(instance, tour, True, runner.seconds), instance, closed=True)
+    result = Result(tour, runner.cost, runner.seconds)
+    link_frame(result, partial(as_frame, instance, tour, True))
+    return result
+
+
+@cache
+def _kept_runner() -> Callable[[Instance, str, bool, str], "KeptRunner"]:
+    """Import it on first use, since it loads Numba; and only once, since `import` takes a while."""
+    from gtsp_bench.search.heuristics.kept_runners import kept_runner
+
+    return kept_runner
+
+
+def _run_iterated(
+    instance: Instance,
+    heuristic: str,
+    initial: Iterable[int] | None,
+    steepest: bool,
+    precision: str,
+    effort: Effort,
+) -> Result:
+    match = _ITERATED.fullmatch(heuristic.replace(" ", ""))
+    if not match:
+        raise GtspError(f"Write ils(CHAIN) or ils(CHAIN)[rounds=N], not {heuristic!r}.")
+    rounds = int(match["rounds"]) if match["rounds"] else None
+    runner, instance, _, _ = _kept_runner()(instance, match["chain"], steepest, precision)
+    began = time.perf_counter()
+    tour = iterated_tour(runner, initial, rounds, effort.time_limit, effort.seed)
+    result = new_result(instance, tour, True, time.perf_counter() - began)
+    return _handed_over(result, instance, closed=True)
 
 
 def solve(

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from gtsp_bench.errors import warn
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import count_missing_edges, legs, visit_costs
+from gtsp_bench.model.weights import WithVisitCosts
 
 # No path weighs more, which leaves room to add and subtract several below INFINITY.
 _MAX_PATH_WEIGHT = 1 << 57
@@ -69,6 +70,20 @@ def finer_scale(
         return None
     finer = _scale(instance, cap, 1, min(cap, missing or cap))
     return finer if finer.step * 2**_WORTHWHILE_BITS <= scale.step else None
+
+
+def well_resolved_cost(instance: Instance, scale: Scale, tour: list[int]) -> float | None:
+    """A closed tour's cost, if a quick look shows that it needs no finer scale and no warning."""
+    weights = instance.weights
+    low, high, missing = weights.span
+    if isinstance(weights, WithVisitCosts) or weights.is_integer or missing or low < 0:
+        return None
+    cycle = np.array([*tour, tour[0]])
+    edges = weights.between(cycle[:-1], cycle[1:]).tolist()
+    cost = math.fsum(edges)
+    lightest = min(filter(None, edges), default=0)
+    is_resolved = lightest >= _WELL_RESOLVED * scale.step and cost * 2**_WORTHWHILE_BITS > 4 * high
+    return cost if is_resolved and len(tour) > 1 else None
 
 
 def warn_if_coarse(instance: Instance, scale: Scale, tour: ArrayLike, closed: bool = True) -> None:

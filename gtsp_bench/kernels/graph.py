@@ -4,6 +4,7 @@ One matrix thus serves as both of the paper's layouts (Section 5.2): it is index
 and the weights between two clusters are a block of it.
 """
 
+import ctypes
 import math
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -16,10 +17,11 @@ from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import LANES, NARROW_INFINITY, item, padded
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.weights import Sparse, row_blocks
+from gtsp_bench.model.weights import Sparse, Weights, row_blocks
 from gtsp_bench.stopwatch import set_up
 
 _MOST_IN_32_BITS = 2**30 - 1  # So that two weights add up in that width too.
+_FEW_VERTICES = 300  # With more, a loop over the clusters is the quicker.
 
 
 @struct
@@ -80,12 +82,16 @@ def wrap(position: int, m: int) -> int:
     return position - m if position >= m else position
 
 
+def _address_of(array: np.ndarray) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+
+
 def integers(*shape: int, width: int = 8) -> np.ndarray:
     """A zeroed work array of `width` bytes an item, aligned so that vectors fit cache lines."""
     count = math.prod(map(int, shape))
     limits.require_memory(width * count, "This heuristic")
     memory = np.zeros(count + LANES, f"i{width}")
-    skipped = -memory.__array_interface__["data"][0] // width % LANES
+    skipped = -_address_of(memory) // width % LANES
     return memory[skipped : skipped + count].reshape(shape)
 
 
@@ -117,19 +123,27 @@ def original_vertices(instance: Instance) -> np.ndarray:
     return np.concatenate(instance.clusters)
 
 
-_LATEST: WeakKeyDictionary[Instance, tuple[Scale, Graph]] = WeakKeyDictionary()
+class _Latest(NamedTuple):
+    cluster_of: np.ndarray
+    scale: Scale
+    graph: Graph
+
+
+_LATEST: WeakKeyDictionary[Weights, _Latest] = WeakKeyDictionary()
 
 
 def graph_of(instance: Instance, scale: Scale | None = None) -> Graph:
     """An instance's graph. Only the latest is kept, so an experiment holds one matrix at a time."""
     scale = scale or full_scale(instance)
-    latest_scale, graph = _LATEST.get(instance, (None, None))
-    if graph is None or latest_scale != scale:
-        _LATEST.clear()
-        with set_up("graph"):
-            weights, _ = encode_weights(instance, scale, original_vertices(instance))
-            graph = assemble(weights, np.array([len(members) for members in instance.clusters]))
-        _LATEST[instance] = scale, graph
+    latest = _LATEST.get(instance.weights)
+    if latest and latest.cluster_of is instance.cluster_of and latest.scale == scale:
+        return latest.graph
+    del latest
+    _LATEST.clear()
+    with set_up("graph"):
+        weights, _ = encode_weights(instance, scale, original_vertices(instance))
+        graph = assemble(weights, np.bincount(instance.cluster_of))
+    _LATEST[instance.weights] = _Latest(instance.cluster_of, scale, graph)
     return graph
 
 
@@ -203,6 +217,9 @@ def assemble(weights: np.ndarray, sizes: np.ndarray) -> Graph:
 def between_clusters(weights: np.ndarray, starts: np.ndarray, extreme: np.ufunc) -> np.ndarray:
     """The least or the greatest weight in each block."""
     m = len(starts) - 1
+    if starts[m] <= _FEW_VERTICES:
+        rows = extreme.reduceat(weights[:, : starts[m]], starts[:m], axis=1)
+        return extreme.reduceat(rows[: starts[m]], starts[:m])
     table = np.empty((m, m), weights.dtype)
     for cluster in range(m):
         rows = weights[starts[cluster] : starts[cluster + 1], : starts[m]]

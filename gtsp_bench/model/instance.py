@@ -216,3 +216,10 @@ def _as_tuple(names: Sequence[str] | None) -> tuple[str, ...] | None:
 
 def without_precedence(instance: Instance) -> Instance:
     return instance.derive(precedence=()) if instance.precedence else instance
+
+
+def twin_of(instance: Instance, kind: type[Instance] = Instance) -> Instance:
+    """Another object with all the same arrays, which does not keep the given one alive."""
+    twin = kind.__new__(kind)
+    vars(twin).update(vars(instance))
+    return twin

@@ -13,10 +13,8 @@ from gtsp_bench.bench.contenders.plugins.budget import RunClock, for_plugins
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.search.heuristics.iterated import iterate
+from gtsp_bench.search.heuristics.iterated import DEFAULT_ROUNDS, iterate
 from gtsp_bench.search.heuristics.names import require_no_precedence
-
-_DEFAULT_ROUNDS = 1000
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class IteratedChain(Chain):
             instance = for_plugins(instance)
         start = conditions.starting_tour(instance)
         steepest = self.is_steepest(conditions)
-        most = _DEFAULT_ROUNDS if self.rounds is None and not conditions.time_limit else self.rounds
+        most = DEFAULT_ROUNDS if self.rounds is None and not conditions.time_limit else self.rounds
         steps = [load_step(step, instance, steepest) for step in self.steps if self.plugins]
         runner = None if self.plugins else Runner(instance, self.stages, steepest)
         if runner:

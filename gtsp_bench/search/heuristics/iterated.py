@@ -1,13 +1,19 @@
 """Iterated local search in its plainest form: a double bridge, a descent, and no step backwards."""
 
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from gtsp_bench.search.heuristics.runner import Runner
 
 C = TypeVar("C", int, float)
 
 LEAST_CLUSTERS = 4  # For a double bridge.
+DEFAULT_ROUNDS = 1000
 
 _DRAWN_AT_ONCE = 256
 
@@ -44,3 +50,23 @@ def iterate(
         if found_cost <= cost:
             cycle = found
             cost = found_cost
+
+
+def iterated_tour(
+    runner: "Runner",
+    initial: Iterable[int] | None,
+    rounds: int | None,
+    seconds: float | None,
+    seed: int,
+) -> list[int]:
+    """The best tour after some rounds or some seconds, whichever end first."""
+    deadline = time.perf_counter() + (seconds or math.inf)
+    if rounds is None and seconds is None:
+        rounds = DEFAULT_ROUNDS
+    best = runner.cycle_of(runner.run(initial))
+    for done, better in enumerate(iterate(runner.improve, best, np.random.default_rng(seed))):
+        if better is not None:
+            best = better
+        if done == rounds or time.perf_counter() >= deadline:
+            break
+    return runner.tour_of(best)

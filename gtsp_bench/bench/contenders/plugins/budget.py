@@ -9,7 +9,7 @@ import numpy as np
 from gtsp_bench.bench.contenders.incumbents import Incumbents
 from gtsp_bench.bench.contenders.time_limits import grace_after
 from gtsp_bench.bench.isolation.watch import Allowance, Reported, Watch
-from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.instance import Instance, twin_of
 from gtsp_bench.model.result import Result
 from gtsp_bench.stopwatch import Stopwatch, set_up
 
@@ -75,7 +75,5 @@ _FOR_PLUGINS: WeakKeyDictionary[Instance, Instance] = WeakKeyDictionary()
 def for_plugins(instance: Instance) -> Instance:
     """The instance as a user's function gets it: the same object in every run."""
     if instance not in _FOR_PLUGINS:
-        twin = _InstanceForPlugins.__new__(_InstanceForPlugins)
-        vars(twin).update(vars(instance))
-        _FOR_PLUGINS[instance] = twin
+        _FOR_PLUGINS[instance] = twin_of(instance, _InstanceForPlugins)
     return _FOR_PLUGINS[instance]
