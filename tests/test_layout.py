@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "library": {"formats"},
     "kernels": set(),
     "search": {"kernels"},
-    "proof": set(),
+    "proof": {"kernels"},
     "solver": {"kernels", "proof"},
     "api": {"formats", "library", "search", "solver"},
     "bench": {"formats", "library", "kernels", "search", "solver"},

@@ -5,6 +5,9 @@ precedence leave fewer subsets, so that more clusters fit.
 """
 
 import math
+import sys
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +24,11 @@ _SECONDS_PER_CALL = 1e-5
 _MOST_ENTRIES = 6_000_000
 _MOST_CLUSTERS = 30
 
+_COMPILED_GAIN = 12  # How many times as fast the compiled programme is, at least.
+_TOO_SHORT_TO_COMPILE_S = 0.002
+_LOADING_S = 0.5  # What it takes to load Numba and a kernel.
+_uncompiled_seconds = 0.0  # The estimated time of all runs so far that could have been compiled.
+
 # With rules of precedence, the subsets must first be listed: once to estimate, and once to solve.
 _SECONDS_PER_GROWTH = 1.5e-6
 _SECONDS_PER_WEIGHT = 5e-8
@@ -31,6 +39,21 @@ _LONGEST_S = 10
 
 def is_quick(instance: Instance, ends: Ends, seconds: float) -> bool:
     return instance.m == 1 or estimated_seconds(instance, ends, seconds) <= min(seconds, _LONGEST_S)
+
+
+def compiled_seconds(instance: Instance, seconds: float) -> float:
+    """What an estimated time comes to once the compiled programme is loaded."""
+    return seconds if instance.precedence else seconds / _COMPILED_GAIN
+
+
+def _is_worth_compiling(seconds: float) -> bool:
+    """A first call loads nothing. Later ones do once Numba is there anyway, or would have paid."""
+    global _uncompiled_seconds
+    if seconds < _TOO_SHORT_TO_COMPILE_S:
+        return False
+    has_paid = _uncompiled_seconds > _LOADING_S
+    _uncompiled_seconds += seconds
+    return has_paid or "gtsp_bench.kernels.jit" in sys.modules
 
 
 def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LONGEST_S) -> float:
@@ -44,7 +67,11 @@ def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LON
     problem = CycleProblem.of(instance, ends)
     if problem.precedence:
         return _pruned_seconds(problem, problem.precedence, min(most_seconds, _LONGEST_S))
-    sizes = problem.sizes[:m].tolist()
+    return _plain_seconds(problem.sizes[:m].tolist(), ends)
+
+
+def _plain_seconds(sizes: list[int], ends: Ends) -> float:
+    m = len(sizes)
     n = sum(sizes)
     origins = min(sizes) if ends.closed else 1
     subsets = 2 ** (m - 1) if ends.closed else 2**m
@@ -78,38 +105,58 @@ def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
         return [int(choices[end_weights(instance.weights, choices).argmin()])]
     problem = DenseProblem(instance, ends)
     layers = closed_subsets(problem.precedence, math.inf) if problem.precedence else None
-    cost, cycle = _shortest_cycle(problem, problem.weights, layers)
+    sizes = np.diff(problem.starts)[: instance.m].tolist()
+    is_compiled = not layers and _is_worth_compiling(_plain_seconds(sizes, ends))
+    cost, cycle = _shortest_cycle(problem, problem.weights, layers, is_compiled)
     if cost == np.inf:
         weights = problem.weights.copy()
         real = problem.n - problem.dummy_count
         among = weights[:real, :real]
         finite = np.abs(among[among < np.inf])
         among[among == np.inf] = 2 * problem.m * (finite.max(initial=0) or 1)
-        _, cycle = _shortest_cycle(problem, weights, layers)
+        _, cycle = _shortest_cycle(problem, weights, layers, is_compiled)
     return problem.to_tour(cycle)
 
 
+PathFinder = Callable[[np.ndarray, np.ndarray], tuple[float, list[int]]]
+
+
+def _path_finder(
+    problem: DenseProblem, weights: np.ndarray, clusters: list[int], is_compiled: bool
+) -> PathFinder:
+    """A function from the costs of beginning and ending to the shortest path through clusters."""
+    if is_compiled:
+        from gtsp_bench.proof import compiled_programme
+
+        return partial(compiled_programme.shortest_path, problem, weights, clusters)
+    return partial(_shortest_path, problem, weights, all_subsets(clusters))
+
+
 def _shortest_cycle(
-    problem: DenseProblem, weights: np.ndarray, pruned: list[Layer] | None
+    problem: DenseProblem, weights: np.ndarray, pruned: list[Layer] | None, is_compiled: bool
 ) -> tuple[float, np.ndarray]:
     vertices = np.arange(problem.n)
-    real_clusters = range(problem.m - problem.dummy_count)
+    clusters = list(range(problem.m - problem.dummy_count))
+    home = int(np.diff(problem.starts).argmin())
+    find: PathFinder
+    if pruned:
+        find = partial(_shortest_path, problem, weights, pruned)
+    else:
+        if not problem.dummy_count:
+            clusters.remove(home)
+        find = _path_finder(problem, weights, clusters, is_compiled)
     if problem.dummy_count:  # The path leaves the last dummy and enters the first.
-        layers = pruned or all_subsets(list(real_clusters))
         dummies = vertices[-problem.dummy_count :]
-        cost, path = _shortest_path(problem, weights, layers, weights[-1], weights[:, dummies[0]])
+        cost, path = find(weights[-1], weights[:, dummies[0]])
         return cost, np.append(path, dummies)
     if pruned:  # The origin is the first of the path, in any cluster that may come first.
         origins = _vertices_of(problem, pruned[0])
-        layers = pruned
         entries = (np.where(vertices == v, 0, np.inf) for v in origins)
     else:
-        home = int(np.diff(problem.starts).argmin())
         origins = vertices[problem.members(home)]
-        layers = all_subsets([c for c in real_clusters if c != home])
         entries = (weights[origin] for origin in origins)
     found = (
-        (*_shortest_path(problem, weights, layers, entry, weights[:, origin]), origin)
+        (*find(entry, weights[:, origin]), origin)
         for origin, entry in zip(origins, entries, strict=True)
     )
     cost, path, origin = min(found, key=lambda each: each[0])

@@ -457,6 +457,13 @@ class Parameters(Validated):
         most_clusters_for_balls: The most clusters for that method.
         seconds_for_subsets: The most estimated time of Held and Karp's programme. It is about what
             loading the compiled search and running it would take.
+        seconds_always_exact: The estimated time up to which that programme runs at any effort.
+        seconds_per_iteration: The time that it may take for each iteration of an explicit effort.
+        least_iterations: The iterations that a brief search makes even after its time is up.
+        most_brief_seconds: The longest time limit of a brief search, which runs in the caller's own
+            thread and has no race.
+        most_brief_iterations: The most iterations of a brief search without a time limit.
+        most_brief_vertices: The most vertices of an instance that is searched briefly.
     """
 
     ranges: ClassVar = {
@@ -477,6 +484,12 @@ class Parameters(Validated):
     seconds_for_balls: float = 2
     most_clusters_for_balls: int = 12
     seconds_for_subsets: float = 0.3
+    seconds_always_exact: float = 0.004
+    seconds_per_iteration: float = 1e-5
+    least_iterations: int = 100
+    most_brief_seconds: float = 0.1
+    most_brief_iterations: int = 10_000
+    most_brief_vertices: int = 1000
     choice: ChoiceParameters = ChoiceParameters()
     race: RaceParameters = RaceParameters()
     memetic: MemeticParameters = MemeticParameters()

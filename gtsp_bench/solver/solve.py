@@ -60,13 +60,28 @@ def _without_search(request: Request, prove: bool) -> tuple[list[int], bool]:
     limit = request.effort.time_limit or math.inf
     # With precedence, the programme proves far more than branch and cut does.
     is_the_proof = prove and instance.precedence
-    seconds = limit / 2 if is_the_proof else min(parameters.seconds_for_subsets, limit)
-    if held_karp.is_quick(instance, ends, seconds):
+    seconds = limit / 2 if is_the_proof else parameters.seconds_for_subsets
+    is_quick = held_karp.is_quick(instance, ends, seconds)
+    if is_quick and (prove or _allows_programme(request)):
         return held_karp.optimal_tour(instance, ends), True
     if instance.m > parameters.most_clusters_for_balls or not balls.applies_to(instance):
         return [], False
     seconds = min(parameters.seconds_for_balls, parameters.share_before_proof * limit)
     return balls.search_balls(instance, ends, seconds, time.perf_counter() + limit / 2)
+
+
+def _allows_programme(request: Request) -> bool:
+    """Whether an explicit effort leaves room for Held and Karp's programme."""
+    effort = request.effort
+    parameters = request.parameters
+    allowed = effort.time_limit or math.inf
+    if effort.iterations:
+        allowed = min(allowed, effort.iterations * parameters.seconds_per_iteration)
+    if allowed >= parameters.seconds_for_subsets or request.instance.m == 1:
+        return True
+    estimate = held_karp.estimated_seconds(request.instance, request.ends)
+    needed = held_karp.compiled_seconds(request.instance, estimate)
+    return needed <= max(allowed, parameters.seconds_always_exact)
 
 
 def _can_prove(request: Request) -> bool:
