@@ -76,15 +76,20 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
     return _race(request, [method, *filter(None, others)])
 
 
-def _is_brief(request: Request) -> bool:
-    """Whether the effort is too small for trials."""
+def _has_no_time_for_trials(request: Request) -> bool:
+    race = request.parameters.race
     iterations = request.iterations
-    return iterations is not None and iterations < request.parameters.race.least_iterations
+    seconds = request.effort.time_limit
+    if seconds and seconds <= request.parameters.most_brief_seconds:
+        return True
+    return iterations is not None and iterations < race.least_iterations
 
 
 def _race(request: Request, methods: list[Method]) -> Method:
     return (
-        MethodRace(request, methods) if len(methods) > 1 and not _is_brief(request) else methods[0]
+        MethodRace(request, methods)
+        if len(methods) > 1 and not _has_no_time_for_trials(request)
+        else methods[0]
     )
 
 
@@ -130,8 +135,11 @@ def choose_methods(request: Request) -> list[str]:
         return ["ruin_recreate_on_points"] if _needs_no_matrix(request) else ["memetic"]
     if _can_decompose(request) and request.strokes:
         return _methods_for_strokes(request)
+    is_small = request.has_small_clusters and instance.m <= request.parameters.choice.few_clusters
+    if is_small and _has_no_time_for_trials(request):
+        return ["memetic"]
     names = _methods_by_structure(request)
-    return names[:1] if _is_brief(request) else names
+    return names[:1] if _has_no_time_for_trials(request) else names
 
 
 def _can_decompose(request: Request) -> bool:

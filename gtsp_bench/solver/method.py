@@ -41,7 +41,16 @@ class Request:
     @property
     def default_iterations(self) -> int:
         parameters = self.parameters
-        return parameters.base_iterations + parameters.iterations_per_cluster * self.instance.m
+        m = self.instance.m
+        usual = parameters.base_iterations + parameters.iterations_per_cluster * m
+        if not self.has_small_clusters or self.instance.precedence:
+            return usual
+        few = parameters.small_base_iterations + parameters.small_iterations_per_cube * m**3
+        return min(usual, int(few))
+
+    @property
+    def has_small_clusters(self) -> bool:
+        return self.instance.n <= self.parameters.small_cluster * self.instance.m
 
     @property
     def iterations(self) -> int | None:
@@ -65,6 +74,16 @@ class Request:
         choice = self.parameters.choice
         return structure_of(self.instance, choice.samples, choice.neighbours)
 
+    @property
+    def is_brief(self) -> bool:
+        """Whether the search is so short that a thread of its own would only slow it."""
+        parameters = self.parameters
+        if self.instance.n > parameters.most_brief_vertices:
+            return False
+        if self.effort.time_limit and self.effort.time_limit <= parameters.most_brief_seconds:
+            return True
+        return self.iterations is not None and self.iterations <= parameters.most_brief_iterations
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -76,6 +95,7 @@ class Budget:
         iterations: The iterations for each thread.
         confirmations: The restarts that must come to the best cost for the search to have
             converged.
+        least_iterations: The iterations that are made even if the time is up, unless it is stopped.
         stop: Kernels read its first item. `pause` sets that, and `cancel` sets the second too.
     """
 
@@ -84,6 +104,7 @@ class Budget:
     confirmations: int | None = None
     stop: np.ndarray = field(default_factory=lambda: np.zeros(2, np.int64))
     began: float = field(default_factory=time.perf_counter)
+    least_iterations: int = 0
 
     @property
     def deadline(self) -> float:
@@ -125,7 +146,8 @@ class Budget:
         iterations = None
         if self.iterations:
             iterations = max(1, min(int(share * self.iterations), self.iterations - spent))
-        return Budget(seconds, iterations, self.confirmations, self.stop)
+        least = self.least_iterations - spent if share == 1 else 0
+        return Budget(seconds, iterations, self.confirmations, self.stop, least_iterations=least)
 
     def left(self, iterations: int) -> float:
         """The share of the budget that remains after so many iterations."""
@@ -133,7 +155,10 @@ class Budget:
             return 0.0
         spent = iterations / self.iterations if self.iterations else 0.0
         if self.seconds is not None:
-            spent = max(spent, (time.perf_counter() - self.began) / self.seconds)
+            elapsed = (time.perf_counter() - self.began) / self.seconds
+            if iterations < self.least_iterations:
+                elapsed = min(elapsed, iterations / self.least_iterations)
+            spent = max(spent, elapsed)
         return max(0.0, 1 - spent)
 
 

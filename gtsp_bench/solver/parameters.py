@@ -23,6 +23,7 @@ class ChoiceParameters(Validated):
         scattered_overlap: The overlap below which ruin and recreate is the favourite.
         most_violations: The greatest share of violations of the triangle inequality at which
             ruin and recreate may be the favourite, and a matrix may be decomposed.
+        few_clusters: The most small clusters for which a brief search is always the memetic one.
         most_clusters: The most clusters for the memetic algorithm. More are decomposed.
         most_scattered_clusters: The most scattered clusters for it, since those slow it down.
         most_points: The most points of which a whole matrix is made.
@@ -48,6 +49,7 @@ class ChoiceParameters(Validated):
     compact_overlap: float = 0.7
     scattered_overlap: float = 0.3
     most_violations: float = 0.5
+    few_clusters: int = 56
     most_clusters: int = 700
     most_scattered_clusters: int = 220
     most_points: int = 5000
@@ -448,6 +450,9 @@ class Parameters(Validated):
         method: A name from `choice.METHODS`, or None to let those compete that could suit.
         base_iterations: Without a limit, a search ends after this many iterations and those below.
         iterations_per_cluster: The further iterations for each cluster.
+        small_base_iterations: A few small clusters need fewer: this many and those below.
+        small_iterations_per_cube: Their further iterations, as a multiple of m cubed.
+        small_cluster: The most vertices that such clusters have on average.
         confirmations: The restarts that end such a search early by coming to the best cost.
         nearest_neighbour_lead: Tours are built by nearest neighbour if its first tour is shorter
             by this share. Otherwise they are built by random insertion, which varies more.
@@ -478,6 +483,9 @@ class Parameters(Validated):
     method: str | None = None
     base_iterations: int = 2000
     iterations_per_cluster: int = 100
+    small_base_iterations: int = 400
+    small_iterations_per_cube: float = 0.02
+    small_cluster: float = 5
     confirmations: int = 3
     nearest_neighbour_lead: float = 0.1
     share_before_proof: float = 0.3

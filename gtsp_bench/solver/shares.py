@@ -42,12 +42,13 @@ class SharedBudget:
 def _timed(part: Budget) -> Iterator[Budget]:
     """Pause the kernels when a trial's time is up, as a slow method seldom looks at the clock."""
     timer = threading.Timer(part.seconds or 0, part.pause)
-    if part.seconds:
+    is_timed = part.seconds and part.least_iterations <= 0
+    if is_timed:
         timer.start()
     try:
         yield part
     finally:
-        if part.seconds:
+        if is_timed:
             timer.cancel()
             timer.join()
         part.resume()

@@ -1,4 +1,4 @@
-"""Running a search in a second thread, and stopping it at a limit, at a target or when asked."""
+"""Running a search, and stopping it at a limit, at a target or when asked."""
 
 import time
 from collections.abc import Callable
@@ -98,9 +98,15 @@ def run_method(
     def progress() -> Progress | None:
         return Progress(time.perf_counter() - budget.began, trace[-1].cost) if trace else None
 
-    (tour, iterations, is_optimal), interrupted = supervise(
-        lambda: method.improve(start, budget, listener), budget, progress, observer
-    )
+    if request.is_brief and not observer:
+        budget = replace(budget, least_iterations=request.parameters.least_iterations)
+        found = method.improve(start, budget, listener)
+        interrupted = False
+    else:
+        found, interrupted = supervise(
+            lambda: method.improve(start, budget, listener), budget, progress, observer
+        )
+    tour, iterations, is_optimal = found
     seconds = time.perf_counter() - budget.began
     result = new_result(instance, tour, closed, seconds, interrupted=interrupted)
     if is_free(result.cost) or (is_optimal and result.feasible):

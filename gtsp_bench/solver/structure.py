@@ -30,29 +30,32 @@ def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure
         return Structure(1, 0)
     samples = max(_LEAST_SAMPLES, min(samples, _MOST_SAMPLED_WEIGHTS // instance.n))
     weights = travel_of(instance.weights)
-    owner = instance.cluster_of
     rng = np.random.default_rng(0)
-    everyone = np.concatenate(instance.clusters)
-    floor = min(0, weights.span.low)
-    starts = np.flatnonzero(np.diff(owner[everyone], prepend=-1))
-    count = max(1, min(neighbours, instance.m // 4))
-    shared = []
-    violated = []
-    for cluster in rng.integers(instance.m, size=samples):
-        pair = np.resize(rng.permutation(instance.clusters[cluster]), (2, 1))
-        onward = np.where(owner[everyone] == cluster, np.inf, weights.between(pair, everyone))
-        distances = np.minimum.reduceat(onward, starts, axis=1)
-        own, others = np.lexsort((rng.random(distances.shape), distances))[:, :count]
-        shared.append(np.isin(own, others).mean())
+    everyone = np.argsort(instance.cluster_of, kind="stable")
+    owner = instance.cluster_of[everyone]
+    sizes = np.bincount(owner)
+    starts = np.cumsum(sizes) - sizes
+    clusters = rng.integers(instance.m, size=samples)
+    firsts = rng.integers(sizes[clusters])
+    seconds = (firsts + 1 + rng.integers(np.maximum(1, sizes[clusters] - 1))) % sizes[clusters]
+    pairs = everyone[starts[clusters] + np.stack((firsts, seconds))]  # [2, sample]
+    is_own = owner == clusters[:, None]
+    onward = np.where(is_own, np.inf, weights.between(pairs[..., None], everyone))
 
-        vertex = pair[0]
-        head = everyone[[onward[0].argmin()]]
-        is_excluded = np.isin(owner, (cluster, *owner[head]))
-        inward = np.where(is_excluded, np.inf, weights.between(np.arange(instance.n), vertex))
-        (direct,) = weights.between(np.array([inward.argmin()]), head)
-        violated.append(direct - floor > 2 * (inward.min() + onward[0].min() - 2 * floor))
+    count = max(1, min(neighbours, instance.m // 4))
+    distances = np.minimum.reduceat(onward, starts, axis=2)
+    own, others = np.lexsort((rng.random(distances.shape), distances))[..., :count]
+    shared = (own[:, :, None] == others[:, None]).any(axis=2).mean()
     chance = count / (instance.m - 1)
-    return Structure(float(np.mean(shared) - chance) / (1 - chance), float(np.mean(violated)))
+
+    heads = onward[0].argmin(axis=1)
+    is_excluded = is_own | (owner == owner[heads, None])
+    inward = np.where(is_excluded, np.inf, weights.between(everyone, pairs[0, :, None]))
+    direct = weights.between(everyone[inward.argmin(axis=1)], everyone[heads])
+    floor = min(0, weights.span.low)
+    detours = inward.min(axis=1) + onward[0].min(axis=1)
+    violations = np.mean(direct - floor > 2 * (detours - 2 * floor))
+    return Structure(float(shared - chance) / (1 - chance), float(violations))
 
 
 def typical_cluster_size(instance: Instance) -> float:

@@ -54,6 +54,7 @@ class Converter:
         self.renumbered = np.argsort(self.original)
         self.cycle = integers(m + 1)
         self._tour = integers(m)
+        self._buffer = self._tour.data
         self._pack = binary.Struct(f"{m}q").pack_into  # It takes only m whole numbers.
         arrays = TourArrays(
             self._tour, self.cycle, self.original, self.renumbered, instance.cluster_of, integers(m)
@@ -63,7 +64,7 @@ class Converter:
     def load(self, tour: Iterable[int]) -> bool:
         """Returns whether the tour is valid."""
         try:
-            self._pack(self._tour, 0, *tour)
+            self._pack(self._buffer, 0, *tour)
         except (binary.error, TypeError):
             return False
         return self._convert(True)
