@@ -145,6 +145,26 @@ def _measure_solve() -> Sample:
     return _time_calls(lambda: _package().solve(instance, iterations=50).cost, _CALLS // 4)
 
 
+def _measure_inner_loop() -> Sample:
+    instance = _instance(200)
+    chain = "2o_G_fast+Ins_G_fast"
+    tour = _package().run(instance, chain).tour
+    return _time_calls(lambda: _package().run(instance, chain, initial=tour).cost, 5 * _CALLS)
+
+
+def _measure_order(items: int, **effort: int) -> Sample:
+    instance = _instance(2 * items, items)
+    return _time_calls(lambda: _package().solve(instance, **effort).cost, 2)
+
+
+def _measure_random_matrix(n: int, m: int) -> Sample:
+    import numpy as np
+
+    weights = np.random.default_rng(0).integers(1, 10_000, (n, n))
+    instance = _package().from_matrix(weights, np.arange(n) % m)
+    return _time_calls(lambda: _package().solve(instance, iterations=500).cost)
+
+
 def _command_output(*arguments: str) -> Any:
     command = [sys.executable, "-P", "-m", "gtsp_bench", *arguments, "--format", "json"]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
@@ -186,6 +206,11 @@ CASES: dict[str, Callable[[], Sample]] = {
     "reading a table": _measure_reading,
     "run from Python": _measure_run,
     "solve from Python": _measure_solve,
+    "an inner loop": _measure_inner_loop,
+    "an order of 16 items, briefly": partial(_measure_order, 16, iterations=200),
+    "an order of 30 items": partial(_measure_order, 30),
+    "assignment": partial(_measure_random_matrix, 200, 200),
+    "beam search": partial(_measure_random_matrix, 200, 50),
     "start-up of solve": _measure_start_of_solve,
     "start-up of run": _measure_start_of_run,
 }

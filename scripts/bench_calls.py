@@ -1,0 +1,167 @@
+"""What a call from Python costs, beside an earlier commit; and orders beside OR-Tools and PyVRP.
+
+Each version runs in a process of its own, on one core and through the public API alone.
+"""
+
+import importlib.util
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from tabulate import tabulate
+
+import gtsp_bench
+
+INNER_LOOPS = (("CO", "40d198"), ("2o_G_fast+Ins_G_fast", "89pcb442"))
+EFFORTS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "iterations=200": {"iterations": 200},
+    "time_limit=0.005": {"time_limit": 0.005},
+    "time_limit=0.05, 8 threads": {"time_limit": 0.05},
+}
+_CALLS = 300
+
+Timed = tuple[float, float]  # Seconds, and a cost.
+
+
+def draw_orders(count: int, seed: int) -> list[gtsp_bench.Instance]:
+    """Orders of 5 to 40 items with one to four bins each, in 20 aisles. Vertex 0 is the dock."""
+    rng = np.random.default_rng(seed)
+    orders = []
+    for items in np.resize(np.arange(5, 41), count):
+        item = np.repeat(np.arange(items + 1), np.append(1, rng.integers(1, 5, items)))
+        aisle = rng.integers(20, size=len(item))
+        along = rng.integers(1, 400, len(item))
+        aisle[0] = along[0] = 0
+        by_the_front = np.add.outer(along, along)
+        across = 30 * np.abs(np.subtract.outer(aisle, aisle))
+        walk = across + np.minimum(by_the_front, 800 - by_the_front)
+        weights = np.where(across, walk, np.abs(np.subtract.outer(along, along)))
+        orders.append(gtsp_bench.from_matrix(weights, item))
+    return orders
+
+
+def _timed(solver: Callable[[Any], float], orders: list[Any], threads: int = 1) -> list[Timed]:
+    def call(order: Any) -> Timed:
+        began = time.perf_counter()
+        cost = solver(order)
+        return time.perf_counter() - began, cost
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(call, orders))
+
+
+def _inner_loop(heuristic: str, name: str) -> tuple[float, float]:
+    """The median microseconds of a call from a local optimum, and of its kernels."""
+    instance = gtsp_bench.read(name)
+    tour = gtsp_bench.run(instance, heuristic).tour
+    calls = []
+    kernels = []
+    for _ in range(_CALLS):
+        began = time.perf_counter()
+        result = gtsp_bench.run(instance, heuristic, initial=tour)
+        calls.append(time.perf_counter() - began)
+        kernels.append(result.time_s)
+    return 1e6 * statistics.median(calls), 1e6 * statistics.median(kernels)
+
+
+def _measure(count: int, seed: int) -> dict[str, Any]:
+    for order in draw_orders(36, seed + 1):  # This compiles whatever the orders need.
+        gtsp_bench.solve(order)
+    orders = {}
+    for name, effort in EFFORTS.items():
+        threads = 8 if "threads" in name else 1
+        orders[name] = _timed(
+            lambda order, effort=effort: gtsp_bench.solve(order, **effort).cost,
+            draw_orders(count, seed),
+            threads,
+        )
+    return {"loops": [_inner_loop(*each) for each in INNER_LOOPS], "orders": orders}
+
+
+def _by_or_tools(order: gtsp_bench.Instance, seconds: float | None) -> float:
+    """Its first local optimum; or with a time, its guided local search, as its manual advises."""
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+    manager = pywrapcp.RoutingIndexManager(order.n, 1, 0)
+    model = pywrapcp.RoutingModel(manager)
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(order.matrix().tolist()))
+    for bins in order.clusters[1:]:
+        model.AddDisjunction([manager.NodeToIndex(int(vertex)) for vertex in bins])
+    settings = pywrapcp.DefaultRoutingSearchParameters()
+    settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    if seconds:
+        kinds = routing_enums_pb2.LocalSearchMetaheuristic
+        settings.local_search_metaheuristic = kinds.GUIDED_LOCAL_SEARCH
+        settings.time_limit.FromMilliseconds(round(1000 * seconds))
+    return model.SolveWithParameters(settings).ObjectiveValue()
+
+
+def _peers(orders: list[gtsp_bench.Instance]) -> dict[str, list[Timed]]:
+    found = {}
+    if importlib.util.find_spec("ortools"):
+        found["OR-Tools, local search"] = _timed(lambda order: _by_or_tools(order, None), orders)
+        found["OR-Tools, guided for 0.1 s"] = _timed(lambda order: _by_or_tools(order, 0.1), orders)
+    if importlib.util.find_spec("pyvrp"):
+        for limit in (0.005, 0.1):
+            runs = gtsp_bench.benchmark("pyvrp", orders, time_limit=limit)
+            found[f"PyVRP for {limit} s"] = list(zip(runs.time_ms / 1000, runs.cost, strict=True))
+    return found
+
+
+def _measure_in(tree: Path, count: int, seed: int) -> dict[str, Any]:
+    command = [sys.executable, "-P", __file__, "--measure", f"--orders={count}", f"--seed={seed}"]
+    return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(tree)}))
+
+
+def _order_rows(results: dict[str, list[Timed]], reference: list[Timed]) -> list[tuple[Any, ...]]:
+    _, least = np.transpose(reference)
+    rows = []
+    for name, timed in results.items():
+        seconds, costs = np.transpose(timed)
+        excess = 100 * np.mean(costs / least - 1)
+        rows.append((name, 1000 * seconds.mean(), 1000 * np.percentile(seconds, 99), excess))
+    return rows
+
+
+@click.command()
+@click.option("--against", default="66e8990", show_default=True, help="The earlier commit.")
+@click.option("--orders", "count", default=360, show_default=True)
+@click.option("--seed", default=1, show_default=True)
+@click.option("--peers/--no-peers", default=True, help="Add OR-Tools and PyVRP, where installed.")
+@click.option("--measure", is_flag=True, hidden=True)
+def main(against: str, count: int, seed: int, peers: bool, measure: bool) -> None:
+    if measure:
+        click.echo(json.dumps(_measure(count, seed)))
+        return
+    from gtsp_bench.regression import history
+
+    repository = history.find_repository()
+    commit = history.find_commit(repository, against)
+    if not (repository and commit):
+        raise click.ClickException(f"git does not have the commit {against}.")
+    before = _measure_in(history.export(repository, commit), count, seed)
+    now = _measure_in(repository, count, seed)
+    loops = zip(INNER_LOOPS, now["loops"], before["loops"], strict=True)
+    rows = [(*case, *new, old_call) for case, new, (old_call, _) in loops]
+    titles = ("From a local optimum", "Instance", "Call, µs", "Kernels, µs", f"Call at {against}")
+    click.echo(tabulate(rows, titles, "pipe", floatfmt=".1f") + "\n")
+    results = now["orders"] | {f"{name} at {against}": r for name, r in before["orders"].items()}
+    if peers:
+        results |= _peers(draw_orders(count, seed))
+    titles = (f"{count} orders", "Mean, ms", "99th percentile, ms", "Above the default's cost, %")
+    rows = _order_rows(results, now["orders"]["default"])
+    click.echo(tabulate(rows, titles, "pipe", floatfmt=("", ".2f", ".1f", ".3f")))
+
+
+if __name__ == "__main__":
+    main()
