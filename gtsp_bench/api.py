@@ -13,9 +13,10 @@ from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.routes.stops import as_frame
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.places import places_of
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision, require_precision
-from gtsp_bench.model.result import Progress, Result, link_frame, new_result, warn_of_missing_edges
+from gtsp_bench.model.result import Progress, Result, link, new_result, warn_of_missing_edges
 from gtsp_bench.search.heuristics.iterated import iterated_tour
 from gtsp_bench.search.heuristics.names import STRATEGIES
 from gtsp_bench.solver.effort import Effort
@@ -146,7 +147,7 @@ def run(
     if may_warn:
         return _handed_over(new_result(instance, tour, True, runner.seconds), instance, closed=True)
     result = Result(tour, runner.cost, runner.seconds)
-    link_frame(result, partial(as_frame, instance, tour, True))
+    link(result, partial(as_frame, instance, tour, True), partial(places_of, instance, tour))
     return result
 
 
@@ -238,7 +239,8 @@ def solve(
 def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:
     """The result as a caller gets it: with its frame, and with any warning about its tour."""
     warn_of_missing_edges(instance, result.tour, closed)
-    link_frame(result, partial(as_frame, instance, result.tour, closed))
+    frame = partial(as_frame, instance, result.tour, closed)
+    link(result, frame, partial(places_of, instance, result.tour))
     return result
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors
 from gtsp_bench.formats.containers.frames import has_own_index, is_pandas
 from gtsp_bench.formats.containers.table import Table
@@ -25,6 +25,7 @@ from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.clustering import cluster, group_by, group_by_label
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.partition import validate_clusters
+from gtsp_bench.model.places import PlaceNames
 from gtsp_bench.model.reading import completed
 from gtsp_bench.model.roads import Roads
 from gtsp_bench.model.weights import Points, Weights, WithVisitCosts, repeated
@@ -130,8 +131,13 @@ def _on_stops(contents: Contents, source: np.ndarray) -> Contents:
         labels = labels._replace(roads=Roads(weights, ids, source))
     weights = labels.roads.shortest_paths() if labels.roads else repeated(weights, source)
     row_of = source if labels.row_of is None else labels.row_of[source]
+    stop_table = labels.stop_table
+    if stop_table:
+        stop_table = stop_table._replace(row_of=stop_table.row_of[source])
     labels = labels._replace(
         ids=[ids[vertex] for vertex in source],
+        has_users_ids=bool(labels.ids) and labels.has_users_ids,
+        stop_table=stop_table,
         reading=reading,
         row_of=row_of,
         is_reversed=_at(labels.is_reversed, source),
@@ -294,24 +300,24 @@ def _of_members(
 
 
 def _clusters_by_vertex(contents: Contents, memberships: list[Membership]) -> dict[int, list[str]]:
-    ids = _ids(contents)
-    with_id: dict[str, list[int]] = {}
-    for vertex, name in enumerate(ids):
-        with_id.setdefault(name, []).append(vertex)
+    names = PlaceNames(_ids(contents))
 
     def is_vertex(place: Any) -> bool:
         return isinstance(place, numbers.Integral) and 0 <= int(place) < contents.weights.n
 
     # Whole numbers are vertices, unless they fit only as the ids.
     are_vertices = not contents.labels.ids or all(is_vertex(place) for place, _ in memberships)
+    if are_vertices and contents.labels.ids:
+        names.warn_if_ids({int(place): int(place) for place, _ in memberships}, "vertex")
     owners: dict[int, list[str]] = {}
     for place, name in memberships:
+        vertices = []
         if are_vertices and is_vertex(place):
             vertices = [int(place)]
-        elif str(place) in with_id and (isinstance(place, str) or not are_vertices):
-            vertices = with_id[str(place)]
-        else:
-            hint = suggestion(str(place), ids[:10_000])
+        elif isinstance(place, str) or not are_vertices:
+            vertices = names.vertices_with_id(str(place))
+        if not vertices:
+            hint = names.hint(str(place))
             raise GtspError(f"Cluster {name!r} has the unknown place {place!r}.{hint}")
         for vertex in vertices:
             if name not in owners.setdefault(vertex, []):

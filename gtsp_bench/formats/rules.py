@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors
 from gtsp_bench.formats.containers.frames import is_pandas
 from gtsp_bench.formats.containers.table import Table
@@ -16,6 +16,7 @@ from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.sources import is_open_file, load_table
 from gtsp_bench.formats.titles import plain_title
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.places import PlaceNames
 
 Rule = tuple[int, int]
 _LONGEST_HEADER = 200
@@ -60,9 +61,9 @@ def _of_numbers(pairs: list[tuple[Any, ...]], instance: Instance) -> list[Rule]:
                 f"There is no cluster {number}; they run from 0 to {instance.m - 1}. Give an id as "
                 "a text."
             )
-    with_id = _clusters_by_id(instance)
-    if rules and all(with_id.get(str(c), [c]) != [c] for c in itertools.chain(*rules)):
-        warn("In the precedence, whole numbers count clusters from 0. Give ids as texts.")
+    if instance.labels.has_users_ids:
+        meanings = {number: number for number in itertools.chain(*rules)}
+        PlaceNames.of(instance).warn_if_ids(meanings, "cluster")
     return rules
 
 
@@ -72,29 +73,24 @@ def _of_table(table: Table, instance: Instance) -> list[Rule]:
         [titles.index(title) for title in pair] for pair in _TITLES if set(pair) <= set(titles)
     ]
     if not found:
-        raise GtspError(f"It needs the columns before and after. {table.inventory}")
+        raise GtspError(
+            "It needs the columns before and after, so give its two columns those titles. "
+            f"{table.inventory}"
+        )
     befores, afters = map(table.filled, found[0])
     pairs = list(zip(befores, afters, strict=True))
     return _of_names(pairs, instance, list(map(table.where, range(len(table)))))
 
 
-def _clusters_by_id(instance: Instance) -> dict[str, list[int]]:
-    found: dict[str, dict[int, None]] = {}
-    for name, cluster in zip(instance.ids or (), instance.cluster_of.tolist(), strict=False):
-        found.setdefault(name, {})[cluster] = None
-    return {name: list(clusters) for name, clusters in found.items()}
-
-
 def _of_names(pairs: list[tuple[str, str]], instance: Instance, where: Sequence[str]) -> list[Rule]:
     """The rules between names. An id stands for each cluster that its place is in."""
-    names = instance.cluster_names or [str(cluster + 1) for cluster in range(instance.m)]
-    ids = _clusters_by_id(instance)
-    known = _clusters_by_name(instance, names, ids, used=set(itertools.chain(*pairs)))
+    names = PlaceNames.of(instance)
+    known = _meanings(instance, names, set(itertools.chain(*pairs)))
     rules: list[Rule] = []
     for place, pair in zip(where, pairs, strict=True):
         for name in pair:
-            if name not in known:
-                hint = suggestion(name, [*names[:5000], *list(ids)[:5000]])
+            if not known[name]:
+                hint = names.hint(name)
                 raise GtspError(f"{place}: there is no cluster or id {name[:40]!r}.{hint}")
         before, after = pair
         if set(known[before]) & set(known[after]):
@@ -105,24 +101,19 @@ def _of_names(pairs: list[tuple[str, str]], instance: Instance, where: Sequence[
     return rules
 
 
-def _clusters_by_name(
-    instance: Instance, names: Sequence[str], ids: dict[str, list[int]], used: set[str]
-) -> dict[str, list[int]]:
+def _meanings(instance: Instance, names: PlaceNames, used: set[str]) -> dict[str, list[int]]:
     """What each name means in the rules. If it is both an id and a cluster, all `used` decide."""
-    clusters = {name: [cluster] for cluster, name in enumerate(names)}
-    are_ids = used <= ids.keys()
-    if not instance.cluster_names:
+    as_ids = {name: names.clusters_with_id(name) for name in used}
+    as_clusters = {name: names.clusters_called(name) for name in used}
+    are_ids = all(as_ids.values())
+    if not instance.cluster_names and set(instance.ids or ()) & used:
         # Clusters then go by number. But beside any id, a stray number is a wrong id.
-        plain = ids if used & ids.keys() else clusters | ids
-    elif are_ids and not used <= clusters.keys():
-        plain = clusters | ids
-    else:
-        plain = ids | clusters
-        if are_ids and any(ids[name] != plain[name] for name in used):
-            warn("The rules' names are read as clusters. If they are ids, write each as id:NAME.")
-    marked_ids = {f"id:{name}": found for name, found in ids.items()}
-    marked_clusters = {f"cluster:{name}": found for name, found in clusters.items()}
-    return marked_ids | marked_clusters | plain
+        as_clusters = {name: as_clusters[name] for name in used if name.startswith("cluster:")}
+    if are_ids and not all(as_clusters.get(name) for name in used):
+        return as_ids
+    if are_ids and as_ids != as_clusters:
+        warn("The rules' names are read as clusters. If they are ids, write each as id:NAME.")
+    return {name: as_clusters.get(name) or as_ids[name] for name in used}
 
 
 def holds_only_rules(path: Path) -> bool:

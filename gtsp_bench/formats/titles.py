@@ -1,7 +1,6 @@
 """What a column's title says about it, and the spellings that count as one."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -155,8 +154,3 @@ def ends_by_words(titles: Sequence[str]) -> list[tuple[int, int]]:
 def plain_title(title: str) -> str:
     """A title without its unit, letter case and punctuation."""
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\S)\s*[(\[].*", "", title.lower()))
-
-
-def plain_label(label: str) -> str:
-    plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.model.places import PlaceNames, refuse_namesakes
 from gtsp_bench.model.tours import rule_in_words
 
 
@@ -69,64 +70,49 @@ def find_ends(
 def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
     if name is None:
         return ()
+    names = PlaceNames.of(instance)
     if hasattr(name, "__index__"):
-        if not 0 <= operator.index(name) < instance.n:
+        vertex = operator.index(name)
+        if not 0 <= vertex < instance.n:
             raise GtspError(
                 f"There is no vertex {name} to start or end at; "
                 f"vertices run from 0 to {instance.n - 1}."
             )
-        return (operator.index(name),)
+        if instance.labels.has_users_ids:
+            names.warn_if_ids({vertex: vertex}, "vertex")
+        return (vertex,)
     if not isinstance(name, str):
         raise GtspError(f"A start or an end is a vertex number, an id or a cluster, not {name!r}.")
     if by_row and re.fullmatch(r"\s*[+-]?\d{1,18}\s*", name):
-        return _row(instance, name.strip())
-    kind, _, rest = name.partition(":")
-    found = _with_id(instance, rest) if kind == "id" else ()
-    if kind == "cluster":
-        found = _cluster(instance, rest)
-    found = found or _with_id(instance, name) or _cluster(instance, name)
-    if not found:
-        known = [*(instance.ids or ()), *(instance.cluster_names or ())][:10_000]
-        meant = rest if kind in ("id", "cluster") else name
-        hint = suggestion(meant, known)
-        raise GtspError(f"There is no id or cluster {name!r} to start or end at.{hint}")
-    return found
+        return _row(instance, names, name.strip())
+    if found := _with_id(instance, names, name):
+        return found
+    if clusters := names.clusters_called(name):
+        return tuple(instance.clusters[clusters[0]].tolist())
+    raise GtspError(f"There is no id or cluster {name!r} to start or end at.{names.hint(name)}")
 
 
-def _row(instance: Instance, digits: str) -> tuple[int, ...]:
+def _row(instance: Instance, names: PlaceNames, digits: str) -> tuple[int, ...]:
+    number = int(digits)
     row_of = instance.labels.row_of
     rows = np.arange(instance.n) if row_of is None else row_of
-    found = _in_one_cluster(instance, np.flatnonzero((rows == int(digits) - 1) & (rows != NO_ROW)))
-    if not found and (found := _with_id(instance, digits)):
+    if found := _in_one_cluster(instance, np.flatnonzero((rows == number - 1) & (rows != NO_ROW))):
+        names.warn_if_ids({number: found[0]}, "row")
         return found
-    if not found:
-        raise GtspError(
-            f"There is no vertex {digits} to start or end at; "
-            f"vertices run from 1 to {rows.max() + 1}."
-        )
-    if instance.ids and digits in instance.ids and instance.ids[found[0]] != digits:
-        warn(
-            f"{digits} means row {digits}, whose id is {instance.ids[found[0]]}. "
-            f"For the place with that id, write id:{digits}."
-        )
-    return found
+    if found := _with_id(instance, names, digits):
+        return found
+    raise GtspError(
+        f"There is no vertex {number} to start or end at; vertices run from 1 to {rows.max() + 1}."
+    )
 
 
-def _with_id(instance: Instance, name: str) -> tuple[int, ...]:
-    """The vertices that have an id: a stroke's two directions share one, as do a place's copies."""
-    vertices = np.flatnonzero([known == name for known in instance.ids or ()])
-    is_shared = len(set(instance.cluster_of[vertices])) > 1 and instance.coordinates is not None
-    if is_shared and np.ptp(np.asarray(instance.coordinates)[vertices], axis=0).any():
-        raise GtspError(f"Several different places are named {name!r}. Give a row's number.")
-    return _in_one_cluster(instance, vertices)
+def _with_id(instance: Instance, names: PlaceNames, name: str) -> tuple[int, ...]:
+    vertices = names.vertices_with_id(name)
+    if len(names.clusters_with_id(name)) > 1:
+        refuse_namesakes(instance, vertices, name, "Give a row's number.")
+    return _in_one_cluster(instance, np.array(vertices, np.int64))
 
 
 def _in_one_cluster(instance: Instance, vertices: np.ndarray) -> tuple[int, ...]:
     owners = instance.cluster_of[vertices]
     return tuple(vertices[owners == owners[:1]].tolist())
-
-
-def _cluster(instance: Instance, name: str) -> tuple[int, ...]:
-    """The vertices of a named cluster. Clusters without names go by their numbers, from 1."""
-    names = instance.cluster_names or tuple(map(str, range(1, instance.m + 1)))
-    return tuple(instance.clusters[names.index(name)].tolist()) if name in names else ()

@@ -38,6 +38,13 @@ class Rows(Protocol):
 NO_ROW = -1
 
 
+class StopTable(NamedTuple):
+    """A second table, which describes the stops of a matrix or a road network."""
+
+    rows: Rows
+    row_of: np.ndarray  # By vertex.
+
+
 class Labels(NamedTuple):
     """What the user calls things. None of it changes a weight."""
 
@@ -49,6 +56,8 @@ class Labels(NamedTuple):
     is_reversed: np.ndarray | None = None  # By vertex, if rows are strokes drawn either way.
     roads: Roads | None = None
     is_path: bool = False  # Whether the file asks for an open path.
+    has_users_ids: bool = True  # Otherwise any ids are merely the rows' numbers, from 1.
+    stop_table: StopTable | None = None
 
 
 class Instance(Frozen):

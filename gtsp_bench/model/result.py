@@ -28,24 +28,26 @@ class Progress:
 
 
 class _Linked:
-    """Holds how to make a result's frame in a slot, which is no field, so it stays plain data.
+    """Holds how to make a result's frame and places in slots, so that it stays plain data.
 
-    A pickled result takes the frame along, and not the instance, which may be far larger.
+    A pickled result takes those along, and not the instance, which may be far larger.
     """
 
-    __slots__ = ("_frame",)
+    __slots__ = ("_frame", "_places")
     _frame: Callable[[], Any]
+    _places: Callable[[], list[Any]]
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
-        if hasattr(self, "_frame"):
-            state["_frame"] = self._frame()
+        for name in _Linked.__slots__:
+            if hasattr(self, name):
+                state[name] = getattr(self, name)()
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
-            if name == "_frame":
-                value = value.copy  # Like the link, this gives a new frame for each call.
+            if name in _Linked.__slots__:
+                value = value.copy  # Like the link, this gives a new one for each call.
             object.__setattr__(self, name, value)
 
 
@@ -77,6 +79,15 @@ class Result(_Linked):
     lower_bound: float | None = None
     interrupted: bool = False
 
+    @property
+    def places(self) -> list[Any]:
+        """The stops by their ids, or without ids by their indices in the caller's own array.
+
+        With `revisit` or a shared place, `tour` numbers the instance's vertices, which differ from
+        those. An end that was given by its position and has no id is None.
+        """
+        return self._places() if hasattr(self, "_places") else list(self.tour)
+
     def to_frame(self) -> Any:
         """A pandas DataFrame of the stops in visiting order, with the leg and the running cost."""
         if not hasattr(self, "_frame"):
@@ -89,11 +100,6 @@ def new_result(
 ) -> Result:
     feasible = not count_missing_edges(instance, tour, closed)
     return Result(tour, instance.cost(tour, closed=closed), seconds, feasible, **fields)
-
-
-def link_frame(result: Result, make_frame: Callable[[], Any]) -> None:
-    """Tell a result how to make its frame."""
-    object.__setattr__(result, "_frame", make_frame)
 
 
 def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
@@ -122,3 +128,9 @@ def error_pct(cost: float | None, reference: float | None) -> float | None:
     if cost is None or not reference or not math.isfinite(cost):
         return None
     return percent_above(cost, reference)
+
+
+def link(result: Result, make_frame: Callable[[], Any], list_places: Callable[[], Any]) -> None:
+    """Tell a result how to make its frame and its places."""
+    object.__setattr__(result, "_frame", make_frame)
+    object.__setattr__(result, "_places", list_places)

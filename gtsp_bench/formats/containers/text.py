@@ -17,10 +17,10 @@ from gtsp_bench.formats.titles import (
     axes_by_words,
     axes_in,
     has_coordinates,
-    plain_label,
     plain_title,
     role_of,
 )
+from gtsp_bench.model.places import plain_label
 from gtsp_bench.model.reading import Reading
 
 _DELIMITERS = "\t;|,"

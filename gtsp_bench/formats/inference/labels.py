@@ -7,7 +7,7 @@ import numpy as np
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.titles import plain_label
+from gtsp_bench.model.places import plain_label
 
 
 def read_labels(

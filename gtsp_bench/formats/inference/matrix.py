@@ -13,9 +13,9 @@ from gtsp_bench.formats.contents import Contents, without_missing
 from gtsp_bench.formats.inference.columns import cluster_column
 from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs, visit_cost_column
 from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.titles import plain_label
 from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.instance import Labels
+from gtsp_bench.model.places import plain_label
 from gtsp_bench.model.reading import Reading
 from gtsp_bench.model.weights import Matrix
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.table import Table, is_number
 from gtsp_bench.formats.routes.stops import (
     LEG,
@@ -21,8 +21,9 @@ from gtsp_bench.formats.routes.stops import (
     rows_of,
     title_for,
 )
-from gtsp_bench.formats.titles import plain_label, role_of
+from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.model.places import PlaceNames, plain_label, refuse_namesakes
 from gtsp_bench.model.tours import legs, visit_costs
 
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0*)?")
@@ -39,10 +40,10 @@ class TourFile(NamedTuple):
 
 def listed_stops(text: str, instance: Instance) -> list[str] | None:
     """The stops of a text with one on each line, or all on one line. A heading is left out."""
-    known = _vertices_by_id(instance)
+    names = _names_of(instance)
 
     def is_stop(cell: str) -> bool:
-        return plain_label(cell.removeprefix("'")) in known or bool(_WHOLE.fullmatch(cell))
+        return bool(names.vertices_with_id(cell, loosely=True) or _WHOLE.fullmatch(cell))
 
     cells = _list_cells(text, is_stop)
     first = next((index for index, cell in enumerate(cells) if is_stop(cell)), len(cells))
@@ -72,30 +73,32 @@ def _split_one_line(line: str) -> list[str]:
     return []
 
 
-def _vertices_by_id(instance: Instance) -> dict[str, list[int]]:
+def _names_of(instance: Instance) -> PlaceNames:
     """Places without ids go by the numbers of their rows."""
-    names = instance.ids or [str(row + 1) for row in rows_of(instance, range(instance.n))]
-    found: dict[str, list[int]] = {}
-    for vertex, name in enumerate(names):
-        found.setdefault(plain_label(name), []).append(vertex)
-    return found
+    return PlaceNames(
+        instance.ids or [str(row + 1) for row in rows_of(instance, range(instance.n))]
+    )
 
 
 def vertices_named(
     instance: Instance, stops: Sequence[str], reversals: Sequence[str] = ()
 ) -> list[int]:
     """The vertices, from 1, that some ids stand for. A stroke runs as written unless reversed."""
-    known = _vertices_by_id(instance)
+    names = _names_of(instance)
     is_reversed = instance.labels.is_reversed
     if len(stops) > 2 and stops[0] == stops[-1]:
         stops = stops[:-1]
     choices = []
     for index, name in enumerate(stops):
-        vertices = _with_name(instance, known, name)
+        vertices = names.vertices_with_id(name, loosely=True)
+        if not vertices:
+            hint = names.hint(name) if instance.ids else " Rows count from 1."
+            raise GtspError(f"There is no place {name[:40]!r}.{hint}")
         if is_reversed is not None:
             backwards = bool(reversals) and reversals[index].lower() in _YES
             vertices = [vertex for vertex in vertices if is_reversed[vertex] == backwards]
-        _refuse_namesakes(instance, vertices, name)
+        way_out = f"Give the rows' numbers, in a column titled {VERTEX}."
+        refuse_namesakes(instance, vertices, name, way_out)
         choices.append(vertices)
     return [vertex + 1 for vertex in _match_to_clusters(instance, choices)]
 
@@ -118,24 +121,6 @@ def _match_to_clusters(instance: Instance, choices: list[list[int]]) -> list[int
                 served.add(owner[vertex])
                 tour.append(vertex)
     return tour
-
-
-def _with_name(instance: Instance, known: dict[str, list[int]], name: str) -> list[int]:
-    ids = instance.ids
-    found = known.get(plain_label(name)) or known.get(plain_label(name.removeprefix("'")))
-    if not found:
-        hint = suggestion(name, ids[:10_000]) if ids else " Rows count from 1."
-        raise GtspError(f"There is no place {name[:40]!r}.{hint}")
-    return [vertex for vertex in found if ids and ids[vertex] == name] or found
-
-
-def _refuse_namesakes(instance: Instance, vertices: list[int], name: str) -> None:
-    points = instance.coordinates
-    if len(vertices) > 1 and points is not None and np.ptp(points[vertices], axis=0).any():
-        raise GtspError(
-            f"Several different places are named {name!r}. Give the rows' numbers, in a column "
-            f"titled {VERTEX}."
-        )
 
 
 def _added_column(table: Table, instance: Instance, title: str) -> int | None:
@@ -170,9 +155,9 @@ def _read_vertex_numbers(table: Table, column: int, instance: Instance) -> list[
 
 def _find_id_column(table: Table, instance: Instance) -> int:
     """The column that has the title of the instance's ids, or else most of them."""
-    known = _vertices_by_id(instance) if instance.ids else {}
+    known = set(map(plain_label, instance.ids or ()))
     hits = [
-        len({plain_label(cell) for cell in table.texts(column)} & known.keys())
+        len({plain_label(cell) for cell in table.texts(column)} & known)
         for column in range(min(len(table.titles), 200))
     ]
     titled = [c for c, title in enumerate(table.titles) if title in instance.reading.titles("id")]

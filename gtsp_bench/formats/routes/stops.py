@@ -9,6 +9,7 @@ import numpy as np
 
 from gtsp_bench.formats.routes.geometry import is_geographic
 from gtsp_bench.model.instance import NO_ROW, Instance
+from gtsp_bench.model.places import places_of
 from gtsp_bench.model.tours import legs, visit_costs
 from gtsp_bench.model.weights import travel_of
 
@@ -128,4 +129,6 @@ def as_frame(instance: Instance, tour: Sequence[int], closed: bool) -> Any:
     else:
         titles, columns = zip(*own_columns(instance, tour), strict=True)
         own = pandas.DataFrame(dict(enumerate(columns))).set_axis(titles, axis=1)
+    if not instance.labels.has_users_ids:
+        own[title_for(instance, "place")] = places_of(instance, tour)
     return own.assign(**dict(route_columns(instance, tour, closed)))
