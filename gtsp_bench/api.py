@@ -11,6 +11,7 @@ from gtsp_bench.formats.constructors import by_index
 from gtsp_bench.formats.containers.frames import is_pandas
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.routes.stops import as_frame
+from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.places import places_of
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _ITERATED = re.compile(r"ils\((?P<chain>[^()]+)\)(\[rounds=(?P<rounds>\d+)\])?", re.IGNORECASE)
 
 
+@with_keywords_in_messages
 def read(
     source: Any,
     *,
@@ -178,6 +180,7 @@ def _run_iterated(
     return _handed_over(result, instance, closed=True)
 
 
+@with_keywords_in_messages
 def solve(
     instance: Instance,
     *,
@@ -236,6 +239,7 @@ def solve(
     return _handed_over(result, instance, ends.closed)
 
 
+@with_keywords_in_messages
 def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:
     """The result as a caller gets it: with its frame, and with any warning about its tour."""
     warn_of_missing_edges(instance, result.tour, closed)

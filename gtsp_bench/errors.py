@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 from types import ModuleType
 
+from gtsp_bench.keywords import for_the_caller
+
 
 class GtspError(ValueError):
     """The error for any bad input. Its message names the cause, and where it can, the way out.
@@ -30,7 +32,7 @@ class GtspWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, GtspWarning, stacklevel=2)
+    warnings.warn(for_the_caller(message), GtspWarning, stacklevel=2)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -13,7 +13,7 @@ from support import ROOT
 from gtsp_bench.kernels.jit import source_folders
 
 PACKAGE = ROOT / "gtsp_bench"
-BASE = {"errors", "resources", "limits", "stopwatch", "files", "brackets", "model"}
+BASE = {"errors", "resources", "limits", "stopwatch", "files", "brackets", "keywords", "model"}
 MAY_IMPORT = {
     "errors": set(),
     "resources": set(),
@@ -21,6 +21,7 @@ MAY_IMPORT = {
     "stopwatch": set(),
     "files": set(),
     "brackets": set(),
+    "keywords": set(),
     "model": set(),
     "formats": set(),
     "library": {"formats"},

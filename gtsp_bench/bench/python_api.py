@@ -20,6 +20,7 @@ from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.bench.storage.manifest import Invocation
 from gtsp_bench.bench.storage.records import in_order
 from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
@@ -28,6 +29,7 @@ HeuristicOrName = str | Callable[..., Any]
 InstanceOrName = str | os.PathLike[str] | Instance
 
 
+@with_keywords_in_messages
 def benchmark(
     heuristics: HeuristicOrName | Iterable[HeuristicOrName] | Mapping[str, HeuristicOrName],
     instances: InstanceOrName | Iterable[InstanceOrName],

@@ -19,10 +19,12 @@ from gtsp_bench.formats.inference.kinds import read_table
 from gtsp_bench.formats.options import ONE_WAY, Options
 from gtsp_bench.formats.titles import axes_in, has_coordinates
 from gtsp_bench.formats.tsplib.instances import weights_of_problem
+from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Edges, Matrix, Points, numeric
 
 
+@with_keywords_in_messages
 def from_matrix(
     weights: ArrayLike,
     clusters: Any = None,
@@ -119,6 +121,7 @@ def _ids_of_square_frame(frame: Any) -> list[str] | None:
     return columns if _has_titles(frame) else None
 
 
+@with_keywords_in_messages
 def from_coordinates(
     points: ArrayLike,
     clusters: Any = None,
@@ -181,6 +184,7 @@ def from_coordinates(
     )
 
 
+@with_keywords_in_messages
 def from_tsplib95(problem: Any, clusters: Any = None) -> Instance:
     """Make an instance from a problem that the tsplib95 package has loaded.
 

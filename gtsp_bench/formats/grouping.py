@@ -49,7 +49,7 @@ def warn_if_grouped(contents: Contents, clusters: Any) -> None:
         warn(
             f"{contents.name} has no clusters, so its {contents.weights.n} vertices were grouped, "
             "about five to a cluster, and a tour visits one of each. To visit them all, say "
-            '--clusters each (in Python, clusters="each"); auto asks for this grouping.'
+            "--clusters each; auto asks for this grouping."
         )
 
 
