@@ -3,11 +3,12 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.formats.containers import xml_maps
 from gtsp_bench.formats.containers.json_tables import parse_json
@@ -26,6 +27,7 @@ from gtsp_bench.formats.sources import as_table, load
 from gtsp_bench.formats.tsplib.instances import one_line
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.places import PlaceNames
 from gtsp_bench.model.positions import with_added_ends
 from gtsp_bench.model.tours import count_missing_edges, validate_visits
 
@@ -34,6 +36,7 @@ _OPEN_PATH = "Open path"
 _NO_ENDS = Ends()
 _VERTEX_TITLE = re.compile("route[ _]?vertex", re.IGNORECASE)
 _GLNS_TOUR = re.compile(r"^\s*Tour\s*(?:Ordering\s*)?:\s*(?:\w+)?\[([^\]]*)\]", re.I | re.M)
+_BARE_NUMBERS = re.compile(r"[\s,]*(\d{1,18}(\.\d+)?([\s,]+|$))++")
 _STATED_COST = re.compile(r"(?:Tour Cost\s*:|\bLength\s*=)\s*(-?\d+\.?\d*(?:e[+-]?\d+)?)", re.I)
 
 
@@ -42,13 +45,53 @@ def read_tour(path: Path, instance: Instance, ends: Ends = _NO_ENDS) -> TourFile
     with prefix_errors(path):
         options = Options(columns=[title_for(instance, VERTEX)])
         loaded = load(path, options)
-        if isinstance(loaded, str) and (found := _parse(loaded, instance)):
-            return found._replace(vertices=_validated(found.vertices, instance, ends))
+        if isinstance(loaded, str) and (found := _read_text(loaded, instance, ends)):
+            return found
         if isinstance(loaded, str) and not _VERTEX_TITLE.search(loaded):
             options = Options(columns=instance.reading.titles("id") or ["id"])
         table = as_table(loaded, options)
         tour = _validated(vertices_in(table, instance), instance, ends)
         return with_stated_costs(table, instance, tour)
+
+
+def _read_text(text: str, instance: Instance, ends: Ends) -> TourFile | None:
+    """The tour in any text but a table. If it is not valid as written, one other reading may be."""
+    found = None
+    try:
+        found = _parse(text, instance)
+        return found and found._replace(vertices=_validated(found.vertices, instance, ends))
+    except GtspError:
+        valid = {}
+        for words, vertices in _other_readings(text, found, instance.m):
+            with suppress(GtspError):
+                valid[tuple(_validated(vertices, instance, ends))] = words
+        if len(valid) != 1:
+            raise
+    ((tour, words),) = valid.items()
+    warn(f"The tour is valid only if it {words}, so it is read that way.")
+    return (found or TourFile([]))._replace(vertices=list(tour))
+
+
+def _other_readings(text: str, found: TourFile | None, m: int) -> Iterator[tuple[str, list[int]]]:
+    """Ways in which other programs write a tour, each in words and as vertices from 1."""
+    if not _BARE_NUMBERS.fullmatch(text):
+        if found and 0 in found.vertices and all(type(v) is int for v in found.vertices):
+            yield "counts from 0", [vertex + 1 for vertex in found.vertices]
+        return
+    numbers = [float(word) for word in text.replace(",", " ").split()]
+    for skipped, head in enumerate(("", "its size or its length", "its size and its length")):
+        rest = numbers[skipped:]
+        is_closed = len(rest) == m + 1 and rest[0] == rest[-1]
+        if not (len(rest) == m or is_closed) or any(number % 1 for number in rest):
+            continue
+        if skipped == 2 and m not in numbers[:2]:
+            continue
+        vertices = list(map(int, rest))
+        if head:
+            yield f"begins with {head}", vertices
+        words = f"begins with {head} and counts from 0" if head else "counts from 0"
+        if head or 0 in vertices:  # Otherwise a plain mistake could pass as such a tour.
+            yield words, [vertex + 1 for vertex in vertices]
 
 
 def _validated(vertices: list[int], instance: Instance, ends: Ends) -> list[int]:
@@ -104,6 +147,9 @@ def _parse_json(data: Any, instance: Instance) -> TourFile | None:
     if not isinstance(data.get("tour"), list):
         raise GtspError('The JSON has no "tour" list.')
     cost = data["cost"] if isinstance(data.get("cost"), int | float) else None
+    if not is_record and instance.labels.has_users_ids and "format_version" not in data:
+        numbers = [number for number in data["tour"] if type(number) is int]
+        PlaceNames.of(instance).warn_if_ids({number: number - 1 for number in numbers}, "vertex")
     return TourFile(data["tour"], cost, data.get("closed") is not False)
 
 
