@@ -29,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)""")
 _WINDOWS_1252 = {
     byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
 }
@@ -105,6 +106,8 @@ def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding == "utf-8":
+        encoding = _declared_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -124,6 +127,19 @@ def decode(data: bytes) -> str:
     if not text or text.isspace():
         raise GtspError("The file is empty.")
     return unicodedata.normalize("NFC", text)
+
+
+def _declared_encoding(data: bytes) -> str:
+    """The encoding that an XML declaration in plain bytes names; or else UTF-8."""
+    match = _XML_ENCODING.match(data)
+    name = match[1].decode() if match else "utf-8"
+    try:
+        codec = codecs.lookup(name).name
+        "<".encode(codec)
+    except LookupError:
+        raise GtspError(f"It declares the unknown encoding {name}. Save it as UTF-8.") from None
+    # Its first bytes show that it is in no wider encoding, and ASCII is part of UTF-8.
+    return "utf-8" if codec.startswith(("utf", "ascii")) else codec
 
 
 def _own_descriptor(path: Path) -> int | None:

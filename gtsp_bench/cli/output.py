@@ -18,6 +18,7 @@ from gtsp_bench.formats.routes.stops import cluster_labels, whole_way
 from gtsp_bench.formats.routes.tour_files import write_tour
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result, percent_above
+from gtsp_bench.model.weights import points_of
 
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
 
@@ -32,12 +33,15 @@ def tour_writer(
         raise GtspError(
             f"{path}: a tour is written as .csv, .geojson, .gpx, .png, .svg, .pdf, .json or .tour."
         )
-    if suffix in (".geojson", *IMAGES):
+    if suffix in (".geojson", ".gpx", *IMAGES):
         positions(instance)
     if suffix == ".gpx" and not is_geographic(instance):
+        way_out = "say --metric haversine"
+        if points_of(instance.weights) is None:
+            way_out = "title their columns latitude and longitude"
         raise GtspError(
-            f"{path}: GPX needs latitudes and longitudes. If {instance.name} has them, say "
-            "--metric haversine; if not, write a .csv."
+            f"{path}: GPX needs latitudes and longitudes. If {instance.name} has them, {way_out}; "
+            "if not, write a .csv."
         )
     if suffix in IMAGES:
         require("matplotlib", "plot")

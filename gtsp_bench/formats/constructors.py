@@ -82,7 +82,8 @@ def from_matrix(
 def _of_sparse_matrix(matrix: Any, options: Options) -> Contents:
     if len(matrix.shape) != 2 or len(set(matrix.shape)) > 1:
         raise GtspError(f"The weights must be a square matrix, not of shape {matrix.shape}.")
-    entries = matrix.tocsr().tocoo()  # This adds up any repeated entries, as scipy defines them.
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()  # That is what repeated entries mean to scipy.
     pairs = Edges(entries.row, entries.col, numeric(entries.data, "weights").astype(float))
     ways = uniform_ways(pairs.weights, ONE_WAY)
     weights = weights_of_pairs(matrix.shape[0], pairs, ways, options, lambda k: f"Entry {k}")

@@ -18,6 +18,7 @@ from gtsp_bench.formats.contents import Contents
 from gtsp_bench.formats.inference.columns import roles_of
 from gtsp_bench.formats.inference.doubts import raise_doubts
 from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs
+from gtsp_bench.formats.inference.stop_tables import with_stop_table
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.rules import read_rules
 from gtsp_bench.formats.sources import is_open_file, load_table
@@ -61,6 +62,8 @@ class Grouping(NamedTuple):
     source: np.ndarray | None = None  # Each stop's vertex. One may be left out, or be there twice.
     visit_costs: np.ndarray | None = None  # By stop, if the table of clusters has them.
     has_users_names: bool = True  # Otherwise they are merely the clusters' numbers.
+    table: Table | None = None  # The table of clusters, if it says more than they do.
+    rows: np.ndarray | None = None  # Each stop's row in that.
 
     def cluster_of_each(self, n: int) -> np.ndarray:
         """The cluster of each of the n vertices that were read. One that is no stop is alone."""
@@ -89,6 +92,9 @@ def to_instance(contents: Contents, clusters: Any = None, *, single: bool = True
         contents = _on_stops(contents, grouping.source)
     elif options.revisit and contents is as_read:
         contents = _on_stops(contents, every_vertex)
+    has_own_rows = contents.labels.rows or isinstance(contents.weights, Points)
+    if grouping.table and grouping.rows is not None and not has_own_rows:
+        contents = with_stop_table(contents, grouping.table, grouping.rows)
     new = partial(
         Instance,
         contents.name,
@@ -247,16 +253,37 @@ def _of_table(contents: Contents, table: Table) -> Grouping:
     options = contents.options or Options()
     has_costs = options.visit_cost is not None and contents.visit_costs is None
     fees = table.find(options.visit_cost) if has_costs else None
-    place, grouping = _find_place_and_cluster(table, fees)
-    if place is None or (grouping is None and not options.revisit):
+    place, cluster_column = _find_place_and_cluster(table, fees)
+    if place is None or (cluster_column is None and not options.revisit):
         raise GtspError(f"It needs two columns, id and cluster. {table.inventory}")
     places = table.filled(place)
-    (names,) = [places] if grouping is None else read_labels(table, [grouping], "cluster")
+    (names,) = (
+        [places] if cluster_column is None else read_labels(table, [cluster_column], "cluster")
+    )
     found = list(zip(places, names, strict=True))
     if not table.has_header and places[0] not in _ids(contents):
         found = found[1:]  # Text above text may yet be a header.
-    costs = None if fees is None else dict(zip(found, read_visit_costs(table, fees), strict=True))
-    return _of_members(contents, found, costs)
+    grouping = _of_members(contents, found)
+    rows = _rows_of_stops(contents, grouping, found) + len(table) - len(found)
+    if fees is not None:
+        grouping = grouping._replace(visit_costs=read_visit_costs(table, fees)[rows])
+    says_more = table.has_header and set(range(len(table.titles))) - {place, cluster_column}
+    return grouping._replace(table=table, rows=rows) if says_more else grouping
+
+
+def _rows_of_stops(contents: Contents, grouping: Grouping, rows: list[Membership]) -> np.ndarray:
+    assert grouping.names
+    names = PlaceNames(_ids(contents))
+    row_of = {
+        (vertex, cluster): row
+        for row, (place, cluster) in enumerate(rows)
+        for vertex in names.vertices_with_id(place)
+    }
+    found = np.empty(sum(map(len, grouping.members)), np.int64)
+    for name, stops in zip(grouping.names, grouping.members, strict=True):
+        vertices = stops if grouping.source is None else grouping.source[stops]
+        found[stops] = [row_of[vertex, name] for vertex in vertices.tolist()]
+    return found
 
 
 def _find_place_and_cluster(table: Table, fees: int | None) -> tuple[int | None, int | None]:
@@ -277,11 +304,8 @@ def _ids(contents: Contents) -> Sequence[str]:
     return contents.labels.ids or [str(vertex + 1) for vertex in range(contents.weights.n)]
 
 
-def _of_members(
-    contents: Contents, memberships: list[Membership], costs: dict[Membership, float] | None = None
-) -> Grouping:
+def _of_members(contents: Contents, memberships: list[Membership]) -> Grouping:
     """The clusters of listed members. A place in several gets a copy for each, numbered last."""
-    ids = _ids(contents)
     owners = _clusters_by_vertex(contents, memberships)
     _require_all_grouped(contents, owners)
     copies = [(vertex, owners[vertex][0]) for vertex in sorted(owners)]
@@ -293,9 +317,6 @@ def _of_members(
     source = np.array([vertex for vertex, _ in copies])
     if not np.array_equal(source, np.arange(contents.weights.n)):
         grouping = grouping._replace(source=source)
-    if costs is not None:
-        by_stop = np.array([costs[ids[vertex], name] for vertex, name in copies])
-        grouping = grouping._replace(visit_costs=by_stop)
     return grouping
 
 

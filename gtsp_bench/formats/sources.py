@@ -25,6 +25,7 @@ _TSPLIB = re.compile(
 )
 _BRACKETED_ROWS = re.compile(r"\s*\[[^\[\]{}]*\][ \t]*\n\[")
 _FENCED = re.compile(r"\s*```\w*(\n\s*[\[{<].*)```\s*", re.DOTALL)  # As copied from Markdown.
+_PRINTED_BY_R = re.compile(r"\s*\[,1\]")
 _HEADER_BYTES = 1 << 20
 _EXTENSION = re.compile(
     r"(\.(a?g?tsp|sop|pcglns|pcgtsp|csv|tsv|txt|vrp|xlsx|(geo)?json|gpx|km[lz]|npy))?(\.gz)?$",
@@ -52,6 +53,8 @@ def load(source: Any, options: Options) -> Table | str:
         return read_npy(data)
     refuse_drawing(data)
     text = decode(xml_maps.kml_in_archive(data) or data)
+    if _PRINTED_BY_R.match(text):
+        text = re.sub(r"\[,?(\d+),?\]", r"\1", text)
     return fenced[1] if (fenced := _FENCED.fullmatch(text)) else text
 
 

@@ -38,7 +38,7 @@ _OTHERS = {
     "to": f"{_HEADS} end v j",
     "from cluster": "fromcluster clusterfrom cluster1 sourcecluster fromgroup",
     "to cluster": "tocluster clusterto cluster2 targetcluster togroup",
-    "one-way": "oneway isoneway",
+    "one-way": "oneway isoneway directed isdirected",
     "position": "wkt wktgeom geometry geom thegeom latlon latlong latlng lonlat longlat lnglat",
 }
 _AFFIXES = ("0", "1", "2", "entry", "exit", "start", "end", "from", "to")

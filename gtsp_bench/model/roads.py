@@ -48,7 +48,7 @@ class Roads:
         if is_symmetric:  # The two sums may differ in their last bit.
             for row in range(n):
                 lengths[row, :row] = lengths[:row, row]
-        return Matrix(lengths, copy=False)
+        return Matrix(lengths, copy=False, is_computed=True)
 
     def _has_edges_both_ways(self) -> bool:
         """A comparison of lengths overlooks a one-way edge of length 0."""

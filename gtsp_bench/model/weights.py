@@ -77,6 +77,7 @@ class Listed(Frozen, ABC):
     """Weights that are given one by one. The diagonal is ignored."""
 
     n: int
+    is_computed = False  # Then no finite weight is a marker for a missing edge.
 
     @abstractmethod
     def _blocks(self) -> Iterator[np.ndarray]:
@@ -98,6 +99,10 @@ class Listed(Frozen, ABC):
         low = min(block.min().item() for block in self._blocks())
         high = max(block.max().item() for block in self._blocks())
         missing = None
+        if self.is_computed and high == math.inf:
+            return Span(low, self._largest_below(high), high)
+        if self.is_computed:
+            return Span(low, high)
         while high in MISSING_EDGE_MARKERS or high > _ASTRONOMICAL:
             below = self._largest_below(high)
             # A 1e30 among small weights is a marker too, and would drown them in fixed point.
@@ -110,6 +115,8 @@ class Listed(Frozen, ABC):
     @cached_property
     def suspected_marker(self) -> float | None:
         """A largest weight that is no known marker of a missing edge, but stands out like one."""
+        if self.is_computed:
+            return None
         high = self.span.high
         is_round = high >= 99 and high % 1 == 0 and re.fullmatch(r"9+|[1-9]0+", f"{high:.0f}")
         gap = _MARKER_GAP if is_round else _MARKER_GAP**2
@@ -124,7 +131,8 @@ class Listed(Frozen, ABC):
 
 
 class Matrix(Listed):
-    def __init__(self, values: ArrayLike, *, copy: bool = True) -> None:
+    def __init__(self, values: ArrayLike, *, copy: bool = True, is_computed: bool = False) -> None:
+        self.is_computed = is_computed
         array = numeric(values, "weights")
         if array.ndim != 2 or array.shape[0] != array.shape[1]:
             raise GtspError(f"The weights must be a square matrix, not of shape {array.shape}.")
@@ -332,7 +340,8 @@ def repeated(weights: Matrix | Sparse | Points, vertices: np.ndarray) -> Matrix 
         exits = None if weights.is_symmetric else weights.exits[vertices]
         return Points(weights.coordinates[vertices], weights.metric, exits)
     limits.require_memory(32 * len(vertices) ** 2, f"A matrix of {len(vertices)} vertices")
-    return Matrix(weights.between(vertices[:, None], vertices), copy=False)
+    values = weights.between(vertices[:, None], vertices)
+    return Matrix(values, copy=False, is_computed=weights.is_computed)
 
 
 def embedded(points: Points, vertices: np.ndarray, exits: bool = False) -> np.ndarray:

@@ -90,10 +90,7 @@ def _without_shift(instance: Instance) -> tuple[Matrix | Sparse | Points, float]
     values = np.maximum(travel.values, lightest) - lightest
     if missing := travel.span.missing:
         values = np.where(travel.values < missing, values, np.inf)
-    shifted = Matrix(values, copy=False)
-    if shifted.span.missing and not missing:  # A weight now looks like a marker for no edge.
-        return travel, 0
-    return shifted, lightest
+    return Matrix(values, copy=False, is_computed=True), lightest
 
 
 def _lightest_edge(travel: Matrix | Sparse, owner: np.ndarray) -> float:

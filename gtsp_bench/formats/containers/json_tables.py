@@ -11,17 +11,23 @@ import numpy as np
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.formats.containers.array import ArrayTable
+from gtsp_bench.formats.containers.coordinate_systems import table_in_system
 from gtsp_bench.formats.containers.features import (
     Feature,
     cell_text,
-    table_of_features,
     table_of_records,
+)
+from gtsp_bench.formats.containers.json_matrices import (
+    JsonMatrix,
+    find_matrices,
+    is_about_travel,
+    places_of_reply,
 )
 from gtsp_bench.formats.containers.table import JOINT, Table
 from gtsp_bench.formats.containers.text import find_table
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.titles import role_of
-from gtsp_bench.model.reading import Reading, listed
+from gtsp_bench.model.reading import listed
 
 SIGNATURE = re.compile(r"(?:\s|//.*+|/\*.*?\*/)*+[\[{]")  # A comment gets JSON's own error.
 
@@ -36,7 +42,6 @@ _GEOMETRIES = (
     "MultiPolygon",
 )
 _GEOJSON = ("FeatureCollection", "Feature", *_GEOMETRIES)
-_DEGREES = re.compile(r"CRS:?84|:(4326|4258|4269|4283|4979)\b")  # Among coordinate systems.
 _OSRM_UNITS = {"durations": "s", "distances": "m"}
 
 
@@ -54,8 +59,13 @@ def read_json(text: str, options: Options) -> Table:
     data = parse_json(text)
     try:
         if isinstance(data, list):
-            return _of_list(data, options)
-        return _of_geojson(data) if data.get("type") in _GEOJSON else _of_object(data, options)
+            matrices = [matrix for matrix in find_matrices(data) if matrix.path]
+            return _of_matrices({}, matrices, options) if matrices else _of_list(data, options)
+        return (
+            _of_geojson(data, options)
+            if data.get("type") in _GEOJSON
+            else _of_object(data, options)
+        )
     except RecursionError:
         raise GtspError("The JSON is nested too deeply to be a table or a map.") from None
 
@@ -93,22 +103,95 @@ def _is_triangle(is_blank: np.ndarray) -> bool:
     return len(is_blank) > 2 and any(a.all() and not b.any() for a, b in (halves, halves[::-1]))
 
 
+_ENDS_OF_REPLIES = (
+    ("sources", "destinations"),
+    ("sources", "targets"),
+    ("origin_addresses", "destination_addresses"),
+)
+_PARTS_OF_REPLIES = ("sources", "destinations", "targets", "locations", "warnings")
+
+
 def _of_object(data: dict[str, Any], options: Options) -> Table:
-    """The object's one matrix, or else its one table. The other keys are named as not used."""
+    """The object's one matrix, or else its one table. Its other lists get a warning."""
     _refuse_unusable_reply(data)
     groupings = [key for key in data if role_of(key.removesuffix("s")) == "cluster"]
-    tables = [key for key, value in data.items() if _is_table(value) and key not in groupings]
-    matrices = [key for key in tables if _is_square(data[key])]
-    key = _choose_key(tables, matrices, options)
-    table = _of_list(data[key], options)
-    if matrices and (_is_osrm(data) or len(table) > 3 or options.weight_column is not None):
-        table.reading = _as_matrix(table.reading, data, matrices, key)
-    elif others := [f"the key {each}" for each in data if each != key]:
-        table.reading = replace(table.reading, left_out=(*table.reading.left_out, *others))
+    is_keyed = all(isinstance(value, dict) for value in data.values())
+    searched = data if is_keyed else {key: data[key] for key in data if key not in groupings}
+    if matrices := list(find_matrices(searched)):
+        table = _of_matrices(data, matrices, options)
+        used = {key for matrix in matrices for key in matrix.path[:1]} | set(_PARTS_OF_REPLIES)
+    else:
+        key = _only_table(searched)
+        table = _with_others_left_out(_of_list(data[key], options), data, key)
+        used = {key}
     if groupings and options.clusters is None:
-        table.remarks = [
+        table.add_remark(
             f"{listed(groupings)} is not read. Give --clusters a table of ids and clusters."
-        ]
+        )
+    unused = [key for key in data if key not in (*used, *groupings) and _could_matter(data[key])]
+    if unused:
+        table.add_remark(f"These lists are not read, and may change the problem: {listed(unused)}.")
+    return table
+
+
+def _could_matter(value: Any) -> bool:
+    """Whether a value is a list of anything but texts, which can only be names."""
+    return isinstance(value, list) and not all(isinstance(item, str) for item in value)
+
+
+def _only_table(data: dict[str, Any]) -> str:
+    keys = [key for key, value in data.items() if _is_table(value)]
+    if not keys:
+        raise GtspError("Expected GeoJSON, or a matrix, points or pairs as a list of rows.")
+    if len(keys) > 1:
+        raise GtspError(f"There are several tables: {listed(keys)}. Keep only one.")
+    return keys[0]
+
+
+def _with_others_left_out(table: Table, data: dict[str, Any], key: str) -> Table:
+    others = [f"the key {each}" for each in data if each != key]
+    table.reading = replace(table.reading, left_out=(*table.reading.left_out, *others))
+    return table
+
+
+def _choose_matrix(matrices: list[JsonMatrix], options: Options) -> JsonMatrix:
+    names = [matrix.name for matrix in matrices]
+    if len(set(names)) < len(names):
+        names = [".".join(matrix.path) for matrix in matrices]
+    if options.weight_column is not None:
+        name = str(options.weight_column)
+        matrices = [matrix for matrix in matrices if matrix.is_called(name)]
+        if not matrices:
+            raise GtspError(f"There is no matrix {name!r}.{suggestion(name, names)}")
+    if len(matrices) > 1:
+        raise GtspError(f"There are several tables: {listed(names)}. Choose with --weight-column.")
+    return matrices[0]
+
+
+def _of_matrices(data: dict[str, Any], matrices: list[JsonMatrix], options: Options) -> Table:
+    """One of some matrices. The others, and the object's other keys, count as unused columns."""
+    matrix = _choose_matrix(matrices, options)
+    if matrix.labels:
+        rows = zip(matrix.labels, matrix.rows, strict=True)
+        is_blank = np.equal(np.array(matrix.rows, object), None)  # type: ignore[call-overload]
+        gap = "" if _is_triangle(is_blank) else "inf"
+        lines = [[label, *(cell_text(cell) or gap for cell in row)] for label, row in rows]
+        cells = [JOINT.join(map(cell_text, line)) for line in lines]
+        table = Table(["", *map(cell_text, matrix.labels)], cells, range(1, len(cells) + 1))
+        table.row_word = "Row"
+    else:
+        table = _of_list(matrix.rows, options)
+    is_named = options.weight_column is not None or is_about_travel(matrix.name)
+    if not (is_named or matrix.labels or len(table) > 3):  # It may as well be a few points.
+        return _with_others_left_out(table, data, matrix.path[0])
+    used = {key for each in matrices for key in each.path[:1]}
+    others = [] if _is_osrm(data) or not matrix.path else [key for key in data if key not in used]
+    roles: dict[str, str | None] = dict.fromkeys([*(each.name for each in matrices), *others])
+    roles[matrix.name] = "weight"
+    columns = tuple((name, role) for name, role in roles.items() if name)
+    unit = _OSRM_UNITS.get(matrix.name, "") if _is_osrm(data) else ""
+    table.reading = replace(table.reading, kind="matrix", columns=columns, unit=unit)
+    table.places = places_of_reply(data.get("sources"), len(table))
     return table
 
 
@@ -119,35 +202,12 @@ def _is_osrm(data: dict[str, Any]) -> bool:
 def _refuse_unusable_reply(data: dict[str, Any]) -> None:
     if "code" in data and not any(map(_is_table, data.values())):
         raise GtspError(f"This is an error, not a table: {cell_text(data['code'])[:40]}.")
-    if _is_osrm(data) and data.get("sources") != data.get("destinations"):
-        raise GtspError("The sources and the destinations differ. Ask for all places as both.")
+    for starts, ends in _ENDS_OF_REPLIES:
+        if starts in data and ends in data and data[starts] != data[ends]:
+            raise GtspError("The sources and the destinations differ. Ask for all places as both.")
 
 
-def _choose_key(tables: list[str], matrices: list[str], options: Options) -> str:
-    if matrices and options.weight_column is not None:
-        name = str(options.weight_column)
-        if name not in matrices:
-            raise GtspError(f"There is no matrix {name!r}.{suggestion(name, matrices)}")
-        return name
-    keys = matrices or tables
-    if not keys:
-        raise GtspError("Expected GeoJSON, or a matrix, points or pairs as a list of rows.")
-    if len(keys) > 1:
-        way_out = "Choose with --weight-column." if matrices else "Keep only one."
-        raise GtspError(f"There are several tables: {listed(keys)}. {way_out}")
-    return keys[0]
-
-
-def _as_matrix(reading: Reading, data: dict[str, Any], matrices: list[str], key: str) -> Reading:
-    """The reading of an object's matrix, whose other keys count as columns that are not used."""
-    keys = matrices if _is_osrm(data) else list(data)
-    roles: dict[str, str | None] = dict.fromkeys(keys)
-    roles[key] = "weight"
-    unit = _OSRM_UNITS.get(key, "") if _is_osrm(data) else ""
-    return replace(reading, kind="matrix", columns=tuple(roles.items()), unit=unit)
-
-
-def _of_geojson(data: dict[str, Any]) -> Table:
+def _of_geojson(data: dict[str, Any], options: Options) -> Table:
     features = data.get("features") if data["type"] == "FeatureCollection" else [data]
     if not isinstance(features, list) or not all(isinstance(each, dict) for each in features):
         raise GtspError('A FeatureCollection needs a list of objects in "features".')
@@ -161,8 +221,7 @@ def _of_geojson(data: dict[str, Any]) -> Table:
         if not positions:
             kind = geometry.get("type") if isinstance(geometry, dict) else "no geometry"
             others.append(f"feature {number} ({cell_text(kind)})")
-    system = cell_text(data.get("crs"))
-    return table_of_features(points, others, is_globe=not system or bool(_DEGREES.search(system)))
+    return table_in_system(points, others, cell_text(data.get("crs")), options)
 
 
 def _properties_of(

@@ -26,6 +26,12 @@ _PLAIN = f"0123456789.eE+-{JOINT}".encode()
 _COUNT = re.compile(r"0|[1-9]\d{0,14}", re.ASCII)
 _QUANTITY = re.compile(rf"(?!0\d|[+-]?\d{{16}}){NUMBER.pattern}", NUMBER.flags)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_UNIT = re.compile(r"(?P<number>[+-]?\d*[.,]?\d+) ?(?P<unit>[cmkuµ]?m|in|ft|mil?|m?s|min|h)")
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether a cell is a number, which may carry its unit."""
+    return is_number(cell) or _WITH_UNIT.fullmatch(cell) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -40,6 +46,8 @@ class Table:
         remarks: The reader's doubts about single rows.
         coordinates: The columns that hold a map's geometry.
         formulas: The formulas without a stored value, which stand in their cells; and their places.
+        places: A table with a row for each place of a matrix, if its file describes them.
+        unit: The unit that its numbers carry, once they have been read.
         numeric_columns: The columns that have been read as numbers.
     """
 
@@ -48,6 +56,8 @@ class Table:
     coordinates: Sequence[int] = ()
     formulas: Mapping[str, str] = MappingProxyType({})
     numeric_columns: frozenset[int] = frozenset()
+    places: "Table | None" = None
+    unit = ""
     row_word = "Line"
 
     def __init__(
@@ -121,7 +131,7 @@ class Table:
     def holds_numbers(self, column: int) -> bool:
         """Whether most of a column is numbers. Reading it then finds the exceptions."""
         sample = self.sample(column)
-        return 2 * sum(map(is_number, sample)) > len(sample)
+        return 2 * sum(map(is_quantity, sample)) > len(sample)
 
     def holds_positions(self, column: int) -> bool:
         sample = self.sample(column)
@@ -182,6 +192,10 @@ class Table:
                 meanings[word] = "inf"
             elif word.lower() in BLANKS:
                 meanings[word] = "nan"
+        if len(meanings) < len(odd):
+            for word, row in zip(words, rows, strict=True):
+                if number := self._without_unit(word, row):
+                    meanings[word] = number
         try:
             if len(meanings) == len(odd):
                 spelt = [meanings.get(word, word) for word in words] if odd else words
@@ -237,6 +251,21 @@ class Table:
             series = pandas.to_numeric(pandas.Series(words)) if is_numeric else pandas.Series(cells)
             columns.append(series)
         return pandas.concat(columns, axis=1).set_axis(self.titles, axis=1)
+
+    def add_remark(self, remark: str) -> None:
+        self.remarks = [*self.remarks, remark]
+
+    def _without_unit(self, word: str, row: int) -> str | None:
+        """The number in a word that has a unit, which must be the same throughout; or None."""
+        if not (match := _WITH_UNIT.fullmatch(word)):
+            return None
+        if self.unit not in ("", match["unit"]):
+            raise GtspError(
+                f"{self.where(row)}: the numbers are in both {self.unit} and {match['unit']}. "
+                "Convert them to one unit."
+            )
+        self.unit = match["unit"]
+        return match["number"]
 
 
 def _group_or_blank(match: re.Match[str] | None) -> str:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.cells import is_position
-from gtsp_bench.formats.containers.table import BLANKS, JOINT, Table, is_number
+from gtsp_bench.formats.containers.table import BLANKS, JOINT, Table, is_number, is_quantity
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.titles import (
     GLOBE,
@@ -271,7 +271,8 @@ def _find_start_by_cells(rows: Sequence[str], head: list[list[str]]) -> tuple[in
         is_lone = len(cells) == 1 and bool(below) and not is_position(head[-1][0])
         if is_lone and (not is_number(cells[0]) or _is_count(cells[0], rest)):
             continue
-        if not is_number(cells[0]) and _lists_places(cells, rest):
+        is_one_short = all(len(row) == len(cells) + 1 for row in below)  # As R prints a matrix.
+        if (is_one_short or not is_number(cells[0])) and _lists_places(cells, rest):
             return index, True
         if _is_text_above_numbers(cells, below):
             header = index
@@ -288,7 +289,7 @@ def _is_count(cell: str, rows: Sequence[str]) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_position(cell)
+    return is_quantity(cell) or is_position(cell)
 
 
 def _is_text_above_numbers(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:

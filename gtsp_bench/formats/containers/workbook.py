@@ -20,6 +20,7 @@ from gtsp_bench.model.reading import listed
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?row(?=[^>]* hidden="(?:1|true)")[^>]* r="(\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_ESCAPED = re.compile(r"_x(00[0-9A-F]{2})_")  # How a workbook stores a control character.
 
 Grid = list[list[str]]
 
@@ -88,6 +89,7 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
         if name not in titles:
             raise GtspError(f"There is no sheet {name!r}.{suggestion(str(name), titles)}")
         return sheets[titles.index(name)]
+    sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     filled = [sheet for sheet in sheets if any(any(map(_shown, row)) for row in sheet.iter_rows())]
     if len(filled) > 1:
         names = ", ".join(repr(sheet.title) for sheet in filled)
@@ -100,9 +102,24 @@ def _shown(cell: Any) -> str:
     value = cell.value
     if type(value) is int and re.fullmatch("0+", cell.number_format):
         return f"{value:0{len(cell.number_format)}}"
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return _clock_text(value, cell.number_format.lower())
+    if isinstance(value, str):
+        value = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value).replace("\r", "")
+        value = value.replace(JOINT, "")
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
+
+
+def _clock_text(value: datetime.time | datetime.timedelta, style: str) -> str:
+    """A time or a duration as h:mm, with its seconds if it has any or its style shows them."""
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    minutes, seconds = divmod(round(value.total_seconds()), 60)
+    hours, minutes = divmod(minutes, 60)
+    text = f"{hours:02}:{minutes:02}" if "hh" in style else f"{hours}:{minutes:02}"
+    return f"{text}:{seconds:02}" if seconds or "s" in style else text
 
 
 def _put_in_formulas(grid: Grid, stored: Any, written: Any) -> dict[str, str]:

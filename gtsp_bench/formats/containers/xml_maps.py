@@ -15,6 +15,7 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.files import read_limited
 from gtsp_bench.formats.containers.features import Feature, table_of_features
 from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.model.reading import listed
 
 # Declarations and comments, and then the document type or the root.
 START = re.compile(
@@ -81,7 +82,10 @@ def _of_gpx(elements: Iterator[tuple[Element, list[Element]]]) -> Table:
     found: dict[str, list[Feature]] = {tag: [] for tag in _GPX_POINTS}
     for element, _ in elements:
         if (points := found.get(element.tag)) is not None:
-            fields = {leaf.tag: leaf.text for leaf in element.iter() if (leaf.text or "").strip()}
+            fields: dict[str, str | None] = {}
+            for leaf in (*element, *element.iter()):  # Its own fields beat its extensions'.
+                if (leaf.text or "").strip():
+                    fields.setdefault(leaf.tag, leaf.text)
             points.append(
                 Feature(len(points) + 1, fields, (element.get("lon"), element.get("lat")))
             )
@@ -97,7 +101,10 @@ def _of_kml(elements: Iterator[tuple[Element, list[Element]]]) -> Table:
     points = []
     others = []
     number = 0
+    links = []
     for element, ancestors in elements:
+        if element.tag == "NetworkLink":
+            links.append(element.findtext(".//href") or "a file")
         if element.tag != "Placemark":
             continue
         number += 1
@@ -112,4 +119,10 @@ def _of_kml(elements: Iterator[tuple[Element, list[Element]]]) -> Table:
         if not positions:
             others.append(f"feature {number}")
         element.clear()
-    return table_of_features(points, others)
+    unread = f"A NetworkLink leads to {listed(links)}, which is not read. Merge them into one map."
+    if links and not points:
+        raise GtspError(unread)
+    table = table_of_features(points, others)
+    if links:
+        table.add_remark(unread)
+    return table

@@ -5,8 +5,7 @@ must raise none.
 """
 
 import re
-import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +14,15 @@ from gtsp_bench.errors import warn
 from gtsp_bench.formats.cells import is_wkt
 from gtsp_bench.formats.containers.table import Table, is_number
 from gtsp_bench.formats.contents import Contents, has_decimal_degrees
+from gtsp_bench.formats.inference import outcomes
 from gtsp_bench.formats.inference.axes import described_columns, option_for
-from gtsp_bench.formats.inference.columns import columns_named, roles_of, titles_of
+from gtsp_bench.formats.inference.columns import columns_named, roles_of
 from gtsp_bench.formats.inference.pairs import find_ends, may_be_pairs
+from gtsp_bench.formats.inference.parsed_input import ParsedInput
 from gtsp_bench.formats.options import ONE_WAY, Options
 from gtsp_bench.formats.titles import FEES, HEIGHTS, has_coordinates
 from gtsp_bench.model.distances import METRICS
-from gtsp_bench.model.reading import Reading, completed, listed
+from gtsp_bench.model.reading import completed, listed
 from gtsp_bench.model.weights import Matrix, Points, row_blocks
 
 _TOTAL = re.compile(r"(grand |sub)?totals?\b|sum(me)?$|gesamt|average$|mean$", re.IGNORECASE)
@@ -30,38 +31,9 @@ _SURELY = 1e-4
 _PLAUSIBLY = 0.1
 _MOST_AXES = 12  # A larger square table is no table of points.
 _ZEROS_LOOKED_AT = 200
-
-
-class ParsedInput(NamedTuple):
-    """What the doubts look at."""
-
-    contents: Contents
-    reading: Reading
-    options: Options
-    table: Table | None
-    cluster_of: np.ndarray  # A place that is only passed through is alone in one.
-
-    def columns(self, *roles: str | None) -> list[int]:
-        """The columns of a table of points or pairs that have one of some roles."""
-        is_listed = self.reading.kind != "matrix"
-        return [
-            c for c, (_, role) in enumerate(self.reading.columns) if is_listed and role in roles
-        ]
-
-    def unused_numbers(self, words: frozenset[str]) -> Iterator[tuple[int, np.ndarray]]:
-        """The values by row of each unused column of places whose title has one of some words."""
-        if self.table and self.reading.metric:
-            for column in set(columns_named(self.table, words)) & set(self.columns(None)):
-                cells = [cell.replace(",", ".") for cell in self.table.texts(column)]
-                if (
-                    all(map(is_number, cells))
-                    and np.isfinite(values := np.array(cells, float)).all()
-                ):
-                    yield column, values
-
-    def name_of(self, column: int) -> str:
-        assert self.table
-        return shlex.quote(titles_of(self.table)[column] or str(column + 1))
+_STYLES = frozenset(
+    ["sym", "symbol", "style", "icon", "marker", "color", "colour", "stroke", "fill", "display"]
+)
 
 
 def _look_like_degrees(points: np.ndarray, by_chance: float) -> bool:
@@ -171,7 +143,7 @@ def _unused_grouping(parsed: ParsedInput) -> str | None:
     ):
         return None
     for column in sorted(
-        set(parsed.columns(None, "id")) - set(columns_named(table, HEIGHTS | FEES))
+        set(parsed.columns(None, "id")) - set(columns_named(table, HEIGHTS | FEES | _STYLES))
     ):
         values = set(table.texts(column))
         is_measure = any(is_number(value) and not value.isdecimal() for value in values)
@@ -351,6 +323,10 @@ DOUBTS: tuple[Callable[[ParsedInput], str | None], ...] = (
     _direction_of_pairs,
     _negative_marker,
     _zeros_for_no_edge,
+    outcomes.place_at_the_origin,
+    outcomes.impossible_travel,
+    outcomes.rounded_whole_numbers,
+    outcomes.unused_direction,
 )
 
 

@@ -1,5 +1,7 @@
 """Telling which kind a table is, and handing it to the reader of that kind."""
 
+from collections.abc import Sequence
+
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.contents import Contents
@@ -22,10 +24,11 @@ _READERS = {
 def read_table(table: Table, options: Options) -> Contents:
     try:
         kind = options.table or table.reading.kind or _kind(table, options)
-        return _READERS[kind](table, options)._replace(table=table, options=options)
+        contents = _READERS[kind](table, options)._replace(table=table, options=options)
     except GtspError:
         table.refuse_formulas(table.formulas)  # They are the likeliest cause.
         raise
+    return contents.described(unit=contents.labels.reading.unit or table.unit)
 
 
 def _kind(table: Table, options: Options) -> str:
@@ -38,13 +41,19 @@ def _kind(table: Table, options: Options) -> str:
 
 def _kind_by_titles(table: Table) -> str | None:
     is_square = table.has_header and len(table) <= len(table.titles) and label_column(table) == 0
-    if is_square and set(table.texts(0)) <= set(table.titles):  # Its places may be named x and y.
-        return "matrix"
+    if is_square and _is_mostly_among(table.texts(0), table.titles):
+        return "matrix"  # Its places may be named x and y, or look like coordinates.
     roles = roles_of(table)
     # The coordinates in a list of edges are those of their two ends.
     if not axes_among(roles) and titled_ends(table) and columns_named(table, WEIGHTS):
         return "pairs"
     return "points" if has_coordinates(roles) else None
+
+
+def _is_mostly_among(labels: Sequence[str], titles: Sequence[str]) -> bool:
+    """A misspelt label must not turn a matrix into a table of another kind."""
+    strangers = set(labels) - set(titles)
+    return len(strangers) <= len(labels) // 3
 
 
 def _kind_by_cells(table: Table, options: Options) -> str:

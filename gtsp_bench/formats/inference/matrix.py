@@ -12,6 +12,7 @@ from gtsp_bench.formats.containers.table import BLANKS, Table
 from gtsp_bench.formats.contents import Contents, without_missing
 from gtsp_bench.formats.inference.columns import cluster_column
 from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs, visit_cost_column
+from gtsp_bench.formats.inference.stop_tables import with_stop_table
 from gtsp_bench.formats.options import Options
 from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.instance import Labels
@@ -90,6 +91,9 @@ def read_matrix(table: Table, options: Options) -> Contents:
     weights, ids = _read_weights(table, columns, options)
     labels = Labels(ids, reading=_describe(table, columns))
     contents = Contents("", weights, group_by(np.arange(weights.n)), labels)
+    if table.places:
+        contents = with_stop_table(contents, table.places, np.arange(weights.n))
+        labels = contents.labels
     if weights.n != len(table) and (columns.grouping is not None or columns.fees is not None):
         raise GtspError("With a column of clusters or of visit costs, every place needs a row.")
     if columns.fees is not None:

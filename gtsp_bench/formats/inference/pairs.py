@@ -129,7 +129,7 @@ def _number_places(places: list[Sequence[str]], weights: np.ndarray) -> tuple[li
 
 def _find_ways(table: Table, column: int, pairs: Edges, options: Options) -> tuple[Ways, str]:
     """Which way each pair may be travelled, and the words for that in a reading."""
-    if ways := directions.ways_by_columns(table, column, pairs.weights, options):
+    if ways := directions.ways_by_columns(table, column, pairs, options):
         return ways, listed([table.titles[told] for told in ways.roles if told is not None])
     direction = directions.usual_direction(pairs, options)
     return directions.uniform_ways(pairs.weights, direction), direction

@@ -15,20 +15,23 @@ def is_geographic(instance: Instance) -> bool:
     """Whether the coordinates are degrees, even if distances between them are taken as flat."""
     points = points_of(instance.weights)
     has_titles = {"latitude", "longitude"} <= set(instance.reading.axes)
-    return points is not None and (METRICS[points.metric].is_geographic or has_titles)
+    return has_titles or (points is not None and METRICS[points.metric].is_geographic)
 
 
 def positions(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     """Where each visit begins and ends: the first two axes, or longitude and latitude."""
     points = points_of(instance.weights)
     if instance.coordinates is None:
-        raise GtspError(f"{instance.name} has weights but no coordinates, so it cannot be drawn.")
+        raise GtspError(
+            f"{instance.name} has weights but no coordinates, so it cannot be drawn. Give --clusters "
+            "a table of the stops with the columns id, cluster, latitude and longitude."
+        )
     exits = points.exits if points else instance.coordinates
     ends = np.stack((instance.coordinates, exits))
-    if points and is_geographic(instance):
+    if is_geographic(instance):
         axes = instance.reading.axes
         order = [axes.index("longitude"), axes.index("latitude")] if "latitude" in axes else [1, 0]
-        if points.metric == "GEO":
+        if points and points.metric == "GEO":
             ends = decimal_degrees(ends)
         ends = ends[..., order]
     entries, exits = np.pad(ends, ((0, 0), (0, 0), (0, 1)))[..., :2]

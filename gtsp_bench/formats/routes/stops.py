@@ -46,6 +46,11 @@ def own_columns(instance: Instance, tour: Sequence[int]) -> Columns:
         return list(zip(rows.titles, map(list, zip(*cells, strict=True)), strict=True))
     columns: Columns = [("id", [instance.ids[vertex] for vertex in tour])] if instance.ids else []
     columns.append(("cluster", cluster_labels(instance, tour)))
+    if table := instance.labels.stop_table:
+        cells = [table.rows.row(row) for row in table.row_of[list(tour)].tolist()]
+        own = zip(table.rows.titles, map(list, zip(*cells, strict=True)), strict=True)
+        columns = [(title, cells) for title, cells in columns if title not in table.rows.titles]
+        return [*columns, *own]
     if instance.coordinates is not None:
         points = instance.coordinates[list(tour)].T.tolist()
         axes = ("latitude", "longitude", "altitude") if is_geographic(instance) else "xyz"
@@ -73,7 +78,8 @@ def _added_row(instance: Instance, vertex: int) -> list[Any]:
 
 def title_for(instance: Instance, column: str) -> str:
     """The title of a column that a route adds. It gives way to one of the user's own."""
-    rows = instance.labels.rows
+    table = instance.labels.stop_table
+    rows = table.rows if table else instance.labels.rows
     taken = {title.casefold() for title in rows.titles} if rows else set()
     while column in taken:
         column = f"route_{column}"
