@@ -17,7 +17,7 @@ from gtsp_bench.formats.containers.workbook import is_workbook, read_workbook
 from gtsp_bench.formats.contents import Contents, reweighted
 from gtsp_bench.formats.inference.kinds import read_table
 from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.tsplib import plain_layouts
+from gtsp_bench.formats.tsplib import binary, plain_layouts
 from gtsp_bench.formats.tsplib.instances import parse_tsplib
 
 _TSPLIB = re.compile(
@@ -44,8 +44,14 @@ def load(source: Any, options: Options) -> Table | str:
         has_rows_as_columns = len(source) > 1 and set(source.index) <= set(source.columns)
         is_square = has_rows_as_columns and not source.index.equals(source.columns[: len(source)])
         return FrameTable(source, has_own_index(source) or is_square)
-    stream_or_path = source if is_open_file(source) else Path(source)
-    data = read_bytes(stream_or_path)
+    return _unpack(_bytes_of(source), options)
+
+
+def _bytes_of(source: Any) -> bytes:
+    return read_bytes(source) if is_open_file(source) else read_bytes(Path(source))
+
+
+def _unpack(data: bytes, options: Options) -> Table | str:
     if is_workbook(data):
         return read_workbook(data, options)
     options.refuse("a file that is no workbook", "sheet")
@@ -88,6 +94,17 @@ def _parse(loaded: Table | str, options: Options) -> Contents:
     return read_table(as_table(loaded, options), options)
 
 
+def _read(source: Any, options: Options) -> Contents:
+    if is_pandas(source):
+        return _parse(load(source, options), options)
+    data = _bytes_of(source)
+    if binary.is_binary_instance(data):
+        return reweighted(binary.parse_binary(data), options)
+    loaded = _unpack(data, options)
+    del data  # A large file is not to be held twice while it is parsed.
+    return _parse(loaded, options)
+
+
 def read_contents(source: Any, options: Options | None = None) -> Contents:
     if is_pandas(source):
         label = "table"
@@ -100,6 +117,6 @@ def read_contents(source: Any, options: Options | None = None) -> Contents:
             f"Expected a path, a name, an open file or a DataFrame, not {type(source).__name__}."
         )
     with prefix_errors(label):
-        contents = _parse(load(source, options or Options()), options or Options())
+        contents = _read(source, options or Options())
     name = " ".join((contents.name or Path(label).name).split())
     return contents._replace(name=_EXTENSION.sub("", name, count=1) or name)
