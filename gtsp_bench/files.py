@@ -10,8 +10,9 @@ import sys
 import unicodedata
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,6 +22,7 @@ from gtsp_bench.errors import GtspError, warn
 STANDARD_STREAM = Path("-")
 IMAGES = (".png", ".svg", ".pdf")
 
+_INPUTS: ContextVar[list[os.stat_result] | None] = ContextVar("inputs", default=None)
 _CHUNK = 16 << 20
 _MEMORY_PER_BYTE = 4  # The bytes, the text, and a section of it being parsed.
 _MARKS = (
@@ -57,6 +59,31 @@ def prefix_errors(source: object) -> Iterator[None]:
         raise GtspError(f"{source}: {error.strerror or error}.") from None
 
 
+@contextmanager
+def protecting_inputs(is_on: bool = True) -> Iterator[None]:
+    """Inside, no file that has been read can be written over. Switched off, reads are not noted."""
+    token = _INPUTS.set([] if is_on else None)
+    try:
+        yield
+    finally:
+        _INPUTS.reset(token)
+
+
+def _protect(descriptor: int) -> None:
+    inputs = _INPUTS.get()
+    if inputs is not None:
+        with suppress(OSError):
+            inputs.append(os.fstat(descriptor))
+
+
+def _refuse_if_input(path: Path) -> None:
+    if path.is_file():
+        status = path.stat()
+        for read in _INPUTS.get() or ():
+            if os.path.samestat(status, read) and status.st_mtime_ns == read.st_mtime_ns:
+                raise GtspError("This is an input, which would be lost. Write to another name.")
+
+
 def read_limited(stream: IO[Any] | gzip.GzipFile, limit: int) -> bytes:
     chunks: list[bytes] = []
     size = 0
@@ -81,6 +108,7 @@ def read_bytes(source: Path | IO[Any]) -> bytes:
         except ValueError as error:  # It is closed, or was opened in the wrong encoding.
             raise GtspError(f"It cannot be read: {error}.") from None
     elif source == STANDARD_STREAM:
+        _protect(0)
         data = read_limited(sys.stdin.buffer, limits.MAX_FILE_BYTES) if sys.stdin else b""
     else:
         if source.stat().st_size > limits.MAX_FILE_BYTES:
@@ -88,6 +116,7 @@ def read_bytes(source: Path | IO[Any]) -> bytes:
                 f"The file is past the size limit of {limits.MAX_FILE_BYTES // limits.GIB} GiB."
             )
         with source.open("rb") as file:
+            _protect(file.fileno())
             data = read_limited(file, limits.MAX_FILE_BYTES)
     if not data.startswith(b"\x1f\x8b"):
         return data
@@ -165,6 +194,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     with prefix_errors(path):
+        _refuse_if_input(path)
         if (descriptor := _own_descriptor(path)) is not None:  # It may be a log to append to.
             with os.fdopen(descriptor, "wb", closefd=False) as stream:
                 stream.write(data)
@@ -219,14 +249,12 @@ def _write_through(file: IO[bytes], data: bytes) -> None:
     os.fsync(file.fileno())
 
 
-def require_writable(path: Path, inputs: Iterable[object]) -> None:
+def require_writable(path: Path) -> None:
     """Find out before a long search what would stop its result from being written."""
     if path == STANDARD_STREAM:
         return
     with prefix_errors(path):
-        for source in inputs:
-            if path.is_file() and _is_same_file(path, source):
-                raise GtspError("This is an input, which would be lost. Give -o another name.")
+        _refuse_if_input(path)
         if path.exists() and not os.access(path, os.W_OK):
             raise GtspError("The file is read-only.")
         if _own_descriptor(path) is None and (path.is_file() or not path.exists()):
@@ -238,13 +266,6 @@ def require_writable(path: Path, inputs: Iterable[object]) -> None:
             draft.unlink()
             if path.is_file():  # It may be open to us and yet be refused, as one for appending is.
                 path.open("r+b").close()
-
-
-def _is_same_file(path: Path, source: object) -> bool:
-    with suppress(OSError, ValueError):
-        status = os.fstat(0) if Path(str(source)) == STANDARD_STREAM else Path(str(source)).stat()
-        return os.path.samestat(path.stat(), status)
-    return False
 
 
 def exists(text: str) -> bool:

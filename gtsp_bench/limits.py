@@ -1,5 +1,6 @@
 """Size limits, checked before anything large is allocated."""
 
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ MAX_FILE_BYTES = 4 * GIB
 MAX_INFLATED_BYTES = GIB
 
 _NOT_WORTH_ASKING = 32 << 20
+_LEAST_ADDRESS_SPACE = 700 << 20
 
 
 def free_memory() -> int:
@@ -64,3 +66,29 @@ def require_vertex_count(n: int, limit: int = MAX_VERTICES) -> None:
         raise GtspError(f"An instance needs at least one vertex, not {n}.")
     if n > limit:
         raise GtspError(f"{n} vertices are past the limit of {limit}.")
+
+
+def _address_space() -> int | None:
+    """The bytes that `ulimit -v` allows, if it is set."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return None if cap == resource.RLIM_INFINITY else cap
+
+
+def fit_address_space() -> None:
+    """Under `ulimit -v`, keep OpenBLAS from reserving a buffer for each core. We do not use it."""
+    if _address_space():
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def require_room_to_search() -> None:
+    """Refuse a limit under which the libraries would load for ever, as OpenBLAS retries."""
+    cap = _address_space()
+    if cap and cap < _LEAST_ADDRESS_SPACE:
+        raise GtspError(
+            f"ulimit -v allows {cap >> 20} MB of memory, but loading the search takes "
+            f"{_LEAST_ADDRESS_SPACE >> 20} MB. Raise that limit."
+        )

@@ -14,9 +14,11 @@ from typing import Any
 
 import click
 
+from gtsp_bench import limits
 from gtsp_bench.cli import benchmark, preparation, regress, solving
 from gtsp_bench.cli.console import ARGUMENTS, note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
+from gtsp_bench.files import protecting_inputs
 from gtsp_bench.resources import VERSION
 
 
@@ -39,7 +41,7 @@ class _Application(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Turn bad input into one message."""
-        with warnings.catch_warnings(), _terminating_like_ctrl_c():
+        with warnings.catch_warnings(), _terminating_like_ctrl_c(), protecting_inputs():
             warnings.simplefilter("default", GtspWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             try:
@@ -70,6 +72,7 @@ def main() -> None:
     A heuristic's errors:        gtsp-bench run --heuristic Ins_G --instances 10..217
     """
     tolerate_any_encoding()
+    limits.fit_address_space()
     # Importing Numba makes many lasting objects, and sweeping them is a good part of a short job.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

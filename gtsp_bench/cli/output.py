@@ -1,6 +1,6 @@
 """What `solve` and `check` print, and where -o sends a tour."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -23,11 +23,9 @@ from gtsp_bench.model.weights import points_of
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
 
 
-def tour_writer(
-    path: Path, instance: Instance, closed: bool, inputs: Iterable[object]
-) -> Callable[[list[int]], None]:
+def tour_writer(path: Path, instance: Instance, closed: bool) -> Callable[[list[int]], None]:
     """A function that writes a tour. What would stop it is raised now, and not after the search."""
-    files.require_writable(path, inputs)
+    files.require_writable(path)
     suffix = path.suffix.lower()
     if suffix in _NOT_WRITTEN:
         raise GtspError(

@@ -129,11 +129,8 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
     Fischetti, Salazar and Toth, and makes a cluster for every five vertices unless -m gives the
     count.
     """
-    from gtsp_bench.files import require_writable
     from gtsp_bench.library.user_files import cluster_file
 
-    if output:
-        require_writable(output, (file, reading.clusters))
     _write_gtsp(cluster_file(file, reading), output)
 
 
@@ -162,7 +159,7 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
     from gtsp_bench.library import shapes
 
     if output:
-        require_writable(output, ())
+        require_writable(output)
     _write_gtsp(shapes.generate(shape, m, size, seed), output)
 
 

@@ -100,7 +100,7 @@ def solve(
         tour_writer,
         verdict_lines,
     )
-    from gtsp_bench.files import STANDARD_STREAM
+    from gtsp_bench.files import STANDARD_STREAM, protecting_inputs
     from gtsp_bench.formats.routes.tour_files import describe_tour, read_tour
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
@@ -113,10 +113,11 @@ def solve(
     instance, best_known = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     best_known = best_known if ends == Ends() else None
-    given = read_tour(initial, instance, ends).vertices if initial else None
+    with protecting_inputs(is_on=False):  # A tour may be replaced by its own improvement.
+        given = read_tour(initial, instance, ends).vertices if initial else None
     if output == STANDARD_STREAM and style == "json":
         output = None
-    write = output and tour_writer(output, instance, ends.closed, (source, *reading.tables))
+    write = output and tour_writer(output, instance, ends.closed)
     observer = _show_progress if console.on_terminal() else None
     solved = solve_request(
         Request(instance, ends, effort),
@@ -244,13 +245,11 @@ def plot(
     INSTANCE is a file or a name, as for `solve`, and must have coordinates. TOUR is a file as for
     `check`.
     """
-    from gtsp_bench.files import require_writable
     from gtsp_bench.formats.routes.tour_files import read_tour
     from gtsp_bench.model.positions import with_ends
     from gtsp_bench.report.plots.canvas import save
     from gtsp_bench.report.plots.tour import clusters_and_tour
 
-    require_writable(output, (source, tour, *reading.tables))
     instance = console.open_loader(folders, reading).load_one(source).instance
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     if tour:

@@ -20,7 +20,7 @@ from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.instance import Instance, Labels
 from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.reading import Reading
-from gtsp_bench.model.weights import Edges, Matrix, Points
+from gtsp_bench.model.weights import Edges, Matrix, Points, WithVisitCosts, travel_of
 
 _WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
 _TYPES = ("TSP", "ATSP", "STSP", "GTSP", "AGTSP", "SGTSP", *ORDERED_TYPES)
@@ -200,6 +200,9 @@ def one_line(text: str) -> str:
 
 def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
     """A GTSPLIB file that reads back to the same instance, or one without its clusters."""
+    visits = instance.weights.costs if isinstance(instance.weights, WithVisitCosts) else None
+    if visits is not None:
+        instance = instance.derive(weights=travel_of(instance.weights))
     weights = instance.weights
     kind = "TSP" if as_tsp else "GTSP"
     if not instance.is_symmetric:
@@ -224,6 +227,8 @@ def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
         lines += ["EDGE_WEIGHT_SECTION", *map(_row, matrix)]
         if points is not None and is_drawn:
             lines += ["DISPLAY_DATA_SECTION", *_numbered(points)]
+    if visits is not None:
+        lines += ["NODE_WEIGHT_SECTION", *_numbered(visits[:, None])]
     if not as_tsp:
         lines.append("GTSP_SET_SECTION")
         lines += [f"{c} {_row(members + 1)} -1" for c, members in enumerate(instance.clusters, 1)]
