@@ -119,4 +119,8 @@ def read_contents(source: Any, options: Options | None = None) -> Contents:
     with prefix_errors(label):
         contents = _read(source, options or Options())
     name = " ".join((contents.name or Path(label).name).split())
-    return contents._replace(name=_EXTENSION.sub("", name, count=1) or name)
+    return contents._replace(name=without_extension(name))
+
+
+def without_extension(name: str) -> str:
+    return _EXTENSION.sub("", name, count=1) or name

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gtsp_bench.bench.storage.records import Record, in_order
+from gtsp_bench.bench.storage.records import Record, in_order, instances_of
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
-from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted
+from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted, warn_of_unmatched
 
 _DRAFTS = f".{'[0-9a-f]' * 32}.part"  # What a crash in `write_atomically` leaves.
 
@@ -87,4 +87,5 @@ def rescored(records: list[Record], table: Path) -> list[Record]:
     values = read_best_known(table)
     records = [r.against(values.get(r.instance.lower(), r.best_known)) for r in records]
     warn_of_unlisted(dict.fromkeys(r.instance for r in records if r.best_known is None), table)
+    warn_of_unmatched(values, instances_of(records), table)
     return records

@@ -25,7 +25,13 @@ def label_points(axes: Any, labels: Mapping[tuple[float, ...], str]) -> None:
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.6}
     style = {"fontsize": 8, "ha": "center", "va": "center", "bbox": backing, "zorder": 4}
     for (point, text), pixel in zip(labels.items(), pixels, strict=True):
-        label = axes.annotate(literal(text), point, (0, 0), textcoords="offset points", **style)
+        label = axes.annotate(
+            "\n".join(map(literal, text.split("\n"))),
+            point,
+            (0, 0),
+            textcoords="offset points",
+            **style,
+        )
         half = label.get_window_extent().size / 2 + _MARGIN
         offset, distance = _free_spot(pixel, half, np.array(taken), frame, per_point)
         label.xyann = tuple(offset / per_point)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from gtsp_bench.bench.storage.records import OK, Record, by_cell, heuristics_of
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.files import IMAGES, write_atomically
+from gtsp_bench.report.tables.result_table import printable
 
 _LEGEND_ROWS = 18
 _DASHES = ("-", "--", ":", "-.")
@@ -68,7 +69,7 @@ def line_styles(count: int) -> Iterator[dict[str, Any]]:
 
 def literal(text: str) -> str:
     """Escape a label: Matplotlib reads dollars as mathematics, and hides a leading underscore."""
-    escaped = text.replace("$", r"\$")
+    escaped = printable(text).replace("$", r"\$")
     return f" {escaped}" if text.startswith("_") else escaped
 
 

@@ -34,8 +34,7 @@ def clusters_and_tour(
         figure, axes = _new_map(entries)
     area = float(np.clip(6000 / instance.n, 0.5, 30))
     has_strokes = not np.array_equal(entries, exits)
-    if not has_strokes or tour is None:
-        _draw_clusters(axes, instance, entries, exits, area)
+    _draw_clusters(axes, instance, entries, exits, area, with_strokes=tour is None)
     title = f"{instance.name}: {instance.m} clusters, {instance.n} vertices"
     if tour is not None:
         line = polyline(instance, tour, closed)
@@ -47,6 +46,9 @@ def clusters_and_tour(
         cost = f"{_six_digits(instance.cost(tour, closed=closed))} {instance.reading.unit}"
         title = f"{instance.name}: {instance.m} stops, cost {cost.strip()}"
         figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    assert instance.coordinates is not None
+    if (count := instance.coordinates.shape[1]) > 2:
+        title += f" (a projection: 2 of {count} axes)"
     axes.set_title(literal(title))
     axes.grid(False)
     if tour is not None and len(tour) <= _MOST_NAMES:
@@ -96,7 +98,12 @@ def _segments(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
 
 
 def _draw_clusters(
-    axes: Any, instance: Instance, entries: np.ndarray, exits: np.ndarray, area: float
+    axes: Any,
+    instance: Instance,
+    entries: np.ndarray,
+    exits: np.ndarray,
+    area: float,
+    with_strokes: bool,
 ) -> None:
     """Draw each cluster in a colour and, since colours repeat, as its outline or as a star."""
     owner = instance.cluster_of
@@ -105,14 +112,18 @@ def _draw_clusters(
     colours = 1 if instance.m == instance.n else 10
     outlines = _outlines(instance, entries) if instance.n <= _MOST_SPOKES else None
     heads = centres[owner] if outlines is None else outlines
+    is_stroke = np.isin(owner, owner[np.any(entries != exits, axis=1)])
     for colour in range(colours):
-        shown = owner % colours == colour
+        points = (owner % colours == colour) & ~is_stroke
+        strokes = (owner % colours == colour) & is_stroke & with_strokes
         style = {"color": f"C{colour}", "zorder": 1}
-        axes.plot(*entries[shown].T, "o", markersize=area**0.5, markeredgewidth=0, **style)
-        if not np.array_equal(entries, exits):
-            axes.plot(*_segments(entries[shown], exits[shown]), linewidth=1.5, **style)
-        elif instance.n <= _MOST_SPOKES:
-            axes.plot(*_segments(entries[shown], heads[shown]), lw=0.6, alpha=0.6, **style)
+        if np.any(points | strokes):
+            shown = entries[points | strokes]
+            axes.plot(*shown.T, "o", markersize=area**0.5, markeredgewidth=0, **style)
+        if strokes.any():
+            axes.plot(*_segments(entries[strokes], exits[strokes]), linewidth=1.5, **style)
+        if points.any() and instance.n <= _MOST_SPOKES:
+            axes.plot(*_segments(entries[points], heads[points]), lw=0.6, alpha=0.6, **style)
 
 
 def _outlines(instance: Instance, points: np.ndarray) -> np.ndarray | None:
