@@ -42,7 +42,7 @@ def test_every_tour_format(text):
     [
         ("[1, 2]", "misses cluster 3"),
         ("[1, 3, 4]", "cluster 3 more than once, at vertices 3 and 4"),
-        ("[0, 1, 2]", "unknown vertex 0; vertices run from 1 to 4"),
+        ("[0, 1, 1]", "unknown vertex 0; vertices run from 1 to 4"),
         ("[1, 2, 3.5]", "whole vertex numbers"),
         ("1 2 3 4 5", "no place '5'. Rows count from 1"),
         ("so\nit\ngoes", "not recognised"),

@@ -23,8 +23,8 @@ def positions(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     points = points_of(instance.weights)
     if instance.coordinates is None:
         raise GtspError(
-            f"{instance.name} has weights but no coordinates, so it cannot be drawn. Give --clusters "
-            "a table of the stops with the columns id, cluster, latitude and longitude."
+            f"{instance.name} has weights but no coordinates, so it cannot be drawn. Give "
+            "--clusters a table of the stops with the columns id, cluster, latitude and longitude."
         )
     exits = points.exits if points else instance.coordinates
     ends = np.stack((instance.coordinates, exits))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.formats.containers.table import Table, is_number
 from gtsp_bench.formats.routes.stops import (
     LEG,
@@ -52,7 +52,11 @@ def listed_stops(text: str, instance: Instance) -> list[str] | None:
     stops = cells[first:]
     others = [cell for cell in stops if not is_stop(cell)]
     is_table = any(re.search("[,;\t|]", cell) for cell in others)
-    return None if is_table or 2 * len(others) >= len(stops) else stops
+    if is_table or 2 * len(others) >= len(stops):
+        return None
+    if first and is_number(cells[first - 1]):
+        warn(f"The tour begins with {cells[first - 1]}, which is read as its length.")
+    return stops
 
 
 def _list_cells(text: str, is_stop: Callable[[str], bool]) -> list[str]:

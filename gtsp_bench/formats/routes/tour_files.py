@@ -58,15 +58,24 @@ def _read_text(text: str, instance: Instance, ends: Ends) -> TourFile | None:
     """The tour in any text but a table. If it is not valid as written, one other reading may be."""
     found = None
     try:
-        found = _parse(text, instance)
-        return found and found._replace(vertices=_validated(found.vertices, instance, ends))
+        if found := _parse(text, instance):
+            return found._replace(vertices=_validated(found.vertices, instance, ends))
     except GtspError:
-        valid = {}
-        for words, vertices in _other_readings(text, found, instance.m):
-            with suppress(GtspError):
-                valid[tuple(_validated(vertices, instance, ends))] = words
-        if len(valid) != 1:
-            raise
+        if other := _only_other_reading(text, found, instance, ends):
+            return other
+        raise
+    return _only_other_reading(text, None, instance, ends)
+
+
+def _only_other_reading(
+    text: str, found: TourFile | None, instance: Instance, ends: Ends
+) -> TourFile | None:
+    valid = {}
+    for words, vertices in _other_readings(text, found, instance.m):
+        with suppress(GtspError):
+            valid[tuple(_validated(vertices, instance, ends))] = words
+    if len(valid) != 1:
+        return None
     ((tour, words),) = valid.items()
     warn(f"The tour is valid only if it {words}, so it is read that way.")
     return (found or TourFile([]))._replace(vertices=list(tour))
