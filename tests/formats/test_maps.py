@@ -78,7 +78,7 @@ def test_matrices_in_json_and_npy():
     instance = read(json.dumps(osrm))
     assert (instance.matrix()[0].tolist(), instance.reading.unit) == ([0, np.inf, 2], "s")
     both = json.dumps(osrm | {"distances": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]})
-    with pytest.raises(gtsp_bench.GtspError, match="--weight-column"):
+    with pytest.raises(gtsp_bench.GtspError, match="weight_column="):
         read(both)
     assert read(both, weight_column="distances").cost([0, 1, 2]) == 3
 

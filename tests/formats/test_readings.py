@@ -105,7 +105,7 @@ def test_zeros_between_twins_are_believed_and_an_empty_triangle_is_not():
     places = np.array([0, 0, 5, 9, 9, 30])
     distances = np.abs(places[:, None] - places)
     assert gtsp_bench.from_matrix(distances, "each").cost(range(6)) == 60
-    with pytest.warns(GtspWarning, match="--missing 0"):
+    with pytest.warns(GtspWarning, match="missing=0"):
         gtsp_bench.from_matrix(np.triu(distances + 1), "each")
 
 

@@ -57,7 +57,10 @@ def test_revisiting_gives_the_optimum_over_shortest_paths(seed):
     lengths, is_one_way = rng.integers(0, 20, len(tails)), rng.random(len(tails)) < 0.5
     roads = np.where(np.eye(n), 0, INF)
     np.minimum.at(roads, (tails, heads), lengths)
-    np.minimum.at(roads, (heads[~is_one_way], tails[~is_one_way]), lengths[~is_one_way])
+    two_way = list(zip(tails[~is_one_way], heads[~is_one_way], strict=True))
+    for (tail, head), length in zip(two_way, lengths[~is_one_way], strict=True):
+        if (head, tail) not in two_way:  # A street that is listed both ways keeps each weight.
+            roads[head, tail] = min(roads[head, tail], length)
     paths = roads
     for via in range(n):
         paths = np.minimum(paths, paths[:, via, None] + paths[via])

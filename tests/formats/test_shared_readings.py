@@ -72,3 +72,16 @@ def test_routes_read_back():
     with Path("r.csv").open(encoding="utf-8-sig", newline="") as file:
         assert any("00007" in row for row in csv.reader(file))
     assert as_json("check", book, "r.csv")["cost"] == cost
+
+
+MISREADS = data_rows("misreads/cases.csv") if DATA.parent.is_dir() else []
+
+
+@pytest.mark.parametrize("case", MISREADS, ids=lambda case: case["file"])
+def test_each_misread_gives_its_optimum_or_says_what_is_wrong(case, monkeypatch):
+    monkeypatch.chdir(DATA / "misreads")
+    result = invoke("solve", case["file"], *shlex.split(case["options"]), "--format", "json")
+    cost = json.loads(result.stdout)["cost"] if result.exit_code == 0 else None
+    is_right = bool(case["cost"]) and cost == pytest.approx(float(case["cost"]), rel=1e-7)
+    assert is_right or (case["says"] and case["says"] in result.stderr), result.output
+    assert case["says"] or not result.stderr

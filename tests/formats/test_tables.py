@@ -70,7 +70,7 @@ def test_latitude_comes_first_however_the_columns_stand():
 
 def test_a_column_that_looks_like_a_grouping_is_pointed_out():
     text = "bin,x,y,sku\na,0,0,nut\nb,1,0,NA\nc,2,0,nut\nd,5,0,NA\n"
-    with pytest.warns(GtspWarning, match="--cluster-column sku"):
+    with pytest.warns(GtspWarning, match='cluster_column="sku"'):
         assert read(text).m == 4
     instance = read(text, cluster_column="sku")
     assert (groups(instance), instance.cluster_names) == ([[0, 2], [1, 3]], ("nut", "NA"))
@@ -147,9 +147,9 @@ def test_a_named_marker_is_no_edge(cell, missing):
 
 
 def test_suspected_markers_warn():
-    with pytest.warns(GtspWarning, match="--missing=-1"):
+    with pytest.warns(GtspWarning, match="missing=-1"):
         read(LABELLED.replace("13", "-1"))
-    with pytest.warns(GtspWarning, match="--missing 9999"):
+    with pytest.warns(GtspWarning, match="missing=9999"):
         gtsp_bench.solve(read("from,to,km\na,b,1\nb,c,2\nc,a,9999\n"))
 
 
@@ -197,26 +197,26 @@ def test_one_place_may_serve_several_clusters():
         (
             "east,north,sku\n1,2,a\n3,4,b\n5,6,c\n7,8,d\n9,9,e",
             {},
-            "--columns. The headers are 'east', 'north', 'sku'",
+            "columns=. The headers are 'east', 'north', 'sku'",
         ),
         ("x,y\n1,2\n", {"cluster_column": "sku"}, "no column 'sku'.* 'x', 'y'"),
-        ("1,5,7\n2,8,1\n3,4,4\n4,0,9\n5,2,2", {}, "--columns 2,3"),
-        ("0,1,2\n3,0,4\n5,6,0", {}, "--table points or --table matrix"),
-        ("x,y,lat,lon\n1,2,3,4", {}, "several sets of coordinates.*--columns"),
-        ("start_x,start_y,end_x,end_y\n1,2,3,4", {}, "--table strokes"),
+        ("1,5,7\n2,8,1\n3,4,4\n4,0,9\n5,2,2", {}, 'columns="2,3"'),
+        ("0,1,2\n3,0,4\n5,6,0", {}, 'table="points" or table="matrix"'),
+        ("x,y,lat,lon\n1,2,3,4", {}, "several sets of coordinates.*columns="),
+        ("start_x,start_y,end_x,end_y\n1,2,3,4", {}, 'table="strokes"'),
         ("x,y,exit_x\n1,2,3", {}, "same axes"),
         ("id,x,y,cluster\np,1,2,a\np,1,3,b\n", {}, "Line 3: .* other coordinates"),
-        (LABELLED.replace("13,", ",", 1), {}, "no weight from A to C.*--missing"),
+        (LABELLED.replace("13,", ",", 1), {}, "no weight from A to C.*missing="),
         (LABELLED.replace("\nD", "\nE"), {}, "column 'D' has no row"),
         (LABELLED.replace("23,24", "2x,24"), {}, "Line 3: expected a number, found '2x'"),
-        (LABELLED, {"metric": "manhattan"}, "--metric does not apply"),
-        ("0,5,6,7\n0,0,8,9\n0,0,0,4\n0,0,0,0", {}, "all zeros.*--table matrix"),
+        (LABELLED, {"metric": "manhattan"}, "metric= does not apply"),
+        ("0,5,6,7\n0,0,8,9\n0,0,0,4\n0,0,0,0", {}, 'all zeros.*table="matrix"'),
         ("0,1,2,3\n1,0,5,6\n2,5,0,7\n3,6,7,0", {}, "may be labels"),
         (",9,5,7\n9,,4,6\n5,4,,3\n7,6,3,", {}, "Write id there"),
-        ("from,to,km,min\na,b,1,2\n", {}, "--weight-column"),
+        ("from,to,km,min\na,b,1,2\n", {}, "weight_column="),
         ("from,to,km\na,b,1\na,b,2\n", {}, "Line 2: this pair is listed again"),
         ("from,to,km\na,b,1\nB,c,2\n", {}, "is place 'b' the same as 'B'"),
-        ("x,y\n1,2\n", {"missing": 0}, "--missing does not apply"),
+        ("x,y\n1,2\n", {"missing": 0}, "missing= does not apply"),
         ("x,y\n1,2\n", {"clusters": "all"}, "each, auto, a number"),
     ],
 )
@@ -263,7 +263,7 @@ def test_a_plain_tsp_is_grouped_with_a_warning_except_where_that_is_the_point():
         f"DIMENSION: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{lines}"
     )
     assert "--clusters each" in succeed("solve", "a.tsp").stderr
-    with pytest.warns(GtspWarning, match="--clusters each"):
+    with pytest.warns(GtspWarning, match='clusters="each"'):
         assert from_matrix(np.ones((10, 10))).m == 2
     for clusters, m in (("each", 10), ("auto", 2), (3, 3)):
         assert len(as_json("solve", "a.tsp", "--clusters", clusters)["tour"]) == m

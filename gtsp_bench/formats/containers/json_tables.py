@@ -119,7 +119,8 @@ def _of_object(data: dict[str, Any], options: Options) -> Table:
     searched = data if is_keyed else {key: data[key] for key in data if key not in groupings}
     if matrices := list(find_matrices(searched)):
         table = _of_matrices(data, matrices, options)
-        used = {key for matrix in matrices for key in matrix.path[:1]} | set(_PARTS_OF_REPLIES)
+        alike = [matrix for matrix in matrices if len(matrix.rows) == len(table)]
+        used = {key for matrix in alike for key in matrix.path[:1]} | set(_PARTS_OF_REPLIES)
     else:
         key = _only_table(searched)
         table = _with_others_left_out(_of_list(data[key], options), data, key)

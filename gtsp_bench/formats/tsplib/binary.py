@@ -35,7 +35,7 @@ def parse_binary(data: bytes) -> Contents:
             f"As a binary instance of {n} vertices in {m} sets, it should have {expected} bytes, "
             f"but has {len(data)}. Is it cut short?"
         )
-    sets = []
+    sets: list[list[int]] = []
     position = _HEADER
     for _ in range(m):
         size = int(numbers[position])
