@@ -72,7 +72,7 @@ def random_file(n, seed=0, name=None):
 
 
 def method_for(instance):
-    return choose_methods(Request(instance, Ends(), Effort()))[0]
+    return choose_methods(Request(instance, Ends(), Effort(time_limit=10)))[0]
 
 
 def wait_until(condition):

@@ -137,7 +137,8 @@ def test_the_race_gives_the_leader_the_best_tour_and_the_rest_of_the_effort(is_f
     loser, winner = Scripted(random_tour(instance, 0)), Scripted(good)
     methods = [winner, loser] if is_favourite else [loser, winner]
     race = MethodRace(Request(instance, Ends(), Effort()), methods)
-    assert race.improve(None, Budget(iterations=1000), lambda cost: None) == (good, 1000)
+    solution = race.improve(None, Budget(iterations=1000), lambda cost: None)
+    assert (solution.tour, solution.iterations) == (good, 1000)
     assert len(loser.calls) == trials
     assert winner.calls[-1][0] == good
     trial_efforts = [effort for _, effort in loser.calls + winner.calls[:-1]]

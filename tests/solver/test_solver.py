@@ -203,9 +203,10 @@ def test_the_methods_hand_tours_to_each_other_and_can_be_called_again(ends):
     methods = [new(Request(instance, ends, Effort())) for new in choice.METHODS.values()]
     tour, costs = None, []
     for method in methods * 2:
-        tour, iterations = method.improve(tour, Budget(iterations=40), lambda cost: None)
+        solution = method.improve(tour, Budget(iterations=40), lambda cost: None)
+        tour = solution.tour
         assert ends.fit(tour)
-        assert iterations == 40
+        assert solution.iterations == 40
         costs.append(instance.cost(tour, closed=ends.closed))
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] < costs[0]
