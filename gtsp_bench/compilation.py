@@ -11,9 +11,12 @@ from gtsp_bench.formats.constructors import from_coordinates
 from gtsp_bench.formats.rules import Rule
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.proof import compiled_programme
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
 from gtsp_bench.search.heuristics.registry import HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.search.heuristics.runner import Runner
+from gtsp_bench.solver.assignment.start import AssignmentStart
+from gtsp_bench.solver.beam.beam_search import BeamSearch
 from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
@@ -50,6 +53,7 @@ def jobs_for(names: Iterable[str]) -> list[Compilation]:
             for name in METHODS_FOR_PRECEDENCE
             for field in (_SMALL, _LARGE)
         ]
+        jobs += [_compile_starts, _compile_programme]
     fields = _SMALL, _MEDIUM, _LARGE
     return jobs + [partial(_compile_stage, stage, field) for field in fields for stage in stages]
 
@@ -79,6 +83,18 @@ def _compile_method(
 ) -> None:
     parameters = Parameters(memetic=MemeticParameters(least_plain_vertices=0))
     METHODS[name](Request(_sample(field, clusters, rules), Ends(), Effort(), parameters))
+
+
+def _compile_starts() -> None:
+    """The kernels of nearest neighbour, the assignment problem and the beam search."""
+    request = Request(_sample(_SMALL, "each"), Ends(), Effort())
+    following = METHODS["ruin_recreate_on_points"](request)
+    AssignmentStart(request, following)
+    BeamSearch(request, following)
+
+
+def _compile_programme() -> None:
+    compiled_programme.kernel()
 
 
 def _compile_stage(stage: Stage, field: float) -> None:

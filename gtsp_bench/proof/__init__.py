@@ -1,1 +1,1 @@
-"""Exact solutions, and lower bounds. Nothing here is compiled."""
+"""Exact solutions, and lower bounds. A first call compiles nothing."""
