@@ -13,7 +13,8 @@ WITH_RULES := salman cutting sop
 SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(if $(wildcard $(MOM)),mom) \
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
-.PHONY: run test quick lint tables studies regress bench bench-solver thresholds restatements bounds clean
+.PHONY: run test quick lint tables studies regress bench bench-calls bench-solver thresholds \
+	restatements bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
@@ -48,6 +49,9 @@ regress: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed
 	$(BIN)/python scripts/bench_kernels.py $(ARGS)
+
+bench-calls: $(VENV)/.installed-dev
+	$(BIN)/python scripts/bench_calls.py $(ARGS)
 
 bench-solver: $(SUITES:%=bench-solver-%)
 
