@@ -84,9 +84,12 @@ class PublishedColumn(NamedTuple):
 
 def published_columns(terms: Iterable[str]) -> list[PublishedColumn]:
     """The columns that some terms select: all, the name of a shipped one, or a file."""
-    names = []
+    names: list[str] = []
     for term in split_lists(terms):
-        names += list(SHIPPED) if term.lower() == "all" else [term]
+        if term.lower() == "all":
+            names.extend(SHIPPED)
+        else:
+            names.append(term)
     columns = []
     for name in dict.fromkeys(names):
         if name.lower() in SHIPPED:

@@ -86,11 +86,9 @@ def _has_no_time_for_trials(request: Request) -> bool:
 
 
 def _race(request: Request, methods: list[Method]) -> Method:
-    return (
-        MethodRace(request, methods)
-        if len(methods) > 1 and not _has_no_time_for_trials(request)
-        else methods[0]
-    )
+    if len(methods) == 1 or _has_no_time_for_trials(request):
+        return methods[0]
+    return MethodRace(request, methods)
 
 
 def _suits_assignment(request: Request) -> bool:

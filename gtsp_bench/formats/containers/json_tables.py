@@ -61,11 +61,9 @@ def read_json(text: str, options: Options) -> Table:
         if isinstance(data, list):
             matrices = [matrix for matrix in find_matrices(data) if matrix.path]
             return _of_matrices({}, matrices, options) if matrices else _of_list(data, options)
-        return (
-            _of_geojson(data, options)
-            if data.get("type") in _GEOJSON
-            else _of_object(data, options)
-        )
+        if data.get("type") in _GEOJSON:
+            return _of_geojson(data, options)
+        return _of_object(data, options)
     except RecursionError:
         raise GtspError("The JSON is nested too deeply to be a table or a map.") from None
 
