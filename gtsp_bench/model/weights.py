@@ -327,6 +327,15 @@ def points_of(weights: Weights) -> Points | None:
     return travel if isinstance(travel := travel_of(weights), Points) else None
 
 
+def has_whole_tours(weights: Weights, m: int) -> bool:
+    """Whether every tour has a whole cost. An edge need not, since it holds half of each visit."""
+    if weights.is_integer or not isinstance(weights, WithVisitCosts):
+        return weights.is_integer
+    largest_sum = m * max(weights.span.high, -weights.span.low)
+    are_halves_exact = 2 * largest_sum <= EXACT_IN_FLOAT
+    return weights.travel.is_integer and are_halves_exact and not np.any(weights.costs % 1)
+
+
 def end_weights(weights: Weights, vertices: np.ndarray) -> np.ndarray:
     """What it adds to a path that it begins or ends at each vertex: the other half of the visit."""
     if isinstance(weights, WithVisitCosts):

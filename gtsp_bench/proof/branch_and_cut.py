@@ -63,7 +63,7 @@ class BranchAndCut:
         self._ceiling = 2 * problem.m * float(np.abs(weights[weights < np.inf]).max(initial=0)) or 1
         self._take(tour)
         self._floor = math.fsum(cheapest)  # A bound from before the present tree.
-        if problem.is_integer and self._ceiling > EXACT_IN_FLOAT and self._floor < math.inf:
+        if problem.has_whole_tours and self._ceiling > EXACT_IN_FLOAT and self._floor < math.inf:
             self._floor -= _ROUNDING * math.fsum(np.abs(cheapest))
         self.is_stuck = False  # Whether the whole tree was searched, and a gap is left.
         self._plant()
@@ -97,7 +97,7 @@ class BranchAndCut:
     @property
     def _cutoff(self) -> float:
         """The highest cost at which a tour still counts as shorter than the best one."""
-        if self._problem.is_integer and self._is_feasible:
+        if self._problem.has_whole_tours and self._is_feasible:
             return self._cost - 1
         return self._cost - TOLERANCE * self._magnitude
 
@@ -115,11 +115,11 @@ class BranchAndCut:
         if self.is_proved and not self._is_feasible:
             return math.inf
         if self.is_proved:
-            return self._cost if self._problem.is_integer else self._cutoff
+            return self._cost if self._problem.has_whole_tours else self._cutoff
         above = self._least_open * self._unit
         shift = self._problem.m * self._lightest
         bound = max(self._floor, above + shift - _ROUNDING * (abs(above) + abs(shift)))
-        return math.ceil(bound) if self._problem.is_integer else float(bound)
+        return math.ceil(bound) if self._problem.has_whole_tours else float(bound)
 
     def run(self, seconds_left: Callable[[], float], report: Callable[[], None]) -> None:
         self._report = report

@@ -5,6 +5,7 @@ import numpy as np
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.weights import has_whole_tours
 
 
 class DenseProblem:
@@ -27,7 +28,7 @@ class DenseProblem:
         self.starts = np.concatenate(([0], np.cumsum(problem.sizes)))
         self.cluster_of = problem.cluster_of[problem.vertices]
         self.is_symmetric = instance.is_symmetric and not self.precedence
-        self.is_integer = source.is_integer
+        self.has_whole_tours = has_whole_tours(source, problem.m)
 
         real = self.n - self.dummy_count
         self.weights = weights = np.full((self.n, self.n), np.inf)

@@ -1,5 +1,6 @@
 """Exact solutions and lower bounds, against brute force and best known values."""
 
+import itertools
 import json
 import math
 import signal
@@ -274,3 +275,26 @@ def test_a_table_without_best_known_values_says_what_its_errors_are_against():
     best = gtsp_bench.solve(instance).cost
     assert row(*command, "--prove") == row("report", "study") == ["lower bound", *errors(best)]
     assert "Bounding" not in succeed(*command, "--prove").stderr
+
+
+@pytest.mark.parametrize("base", [0, 10**9])
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("seed", range(5))
+def test_whole_weights_with_odd_visit_costs_are_proved_exactly(seed, closed, base):
+    rng = np.random.default_rng(seed)
+    travel = base + rng.integers(1, 5, (10, 10))
+    visits = rng.integers(1, 4, 10)
+    instance = gtsp_bench.from_matrix(travel, np.arange(10) % 5, visit_cost=visits)
+    best = min(
+        sum(travel[u, v] for u, v in itertools.pairwise(tour + tour[:1] if closed else tour))
+        + visits[list(tour)].sum()
+        for chosen in itertools.product(*instance.clusters)
+        for tour in itertools.permutations(chosen)
+    )
+    proof, bounds = prove(instance, Ends(closed=closed), random_tour(instance, seed))
+    assert max(bounds) <= best
+    if proof.is_proved:
+        assert instance.cost(proof.tour, closed=closed) == bounds[-1] == best
+    else:  # Beside a path's free edges, a unit in 10⁹ is within the LP's tolerance.
+        assert base
+        assert not closed
