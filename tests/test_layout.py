@@ -32,7 +32,7 @@ MAY_IMPORT = {
     "api": {"formats", "library", "search", "solver"},
     "bench": {"formats", "library", "kernels", "search", "solver"},
     "report": {"formats", "library", "bench"},
-    "compilation": {"formats", "search", "solver"},
+    "compilation": {"formats", "proof", "search", "solver"},
     "regression": {"formats", "library", "bench"},
     "cli": {
         "compilation",
