@@ -164,7 +164,7 @@ def test_solve_and_pyvrp_take_the_limit_and_leave_a_trace(base):
 def test_a_method_tells_the_true_cost_of_each_better_tour(name, ends):
     instance = random_points(1500)
     request, told = Request(instance, ends, Effort(iterations=4000)), []
-    tour, _ = METHODS[name](request).improve(None, Budget(iterations=4000), told.append)
+    tour = METHODS[name](request).improve(None, Budget(iterations=4000), told.append).tour
     assert told == sorted(told, reverse=True)
     assert told[-1] == instance.cost(tour, closed=ends.closed) < told[0]
     assert [step.cost for step in run_method(METHODS[name](request), request).trace] == list(

@@ -81,7 +81,8 @@ class Decomposition:
             if isinstance(cost, int):
                 gain = int(gain)
             cost -= gain
-            listener(cost)
+            if cost < best.cost:  # Until then, nearest neighbour's tour is the better one.
+                listener(cost)
 
         latest = tell(cycle.vertices)
         affordable = 0.0
