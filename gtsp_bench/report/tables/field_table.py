@@ -1,13 +1,13 @@
 """The table that GTSP papers print: each contender's best, mean, deviation, hits and time."""
 
-import math
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gtsp_bench.bench.storage.records import OK, Record, by_cell, heuristics_of
+from gtsp_bench.bench.storage.records import Record, by_cell, heuristics_of
 from gtsp_bench.model.result import percent_above
 from gtsp_bench.report.analysis.anytime import TIE_PCT
+from gtsp_bench.report.analysis.finished import are_finished, unfinished_instances
 from gtsp_bench.report.analysis.lateness import is_late
 from gtsp_bench.report.analysis.references import BEST_KNOWN, Reference, references_of
 from gtsp_bench.report.tables.published_results import PublishedResults
@@ -45,10 +45,8 @@ def field_table(
         name: [_summary(cells[instance, name], references.get(instance)) for instance in instances]
         for name in heuristics_of(records)
     }
-    filled = [rows for rows in summaries.values() if any(row.mean is not None for row in rows)]
-    complete = [
-        i for i in range(len(instances)) if all(rows[i].mean is not None for rows in filled)
-    ]
+    unfinished = unfinished_instances(records, instances)
+    complete = [index for index, name in enumerate(instances) if name not in unfinished]
     is_whole = all(not isinstance(record.cost, float) for record in records)
     columns = [
         Column("", "Instance", [*instances, "Average"], is_text=True),
@@ -85,9 +83,9 @@ def _reference_column(
 
 
 def _summary(runs: list[Record], reference: Reference | None) -> _Summary:
-    costs = [run.cost for run in runs if run.status == OK and run.cost is not None]
-    if not costs or len(costs) < len(runs) or math.inf in costs:
+    if not are_finished(runs):
         return _Summary()
+    costs = [run.cost for run in runs if run.cost is not None]
     mean = statistics.fmean(costs)
     deviation = statistics.stdev(costs) if len(costs) > 1 else None
     seconds = statistics.fmean(run.time_ms or 0 for run in runs) / 1000

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.library.published import PublishedColumn, PublishedResult
 from gtsp_bench.model.result import percent_above
+from gtsp_bench.report.analysis.finished import unfinished_instances
 from gtsp_bench.report.analysis.references import references_of
 from gtsp_bench.report.tables.result_table import Column, number_column
 
@@ -17,6 +18,7 @@ _TIMES = "Published time, s"
 class _Cell(NamedTuple):
     result: PublishedResult
     reference: float  # Ours.
+    is_averaged: bool
 
     def error_pct(self) -> float:
         return percent_above(self.result.mean_against(self.reference), self.reference)
@@ -27,20 +29,24 @@ class _Cell(NamedTuple):
 
 
 class PublishedResults:
-    """Some published columns, on the rows of a table. Each ends with its mean."""
+    """Some published columns, on the rows of a table. Each ends with its mean.
+
+    That leaves out the rows that the measured columns' means leave out, so that the two compare.
+    """
 
     def __init__(
         self, columns: Sequence[PublishedColumn], records: Sequence[Record], rows: Sequence[str]
     ) -> None:
         references = references_of(records)
         fingerprints = {record.instance: record.fingerprint for record in records}
+        unfinished = unfinished_instances(records, rows)
         self._columns: list[tuple[PublishedColumn, list[_Cell | None]]] = []
         for column in columns:
             cells: list[_Cell | None] = []
             for name in rows:
                 result = column.result_for(name, fingerprints.get(name, ""))
                 if result and name in references:
-                    cells.append(_Cell(result, references[name].cost))
+                    cells.append(_Cell(result, references[name].cost, name not in unfinished))
                 else:
                     cells.append(None)
             self._columns.append((column, cells))
@@ -71,7 +77,8 @@ class PublishedResults:
             cpu = column.cpu or "a CPU that is not stated"
             note = f"{column.solver}, published: from {column.source}, on {cpu}."
             if None in cells:
-                note += f" Its averages cover {len(cells) - cells.count(None)} of the instances."
+                count = sum(1 for cell in cells if cell and cell.is_averaged)
+                note += f" Its averages cover {count} of the instances."
             notes.append(note)
         if notes:
             notes.append(
@@ -97,7 +104,8 @@ def _figures(
     group: str,
 ) -> Column:
     values = [None if cell is None else figure(cell) for cell in cells]
-    known = [value for value in values if value is not None]
+    averaged = [figure(cell) for cell in cells if cell and cell.is_averaged]
+    known = [value for value in averaged if value is not None]
     average = fmean(known) if known else None
     return number_column(label, [*values, average], style, group)
 
