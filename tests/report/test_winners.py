@@ -124,7 +124,7 @@ def test_a_published_average_covers_the_rows_that_the_measured_ones_do():
     stored("out", [*runs, replace(runs[0], heuristic="y")])
     Path("theirs.csv").write_text("instance,solver,mean_cost\n11eil51,ACO,191.4\n14st70,ACO,632\n")
     succeed("report", "out", "--published", "theirs.csv")
-    rows = {row["Instance"]: row for row in csv.DictReader(open_lines("out/field_numbers.csv"))}
+    rows = {row["Instance"]: row for row in csv.DictReader(open_lines("out/field.csv"))}
     assert float(rows["14st70"]["Error, % (ACO, published)"]) == pytest.approx(100)
     assert float(rows["Average"]["Error, % (ACO, published)"]) == pytest.approx(10)
 
