@@ -39,7 +39,8 @@ def run_in_shell(script, instances):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda p: p.stem
 )
-def test_the_examples_run(page, tsplib):
+def test_the_examples_run(page, tsplib, monkeypatch):
+    monkeypatch.setenv("GTSP_BENCH_INSTANCES", str(tsplib))
     for folder in ("instances/examples", "scripts"):
         shutil.copytree(ROOT / folder, folder)
     for language, text in BLOCK.findall(page.read_text("utf-8")):
