@@ -46,7 +46,7 @@ def test_a_damaged_cache_is_compiled_anew_and_unoptimised_code_is_kept_apart():
     run_script()
     own = cache_files().keys() - unoptimised.keys()
     assert unoptimised
-    assert len(own) == 2  # An index, and the code.
+    assert len(own) == 4  # An index and the code, of the search and of converting its tours.
     for suffix in (".nbi", ".nbc"):
         for path in own:
             if path.suffix == suffix:
