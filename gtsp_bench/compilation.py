@@ -12,6 +12,7 @@ from gtsp_bench.formats.rules import Rule
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.proof import compiled_programme
+from gtsp_bench.proof.branch_and_cut.tree import load_kernels
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
 from gtsp_bench.search.heuristics.registry import HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.search.heuristics.runner import Runner
@@ -53,7 +54,7 @@ def jobs_for(names: Iterable[str]) -> list[Compilation]:
             for name in METHODS_FOR_PRECEDENCE
             for field in (_SMALL, _LARGE)
         ]
-        jobs += [_compile_starts, _compile_programme]
+        jobs += [_compile_starts, _compile_programme, load_kernels]
     fields = _SMALL, _MEDIUM, _LARGE
     return jobs + [partial(_compile_stage, stage, field) for field in fields for stage in stages]
 

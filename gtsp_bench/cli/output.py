@@ -17,7 +17,7 @@ from gtsp_bench.formats.routes.route_table import render_route
 from gtsp_bench.formats.routes.stops import cluster_labels, whole_way
 from gtsp_bench.formats.routes.tour_files import write_tour
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.result import Result, percent_above
+from gtsp_bench.model.result import Result, gap_pct, percent_above
 from gtsp_bench.model.weights import points_of
 
 _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
@@ -94,7 +94,7 @@ def verdict_lines(result: Result) -> list[str]:
         return ["Status: optimal"]
     if result.lower_bound is None:
         return []
-    gap = 100 * (result.cost - result.lower_bound) / (abs(result.cost) or 1)
+    gap = gap_pct(result.cost, result.lower_bound)
     return [f"Lower bound: {figure(result.lower_bound)}, a gap of {gap:.3g}%"]
 
 

@@ -10,7 +10,7 @@ import click
 
 from gtsp_bench.cli import console
 from gtsp_bench.cli.console import FILE, note
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, counted, warn
 
 if TYPE_CHECKING:
     from gtsp_bench.formats.options import Options
@@ -18,9 +18,14 @@ if TYPE_CHECKING:
 
 
 def _show_progress(now: "Progress") -> None:
+    from gtsp_bench.model.result import gap_pct
+
     text = f"{now.seconds:.1f} s, best cost {now.cost:.12g}"
     if now.lower_bound is not None:
         text += f", bound {now.lower_bound:.12g}"
+        text += f", gap {gap_pct(now.cost, now.lower_bound):.3g}%"
+    if now.nodes is not None:
+        text += f", {counted(now.nodes, 'node')}"
     with suppress(OSError):
         click.echo(f"\r\033[K{text} (Ctrl-C stops)", err=True, nl=False)
 

@@ -20,11 +20,13 @@ class Progress:
         seconds: The time since the search began.
         cost: The cost of the best tour so far.
         lower_bound: A cost that no tour is below, or None if none is known yet.
+        nodes: The nodes that a proof has explored, or None if none is under way.
     """
 
     seconds: float
     cost: float
     lower_bound: float | None = None
+    nodes: int | None = None
 
 
 class _Linked:
@@ -121,6 +123,11 @@ def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = Tr
 def percent_above(cost: Any, reference: float) -> Any:
     """How far a cost, or each of an array of costs, is above a reference that is not 0."""
     return 100 * (cost - reference) / abs(reference)
+
+
+def gap_pct(cost: float, lower_bound: float) -> float:
+    """How far a bound is below a cost."""
+    return 100 * (cost - lower_bound) / (abs(cost) or 1)
 
 
 def error_pct(cost: float | None, reference: float | None) -> float | None:

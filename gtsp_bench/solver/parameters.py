@@ -458,6 +458,9 @@ class Parameters(Validated):
             by this share. Otherwise they are built by random insertion, which varies more.
         share_before_proof: The most of a time limit that the search before a proof may use, and
             likewise the exact method for a few large clusters before a search.
+        clusters_of_short_proof: With more clusters, the default effort before a proof grows with
+            the square of their number.
+        most_effort_before_proof: The greatest factor by which it grows.
         seconds_for_balls: The most estimated time of that method.
         most_clusters_for_balls: The most clusters for that method.
         seconds_for_subsets: The most estimated time of Held and Karp's programme. It is about what
@@ -489,6 +492,8 @@ class Parameters(Validated):
     confirmations: int = 3
     nearest_neighbour_lead: float = 0.1
     share_before_proof: float = 0.3
+    clusters_of_short_proof: int = 60
+    most_effort_before_proof: int = 16
     seconds_for_balls: float = 2
     most_clusters_for_balls: int = 12
     seconds_for_subsets: float = 0.3

@@ -121,7 +121,11 @@ def _search(
         search = replace(request, effort=replace(effort, time_limit=seconds))
     with while_compiling():
         method = new_method(search)
-    answer = run_method(method, search, start, observer, until_converged=prove, spent=spent)
+        if prove:
+            from gtsp_bench.proof.branch_and_cut.tree import load_kernels
+
+            load_kernels()
+    answer = run_method(method, search, start, observer, is_before_proof=prove, spent=spent)
     del method, search  # A proof has better uses for the memory of its matrix.
     return _prove(request, answer, observer) if prove and not answer.result.optimal else answer
 
@@ -133,17 +137,18 @@ def _prove(request: Request, found: Answer, observer: Observer | None) -> Answer
     budget = Budget(request.effort.time_limit, began=time.perf_counter() - found.result.time_s)
     proof = None
     interrupted = found.result.interrupted
-    latest = found.result.cost, found.result.lower_bound
+    latest = Progress(0, found.result.cost, found.result.lower_bound)
 
     def work() -> None:
         nonlocal proof
-        from gtsp_bench.proof.branch_and_cut import BranchAndCut
+        from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut
 
         proof = started = BranchAndCut(instance, request.ends, found.result.tour)
 
         def report() -> None:
             nonlocal latest
-            latest = instance.cost(started.tour, closed=closed), started.lower_bound
+            cost = instance.cost(started.tour, closed=closed)
+            latest = Progress(0, cost, started.lower_bound, started.nodes)
 
         if not found.result.interrupted:
             started.run(budget.seconds_left, report)
@@ -156,7 +161,7 @@ def _prove(request: Request, found: Answer, observer: Observer | None) -> Answer
         return ""
 
     def progress() -> Progress:
-        return Progress(time.perf_counter() - budget.began, *latest)
+        return replace(latest, seconds=time.perf_counter() - budget.began)
 
     # HiGHS fixes its number of threads for each thread that calls it. So in this new one, ours
     # and the user's own models cannot get in each other's way.

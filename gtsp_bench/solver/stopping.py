@@ -58,12 +58,16 @@ def supervise(
         pool.shutdown(wait=False)
 
 
-def _budget(request: Request, until_converged: bool) -> Budget:
+def _budget(request: Request, is_before_proof: bool) -> Budget:
     effort = request.effort
     parameters = request.parameters
-    if effort.iterations is None and (until_converged or effort.time_limit is None):
-        return Budget(effort.time_limit, request.default_iterations, parameters.confirmations)
-    return Budget(effort.time_limit, effort.iterations)
+    if effort.iterations is not None or (effort.time_limit and not is_before_proof):
+        return Budget(effort.time_limit, effort.iterations)
+    iterations = request.default_iterations
+    if is_before_proof:  # A long proof gains more from the optimal tour than the search costs.
+        factor = (request.instance.m / parameters.clusters_of_short_proof) ** 2
+        iterations *= min(max(1, round(factor)), parameters.most_effort_before_proof)
+    return Budget(effort.time_limit, iterations, parameters.confirmations)
 
 
 def run_method(
@@ -72,10 +76,10 @@ def run_method(
     start: list[int] | None = None,
     observer: Observer | None = None,
     *,
-    until_converged: bool = False,
+    is_before_proof: bool = False,
     spent: float = 0,
 ) -> Answer:
-    """With `until_converged`, or with no limit, the search also ends once it has converged.
+    """Before a proof, or with no limit, the search also ends once it has converged.
 
     The seconds `spent` before it count towards its time.
     """
@@ -83,7 +87,7 @@ def run_method(
     closed = request.ends.closed
     target = request.effort.target
     has_negative_weights = instance.weights.span.low < 0
-    budget = replace(_budget(request, until_converged), began=time.perf_counter() - spent)
+    budget = replace(_budget(request, is_before_proof), began=time.perf_counter() - spent)
     trace: list[Improvement] = []
 
     def is_free(cost: float) -> bool:

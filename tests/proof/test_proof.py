@@ -14,6 +14,7 @@ import pytest
 from brute_force import ENDS, instances, optimum, random_tour, some_ends
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba.core import event
 from support import (
     COMMAND,
     DATA,
@@ -27,10 +28,13 @@ from support import (
 )
 
 import gtsp_bench
+from gtsp_bench.cli import solving
 from gtsp_bench.model.ends import Ends, find_ends
+from gtsp_bench.model.result import Progress
 from gtsp_bench.model.tours import legs
-from gtsp_bench.proof import branch_and_cut, held_karp
-from gtsp_bench.proof.branch_and_cut import BranchAndCut
+from gtsp_bench.proof import held_karp
+from gtsp_bench.proof.branch_and_cut import separation
+from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut, load_kernels
 from gtsp_bench.solver import solve
 
 WEIGHTS = st.sampled_from(["whole", "real", "sparse"])
@@ -125,10 +129,11 @@ def test_no_proof_is_false_whatever_the_magnitudes_and_the_first_tour(instance, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
-def test_a_penalty_on_most_edges_does_not_loosen_the_proof(seed):
+@pytest.mark.parametrize("share", [0.7, 0.97])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_penalty_on_most_edges_does_not_loosen_the_proof(seed, share):
     rng = np.random.default_rng(seed)
-    weights = np.where(rng.random((60, 60)) < 0.7, 3e12, 1000 * rng.random((60, 60)))
+    weights = np.where(rng.random((60, 60)) < share, 3e12, 1000 * rng.random((60, 60)))
     instance = gtsp_bench.from_matrix(weights, np.arange(60) // 5)
     proof, _ = prove(instance, Ends(), random_tour(instance, seed))
     best = instance.cost(held_karp.optimal_tour(instance, Ends()))
@@ -175,9 +180,12 @@ def ours():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("is_symmetric", [True, False])
-def test_branching_agrees_with_the_subset_programme(is_symmetric, monkeypatch):
-    splits, calls = branch_and_cut.splits, []
-    monkeypatch.setattr(branch_and_cut, "splits", lambda *a: calls.append(a) or splits(*a))
+@pytest.mark.parametrize("has_cuts", [True, False])
+def test_branching_agrees_with_the_subset_programme(is_symmetric, has_cuts, monkeypatch):
+    if not has_cuts:  # Without parity cuts, and with one round at a node, the tree grows deep.
+        monkeypatch.setattr(separation, "_FEW_SUBTOURS", 0)
+        monkeypatch.setattr(BranchAndCut, "_has_stalled", lambda *_: True)
+    nodes = 0
     for seed in range(8):
         weights = np.random.default_rng(seed).integers(1, 1000, (36, 36))
         instance = gtsp_bench.from_matrix(
@@ -186,7 +194,8 @@ def test_branching_agrees_with_the_subset_programme(is_symmetric, monkeypatch):
         best = instance.cost(held_karp.optimal_tour(instance, Ends()))
         proof, bounds = prove(instance, Ends(), random_tour(instance, seed))
         assert instance.cost(proof.tour) == max(bounds) == best
-    assert calls
+        nodes += proof.nodes
+    assert has_cuts or nodes > 50
 
 
 @given(instances(least_m=3, most_m=5, kinds=["huge"]), st.integers(0, 99))
@@ -245,6 +254,27 @@ def test_ctrl_c_during_a_proof_gives_the_tour_and_the_bound():
     assert "Tour:" in output
 
 
+def test_a_terminal_shows_a_proof_s_bound_gap_and_nodes(capsys):
+    seen = []
+
+    def stop_in_the_proof(now):
+        seen.append(now)
+        return now.nodes is not None
+
+    gtsp_bench.solve(random_points(1000), iterations=50, prove=True, callback=stop_in_the_proof)
+    assert any(now.nodes is not None and now.lower_bound < now.cost for now in seen)
+    solving._show_progress(Progress(61.0, 200, 199, nodes=12))
+    assert "61.0 s, best cost 200, bound 199, gap 0.5%, 12 nodes" in capsys.readouterr().err
+
+
+def test_a_proof_compiles_nothing_once_its_clock_runs():
+    load_kernels()
+    instance = random_points(150)
+    with event.install_recorder("numba:compiler_lock") as events:
+        assert prove(instance, Ends(), random_tour(instance, 0))[0].is_proved
+    assert events.buffer == []
+
+
 def test_past_its_size_a_proof_is_declined(monkeypatch):
     monkeypatch.setattr(solve, "MOST_PROVABLE_VERTICES", 100)
     with pytest.warns(gtsp_bench.GtspWarning, match="at most 100 vertices"):
@@ -277,6 +307,18 @@ def test_a_table_without_best_known_values_says_what_its_errors_are_against():
     assert "Bounding" not in succeed(*command, "--prove").stderr
 
 
+def optimum_with_visits(travel, visits, start, end, closed):
+    choices = np.array(list(itertools.product(*travel.clusters)))
+    tours = choices[:, list(itertools.permutations(range(travel.m)))].reshape(-1, travel.m)
+    for position, vertex in ((0, start), (-1, end)):
+        if vertex is not None:
+            tours = tours[tours[:, position] == vertex]
+    edges = travel.matrix()[tours, np.roll(tours, -1, axis=1)]
+    if not closed:
+        edges = edges[:, :-1]
+    return (edges.sum(axis=1) + visits[tours].sum(axis=1)).min()
+
+
 @pytest.mark.parametrize("base", [0, 10**9])
 @pytest.mark.parametrize("closed", [True, False])
 @pytest.mark.parametrize("seed", range(5))
@@ -285,16 +327,31 @@ def test_whole_weights_with_odd_visit_costs_are_proved_exactly(seed, closed, bas
     travel = base + rng.integers(1, 5, (10, 10))
     visits = rng.integers(1, 4, 10)
     instance = gtsp_bench.from_matrix(travel, np.arange(10) % 5, visit_cost=visits)
-    best = min(
-        sum(travel[u, v] for u, v in itertools.pairwise(tour + tour[:1] if closed else tour))
-        + visits[list(tour)].sum()
-        for chosen in itertools.product(*instance.clusters)
-        for tour in itertools.permutations(chosen)
-    )
+    without = gtsp_bench.from_matrix(travel, instance.clusters)
+    best = optimum_with_visits(without, visits, None, None, closed)
     proof, bounds = prove(instance, Ends(closed=closed), random_tour(instance, seed))
     assert max(bounds) <= best
+    assert proof.is_proved
+    assert instance.cost(proof.tour, closed=closed) == bounds[-1] == best
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The only negative")
+@given(awkward(most_m=5), ENDS, st.integers(0, 999), st.sampled_from([1, 7.5, 10**9]))
+def test_visit_costs_huge_weights_and_a_poor_start_together(travel, kind, seed, fee):
+    visits = fee + np.random.default_rng(seed).integers(0, 9, travel.n)
+    instance = gtsp_bench.from_matrix(
+        travel.matrix(), travel.clusters, visit_cost=visits, missing=np.inf
+    )
+    tour = random_tour(instance, seed)
+    start, end, closed = some_ends(instance, kind, tour)
+    proof, bounds = prove(instance, find_ends(instance, start, end, not closed), tour)
+    best = optimum_with_visits(travel, visits, start, end, closed)
+    size = 0
+    if best < math.inf:
+        size = np.abs(legs(instance, proof.tour, closed)).sum() + visits[proof.tour].sum()
+    assert max(bounds) <= best + 1e-15 * size
     if proof.is_proved:
-        assert instance.cost(proof.tour, closed=closed) == bounds[-1] == best
-    else:  # Beside a path's free edges, a unit in 10⁹ is within the LP's tolerance.
-        assert base
-        assert not closed
+        assert instance.cost(proof.tour, closed=closed) <= best + 1.1e-9 * size
+    if travel.weights.span.low >= 0 and size < 1e10:
+        assert proof.is_proved

@@ -15,7 +15,7 @@ from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.proof import held_karp
-from gtsp_bench.proof.branch_and_cut import BranchAndCut
+from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut
 from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
