@@ -4,7 +4,7 @@
 
 DATA holds gtsplib/, tsplib/, best_known.csv (columns name, tsplib_file, best_known) and
 literature/baf.csv (name, tsplib, clusters, best_known). A lower best known value that the catalogue
-already has is kept.
+already has is kept, and so is its record of a proof.
 """
 
 import csv
@@ -21,7 +21,6 @@ from gtsp_bench.library import catalogue
 from gtsp_bench.model.clustering import cluster
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.resources import DATA
 
 Row = dict[str, object]
 
@@ -44,6 +43,7 @@ def describe(row: dict[str, str], instance: Instance, source: str, precision: st
     best_known = int(row["best_known"])
     if known:
         best_known = min(best_known, known.best_known)
+    fingerprint = fingerprint_of(instance)
     return {
         "name": row["name"],
         "m": instance.m,
@@ -54,7 +54,8 @@ def describe(row: dict[str, str], instance: Instance, source: str, precision: st
         "source": source,
         "precision": precision,
         "best_known": best_known,
-        "fingerprint": fingerprint_of(instance),
+        "proved": str(catalogue.optimum_of(fingerprint) == best_known).lower(),
+        "fingerprint": fingerprint,
     }
 
 
@@ -85,7 +86,7 @@ def main(data: Path) -> None:
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    write_atomically(DATA / "instances" / "catalogue.csv", text.getvalue())
+    write_atomically(catalogue.PATH, text.getvalue())
 
 
 if __name__ == "__main__":

@@ -1,46 +1,107 @@
-"""Bound the paper's 70 instances, and say which of their best known values are optimal."""
+"""Bound instances of the catalogue, and record there which best known values are optimal.
 
+It resumes where it stopped. An unproved instance is tried again only with more time.
+After a change to the code, delete the folder of attempts.
+"""
+
+import csv
+import io
+import json
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import click
+from joblib import Parallel, delayed
 
 import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.files import write_atomically
+from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
+from gtsp_bench.model.result import gap_pct
 from gtsp_bench.report.tables.render import as_markdown
 from gtsp_bench.report.tables.result_table import plain_table
 
 LABELS = ("Instance", "Proved optimal", "Best known", "Lower bound", "Gap, %", "Seconds")
 
 
+@dataclass(frozen=True)
+class Attempt:
+    name: str
+    best_known: int
+    lower_bound: int
+    seconds: float
+    time_limit: float
+
+    @property
+    def is_proved(self) -> bool:
+        return self.lower_bound == self.best_known
+
+    def row(self) -> tuple[object, ...]:
+        verdict = "yes" if self.is_proved else "no"
+        gap = f"{gap_pct(self.best_known, self.lower_bound):.2f}"
+        return self.name, verdict, self.best_known, self.lower_bound, gap, f"{self.seconds:.1f}"
+
+
+def attempt(instance: gtsp_bench.Instance, best: int, time_limit: float, folder: Path) -> Attempt:
+    path = folder / f"{instance.name}.json"
+    if path.is_file():
+        stored = Attempt(**json.loads(path.read_text(encoding="utf-8")))
+        if stored.is_proved or stored.time_limit >= time_limit:
+            return stored
+    result = gtsp_bench.solve(instance, time_limit=time_limit, prove=True)
+    if result.interrupted:
+        raise click.Abort
+    if result.lower_bound > best:
+        raise click.ClickException(f"{instance.name}: {result.lower_bound} is above {best}.")
+    if result.cost < best:
+        raise click.ClickException(f"{instance.name}: {result.tour} costs only {result.cost}.")
+    made = Attempt(instance.name, best, result.lower_bound, result.time_s, time_limit)
+    write_atomically(path, json.dumps(asdict(made)))
+    return made
+
+
+def record_proofs(names: set[str], path: Path) -> None:
+    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        if row["name"] in names:
+            row["proved"] = "true"
+        writer.writerow(row)
+    write_atomically(path, text.getvalue())
+
+
 @click.command(help=__doc__)
-@click.option("--seconds", default=120.0, show_default=True, help="For each instance.")
+@click.option("--instances", "which", default="10..217", show_default=True)
+@click.option("--seconds", default=900.0, show_default=True, help="For each instance.")
+@click.option("--jobs", default=1, show_default=True, help="The instances that run at once.")
+@click.option("--attempts", type=Path, default="build/bounds", show_default=True)
+@click.option("--catalogue", "catalogue_path", type=Path, default=catalogue.PATH)
 @click.option("--out", type=Path, default="results/bounds.md", show_default=True)
-def main(seconds: float, out: Path) -> None:
-    loaded, missing = Loader().load_all(select(["10..217"]))
+def main(
+    which: str, seconds: float, jobs: int, attempts: Path, catalogue_path: Path, out: Path
+) -> None:
+    loaded, missing = Loader().load_all(select([which]))
     if missing:
         raise click.ClickException(str(MissingInstanceError.merged(missing)))
-    rows = []
-    proved = 0
-    for instance, best in loaded.values():
-        result = gtsp_bench.solve(instance, time_limit=seconds, prove=True)
-        bound = result.lower_bound
-        if bound > best:
-            raise click.ClickException(f"{instance.name}: the bound {bound} is above {best}.")
-        if bound == best:
-            proved += 1
-        gap = f"{100 * (best - bound) / best:.2f}"
-        verdict = "yes" if bound == best else "no"
-        rows.append((instance.name, verdict, best, bound, gap, f"{result.time_s:.1f}"))
-        click.echo(rows[-1], err=True)
+    attempts.mkdir(parents=True, exist_ok=True)
+    calls = (delayed(attempt)(*each, seconds, attempts) for each in loaded.values())
+    made = []
+    for each in Parallel(jobs, return_as="generator", batch_size=1)(calls):
+        click.echo(" ".join(map(str, each.row())), err=True)
+        made.append(each)
+    proved = {each.name for each in made if each.is_proved}
     title = (
-        f"{proved} of {len(rows)} best known values are proved optimal within {seconds:g} s each "
-        f"(one thread, {machine.cpu()})"
+        f"{len(proved)} of {len(made)} best known values are proved optimal within {seconds:g} s "
+        f"each (one thread each, {jobs} at once, {machine.cpu()})"
     )
+    rows = [each.row() for each in made]
     write_atomically(out, as_markdown(plain_table(title, LABELS, rows, text=2)))
+    record_proofs(proved, catalogue_path)
 
 
 if __name__ == "__main__":

@@ -62,7 +62,7 @@ def _selection_arguments(command: console.Callback) -> console.Callback:
 def list_instances(
     which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ...], style: str
 ) -> None:
-    """List instances' sizes, their best known costs and whether their files are at hand.
+    """List instances' sizes, best known costs, which are proved optimal, and which are at hand.
 
     WHICH is a name, a range of cluster counts such as 10..217, paper, asymmetric, baf or all, the
     default.
@@ -73,7 +73,7 @@ def list_instances(
 
     loader = console.open_loader(folders)
     sources = [source for source, _ in select(which + more or ["all"])]
-    labels = ("name", "source", "symmetric", "on_disk", "m", "n", "best_known")
+    labels = ("name", "source", "symmetric", "on_disk", "m", "n", "best_known", "proved")
     rows = [
         (
             e.name,
@@ -83,6 +83,7 @@ def list_instances(
             e.m,
             e.n,
             e.best_known,
+            e.is_proved,
         )
         for e in sources
         if not isinstance(e, Path)

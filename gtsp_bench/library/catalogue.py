@@ -6,6 +6,8 @@ from functools import cache
 
 from gtsp_bench.resources import DATA
 
+PATH = DATA / "instances" / "catalogue.csv"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -19,6 +21,7 @@ class Entry:
     single_precision: bool
     best_known: int
     fingerprint: str
+    is_proved: bool = False  # Whether the best known value is proved optimal.
 
     @property
     def is_baf(self) -> bool:
@@ -29,7 +32,7 @@ class Entry:
 @cache
 def entries() -> tuple[Entry, ...]:
     """The catalogue's instances, each library's in order of their number of clusters."""
-    lines = (DATA / "instances" / "catalogue.csv").read_text(encoding="utf-8").splitlines()
+    lines = PATH.read_text(encoding="utf-8").splitlines()
     return tuple(
         Entry(
             name=row["name"],
@@ -41,6 +44,7 @@ def entries() -> tuple[Entry, ...]:
             source=row["source"],
             single_precision=row["precision"] == "single",
             best_known=int(row["best_known"]),
+            is_proved=row["proved"] == "true",
             fingerprint=row["fingerprint"],
         )
         for row in csv.DictReader(lines)
@@ -49,6 +53,12 @@ def entries() -> tuple[Entry, ...]:
 
 def by_name(name: str) -> Entry | None:
     return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def optimum_of(fingerprint: str) -> int | None:
+    """The proved optimum of the catalogue's instance with this fingerprint, if there is one."""
+    proved = (entry for entry in entries() if entry.is_proved)
+    return next((entry.best_known for entry in proved if entry.fingerprint == fingerprint), None)
 
 
 def of_size(m: int, n: int) -> list[Entry]:
