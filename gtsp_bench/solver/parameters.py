@@ -425,12 +425,16 @@ class BeamParameters(Validated):
         most_paths: The most paths of all lengths together, which limits its memory.
         paths_per_iteration: The paths that count as one iteration.
         share: The share of the budget for the beams. The rest improves their best tour.
+        balanced_edges: The lightest edges to and from each vertex that set the potentials.
+        balancing_steps: The steps of Sinkhorn's scaling.
+        temperature: The temperature of that scaling, in typical differences between light edges.
     """
 
     ranges: ClassVar = {
         "most_vertices": Range(0, 30_000),
         "branching": Range(1, 100),
         "most_paths": Range(1, 10**9),
+        "temperature": Range(0.001, 1000),
         "share": SHARE,
     }
 
@@ -440,6 +444,9 @@ class BeamParameters(Validated):
     most_paths: int = 30_000_000
     paths_per_iteration: int = 200
     share: float = 0.85
+    balanced_edges: int = 16
+    balancing_steps: int = 60
+    temperature: float = 0.3
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model.precedence import Precedence
+from gtsp_bench.solver.beam.balancing import balanced_potentials
 from gtsp_bench.solver.beam.extension import NO_VERTEX, Choices, extend
 from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
 from gtsp_bench.solver.shares import SharedBudget
@@ -31,7 +32,7 @@ class BeamSearch:
         self._parameters = request.parameters.beam
         self._vertices = request.problem.real_vertices
         self._owners = request.problem.cluster_of[self._vertices]
-        self._weights, self._opening = _reduced_weights(request)
+        self._weights, self._opening, self._ending = _reduced_weights(request)
         m = request.instance.m
         self._bits = _bits_of(np.arange(m), np.arange(m), m)
         self._origins, needs = _origins_and_needs(request)
@@ -111,10 +112,9 @@ class BeamSearch:
         return problem.to_tour(problem.to_cycle(self._vertices[rows[::-1]]))
 
     def _closing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
-        problem = self._request.problem
-        if problem.ends.closed:
+        if self._request.ends.closed:
             return self._weights[lasts, firsts]
-        return problem.dummy_weights(self._vertices[lasts])
+        return self._ending[lasts]
 
 
 def _cheapest_distinct(costs: np.ndarray, states: np.ndarray, width: int) -> np.ndarray:
@@ -126,10 +126,10 @@ def _cheapest_distinct(costs: np.ndarray, states: np.ndarray, width: int) -> np.
     return cheapest[np.sort(firsts)[:width]]
 
 
-def _reduced_weights(request: Request) -> tuple[np.ndarray, np.ndarray]:
-    """The weights less what entering each cluster costs at least; and likewise those of a start.
+def _reduced_weights(request: Request) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The weights less their potentials; and likewise those of a path's start and of its end.
 
-    A path that has entered the costly clusters is then not at a disadvantage.
+    A path that has visited the costly clusters is then not at a disadvantage.
     """
     problem = request.problem
     vertices = problem.real_vertices
@@ -138,12 +138,13 @@ def _reduced_weights(request: Request) -> tuple[np.ndarray, np.ndarray]:
     weights = problem.weights.between(vertices[:, None], vertices).astype(float)
     is_unusable = (weights >= (missing or math.inf)) | (owners[:, None] == owners)
     weights[is_unusable] = (high - low + 1) * (problem.m + 1)
-    entering = np.full(request.instance.m, float(high))
-    np.minimum.at(entering, owners, weights.min(axis=0))
-    weights -= entering[owners]
+    leaving, entering = balanced_potentials(weights, owners, request.parameters.beam)
+    weights -= leaving[:, None]
+    weights -= entering
     if problem.ends.closed:
-        return weights, np.zeros(len(vertices))
-    return weights, problem.dummy_weights(vertices) - entering[owners]
+        return weights, np.zeros(len(vertices)), np.zeros(len(vertices))
+    of_ends = problem.dummy_weights(vertices)
+    return weights, of_ends - entering, of_ends - leaving
 
 
 def _bits_of(rows: np.ndarray, clusters: np.ndarray, m: int) -> np.ndarray:
