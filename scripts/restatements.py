@@ -13,6 +13,8 @@ import numpy as np
 
 import gtsp_bench
 
+CONTROL = "none, but another seed"  # It shows how much of a change is chance.
+
 _FIELD = 1000.0
 _MOST_IN_A_MATRIX = 3000
 
@@ -210,9 +212,11 @@ def changes_in_cost(given: Statement, seed: int, **effort: Any) -> dict[str, flo
     """
     instance = given.instance()
     base = gtsp_bench.solve(instance, seed=seed, **given.ends, **effort)
+    cases = [(*restated, seed) for restated in restatements(given, base.tour, seed)]
+    cases.append((CONTROL, given, list, seed + 1000))
     changes = {}
-    for name, statement, back in restatements(given, base.tour, seed):
-        result = gtsp_bench.solve(statement.instance(), seed=seed, **statement.ends, **effort)
+    for name, statement, back, its_seed in cases:
+        result = gtsp_bench.solve(statement.instance(), seed=its_seed, **statement.ends, **effort)
         if result.feasible and base.feasible:
             cost = instance.cost(back(result.tour), closed=not given.ends)
             changes[name] = 100 * (cost / base.cost - 1)
