@@ -7,8 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.errors import first_few
+from gtsp_bench.library import catalogue
 from gtsp_bench.model.result import error_pct
 
+OPTIMUM = "optimum"
 BEST_KNOWN = "best known"
 LOWER_BOUND = "lower bound"
 BEST_HERE = "best here"
@@ -40,7 +43,29 @@ def references_of(records: Sequence[Record]) -> dict[str, Reference]:
         usable = [c for c in choices if 0 < c.cost < math.inf or (c.kind == BEST_KNOWN and c.cost)]
         if usable:
             references[instance] = usable[0]
+            if _is_optimum(usable[0].cost, runs):
+                references[instance] = Reference(OPTIMUM, usable[0].cost)
     return references
+
+
+def _is_optimum(cost: float, runs: Sequence[Record]) -> bool:
+    """Whether the catalogue has proved a cost optimal, or it is both a bound and a tour's."""
+    if catalogue.optimum_of(runs[0].fingerprint) == cost:
+        return True
+    return any(run.lower_bound == cost for run in runs) and any(run.cost == cost for run in runs)
+
+
+def notes_on_optima(references: dict[str, Reference]) -> list[str]:
+    """A sentence on which of the references are optima, if any is."""
+    optima = [name for name, reference in references.items() if reference.kind == OPTIMUM]
+    others = [name for name in references if name not in optima]
+    if not optima:
+        return []
+    if not others:
+        return ["Errors are measured against the optimum."]
+    if len(others) < len(optima):
+        return [f"Errors are measured against the optimum, except on {first_few(others)}."]
+    return [f"Errors are measured against the optimum on {first_few(optima)}."]
 
 
 def with_errors(records: Sequence[Record], references: dict[str, Reference]) -> list[Record]:

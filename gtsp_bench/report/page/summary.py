@@ -12,12 +12,14 @@ from gtsp_bench.report.analysis.references import (
     BEST_HERE,
     BEST_KNOWN,
     LOWER_BOUND,
+    OPTIMUM,
     references_of,
     with_errors,
 )
 from gtsp_bench.report.analysis.statistics import CONFIDENCE, paired_tests
 
 _REFERENCES = {
+    OPTIMUM: "the optimum",
     BEST_KNOWN: "the best known value",
     LOWER_BOUND: "a proved lower bound",
     BEST_HERE: "the shortest tour of this experiment",

@@ -9,7 +9,13 @@ from gtsp_bench.model.result import percent_above
 from gtsp_bench.report.analysis.anytime import TIE_PCT
 from gtsp_bench.report.analysis.finished import are_finished, unfinished_instances
 from gtsp_bench.report.analysis.lateness import is_late
-from gtsp_bench.report.analysis.references import BEST_KNOWN, Reference, references_of
+from gtsp_bench.report.analysis.references import (
+    BEST_KNOWN,
+    OPTIMUM,
+    Reference,
+    notes_on_optima,
+    references_of,
+)
 from gtsp_bench.report.tables.published_results import PublishedResults
 from gtsp_bench.report.tables.result_table import (
     Column,
@@ -63,7 +69,7 @@ def field_table(
                 hits.cells[index] += f"/{len(runs)}"
         error = with_late_marks(error, late_rows(cells, name, instances))
         columns += [best, mean, error, deviation, hits, seconds]
-    notes = [_NOTE, *published.notes()]
+    notes = [_NOTE, *notes_on_optima(references), *published.notes()]
     if len(complete) < len(instances):
         notes.append(f"The averages cover the {len(complete)} instances that all finished.")
     title = "Each contender's runs on each instance"
@@ -74,12 +80,17 @@ def field_table(
 def _reference_column(
     instances: Sequence[str], references: dict[str, Reference], is_whole: bool
 ) -> Column:
-    found = [references.get(instance) for instance in instances]
-    costs = [None if reference is None else reference.cost for reference in found]
-    is_best_known = all(reference.kind == BEST_KNOWN for reference in found if reference)
-    label = "Best known" if is_best_known else "Reference"
+    known = {name: references[name] for name in instances if name in references}
+    cost_of = {name: reference.cost for name, reference in known.items()}
+    kinds = {reference.kind for reference in known.values()}
+    if kinds == {OPTIMUM}:
+        label = "Optimum"
+    elif kinds <= {OPTIMUM, BEST_KNOWN}:
+        label = "Best known"
+    else:
+        label = "Reference"
     style = ".15g" if is_whole else ".7g"
-    return number_column(label, [*costs, None], style)
+    return number_column(label, [*map(cost_of.get, instances), None], style)
 
 
 def _summary(runs: list[Record], reference: Reference | None) -> _Summary:

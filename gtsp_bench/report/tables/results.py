@@ -16,6 +16,7 @@ from gtsp_bench.report.analysis.lateness import is_late
 from gtsp_bench.report.analysis.references import (
     EXPLANATIONS,
     Reference,
+    notes_on_optima,
     references_of,
     with_errors,
 )
@@ -54,9 +55,12 @@ def results_table(
     if layout.cluster_sizes:
         columns += _size_columns(records, instances)
     kinds = [_kind_of(references.get(name)) for name in instances]
-    if set(kinds) & set(EXPLANATIONS) and any(block.measure == "error_pct" for block in blocks):
+    has_errors = any(block.measure == "error_pct" for block in blocks)
+    if has_errors and set(kinds) & set(EXPLANATIONS):
         columns.append(Column("", "Error against", [*kinds, ""], is_text=True))
         notes += [f"{kind}: {text}" for kind, text in EXPLANATIONS.items() if kind in kinds]
+    elif has_errors and not layout.as_published:
+        notes += notes_on_optima(references)
     for block in blocks:
         alike = [each for each in blocks if each.measure == block.measure]
         decimals = max(_decimals(each, records) for each in alike)
