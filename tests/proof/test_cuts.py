@@ -11,7 +11,13 @@ from hypothesis import strategies as st
 import gtsp_bench
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.proof.branch_and_cut.blossoms import violated_blossoms
-from gtsp_bench.proof.branch_and_cut.cuts import Fractional, coefficients, subtour_cut, violations
+from gtsp_bench.proof.branch_and_cut.cuts import (
+    Fractional,
+    coefficients,
+    subtour_cut,
+    violations,
+    weighted_coefficients,
+)
 from gtsp_bench.proof.branch_and_cut.parity import parity_cut
 from gtsp_bench.proof.branch_and_cut.subtours import violated_fans, violated_subtours
 from gtsp_bench.proof.branch_and_cut.support import Support
@@ -148,3 +154,17 @@ def test_a_subtour_is_found_whenever_a_set_is_violated(sizes, is_symmetric, seed
     least = borders[has_whole & lacks_whole].min()
     found = violations(cuts_by_kind(problem, point, rng)["border"], point)
     assert found.max(initial=0) == pytest.approx(2 - least, abs=1e-9)
+
+
+@given(SEEDS)
+def test_coefficients_follow_their_definition(seed):
+    rng = np.random.default_rng(seed)
+    marks = rng.integers(2**32, size=(6, 5), dtype=np.uint32)
+    marks[rng.random(marks.shape) < 0.4] = 0
+    tails, heads = rng.integers(6, size=(2, 20))
+    crosses = (marks[tails] ^ marks[heads]).astype(int) % 2
+    teeth = np.bitwise_count((marks[tails] & marks[heads]) >> 1)
+    expected = crosses - 2 * ((crosses + teeth) // 2)
+    weights = rng.normal(size=5)
+    assert np.array_equal(coefficients(marks, tails, heads), expected)
+    assert weighted_coefficients(marks, weights, tails, heads) == pytest.approx(expected @ weights)

@@ -142,13 +142,33 @@ def coefficients(marks_by_vertex: np.ndarray, tails: np.ndarray, heads: np.ndarr
 def weighted_coefficients(
     marks_by_vertex: np.ndarray, weights: np.ndarray, tails: np.ndarray, heads: np.ndarray
 ) -> np.ndarray:
-    """For each edge, the sum of its coefficients, each times its cut's weight."""
+    """For each edge, the sum of its coefficients, each times its cut's weight.
+
+    A cut that does not mark the tail can only be crossed, so only the others need a closer look.
+    That is quickest if the edges are in the order of their tails.
+    """
+    n, count = marks_by_vertex.shape
+    of_handles = np.zeros(n)
+    for vertex in range(n):
+        for cut in range(count):
+            of_handles[vertex] += weights[cut] * (marks_by_vertex[vertex, cut] & _HANDLE)
     totals = np.empty(len(tails))
+    marking = np.empty(count, np.int64)  # The cuts that mark the present tail.
+    marking_count = 0
     for edge in range(len(tails)):
-        of_tail = marks_by_vertex[tails[edge]]
-        of_head = marks_by_vertex[heads[edge]]
-        total = 0.0
-        for cut in range(len(weights)):
-            total += weights[cut] * _coefficient(of_tail[cut], of_head[cut])
+        tail = tails[edge]
+        head = heads[edge]
+        if edge == 0 or tail != tails[edge - 1]:
+            marking_count = 0
+            for cut in range(count):
+                if marks_by_vertex[tail, cut]:
+                    marking[marking_count] = cut
+                    marking_count += 1
+        total = of_handles[head]
+        for position in range(marking_count):
+            cut = marking[position]
+            of_head = marks_by_vertex[head, cut]
+            coefficient = _coefficient(marks_by_vertex[tail, cut], of_head)
+            total += weights[cut] * (coefficient - np.int32(of_head & _HANDLE))
         totals[edge] = total
     return totals

@@ -1,7 +1,7 @@
 """The choice of the cuts that a round adds to the LP, and the pool of those that it once had."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,7 +33,10 @@ class Separation:
         subtour_violation: The greatest violation of a subtour constraint in the latest round.
     """
 
-    def __init__(self, problem: DenseProblem, cycle: np.ndarray) -> None:
+    def __init__(
+        self, problem: DenseProblem, cycle: np.ndarray, check_time: Callable[[], object]
+    ) -> None:
+        self._check_time = check_time
         self._problem = problem
         self._order = problem.cluster_of[cycle].tolist()
         self._rng = np.random.default_rng(0)
@@ -52,13 +55,17 @@ class Separation:
         support = Support(self._problem, point)
         if len(set(support.cluster_of)) < self._problem.m:  # The artificial variable is in use.
             return []
+        self._check_time()
         cuts = self._subtour_cuts(lp, support)
+        self._check_time()
         amounts = violations(cuts, point)
         self.subtour_violation = amounts.max(initial=0)
         if np.count_nonzero(amounts > _CLEAR_VIOLATION) < _FEW_SUBTOURS:
             cuts += violated_blossoms(support)
+            self._check_time()
             subtours = [cut.marks != 0 for cut in lp.cuts if cut.is_subtour]
             cuts += violated_parity_cuts(support, subtours, self._rng)
+        self._check_time()
         pool = list(self._pool.values())
         most_violated = np.argsort(-violations(pool, point))[:_MOST_FROM_POOL]
         cuts += [pool[index] for index in most_violated]

@@ -51,6 +51,13 @@ class Simplex:
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
 
+    def check_time(self) -> float:
+        """The seconds that are left."""
+        seconds = self._seconds_left()
+        if seconds <= 0:
+            raise OutOfTimeError
+        return seconds
+
     def clear(self) -> None:
         self._highs.clearModel()
 
@@ -107,9 +114,7 @@ class Simplex:
         highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         has_restarted = False
         while True:
-            seconds = self._seconds_left()
-            if seconds <= 0:
-                raise OutOfTimeError
+            seconds = self.check_time()
             highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, _SLICE_S))
             is_error = highs.run() == self._highspy.HighsStatus.kError
             outcome = highs.getModelStatus()

@@ -44,7 +44,9 @@ class Support:
 
     @cached_property
     def _nearest_node(self) -> np.ndarray:
-        nearest = self.problem.apart[:, self.vertices].argmin(axis=1)
+        unused = np.flatnonzero(self.point.y == 0)
+        nearest = np.empty(self.problem.n, np.int64)
+        nearest[unused] = self.problem.apart[np.ix_(unused, self.vertices)].argmin(axis=1)
         nearest[self.vertices] = np.arange(self.size)
         return nearest
 

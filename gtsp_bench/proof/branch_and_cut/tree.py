@@ -126,8 +126,9 @@ class BranchAndCut:
         costs = self._units.edge_costs()
         tour_cost = self._units.scaled(self._best.cost)
         cycle = problem.to_cycle(self.tour)
+        self._check_time = simplex.check_time
         self._lp = Relaxation(problem, costs, simplex, tour_cost)
-        self._separation = Separation(problem, cycle)
+        self._separation = Separation(problem, cycle, simplex.check_time)
         self._branching = Branching()
         self._explore(first_edges(problem, costs, cycle, tour_cost), Decision(), is_root=True)
         while self._open and self._open[0].bound <= self._cutoff:
@@ -166,6 +167,7 @@ class BranchAndCut:
             self._report()
             if self._current > self._cutoff:
                 return point
+            self._check_time()
             entering, is_priced = price_and_fix(self._problem, lp, point, duals, self._cutoff)
             gap = self._cutoff - lp.value
             is_nearly_priced = lp.value - duals.bound < _MOST_UNPRICED * gap
