@@ -135,7 +135,7 @@ def main(reference: Path | None) -> None:
         )
         for h in SCALING
     ]
-    labels = ("Heuristic", "Yardsticks", "Growth", "MB beyond the matrix, before", "after")
+    labels = ("Heuristic", "Yardsticks", "Growth", "MB beyond the matrix", "On the larger")
     click.echo(
         "\n" + as_markdown(plain_table(f"From {small.name} to {large.name}", labels, growth))
     )
