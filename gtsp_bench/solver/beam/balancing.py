@@ -16,7 +16,7 @@ _DAMPING = 0.7
 _MOST_EXPONENT = 30
 
 
-class Potentials(NamedTuple):
+class VertexPotentials(NamedTuple):
     """By vertex. The two add up to the same within a cluster, so all tours change alike."""
 
     leaving: np.ndarray
@@ -25,7 +25,7 @@ class Potentials(NamedTuple):
 
 def balanced_potentials(
     weights: np.ndarray, owners: np.ndarray, parameters: BeamParameters
-) -> Potentials:
+) -> VertexPotentials:
     n = len(weights)
     count = min(parameters.balanced_edges, n)
     vertices = np.repeat(np.arange(n), count)
@@ -55,7 +55,9 @@ def balanced_potentials(
     least = np.full(owners.max() + 1, np.inf)
     np.minimum.at(least, owners, sums)
     half_excess = (sums - least[owners]) / 2
-    return Potentials(temperature * (leaving - half_excess), temperature * (entering - half_excess))
+    return VertexPotentials(
+        temperature * (leaving - half_excess), temperature * (entering - half_excess)
+    )
 
 
 def _typical_spread(lightest: np.ndarray) -> float:
