@@ -11,6 +11,7 @@ on_settings(arguments...) = starting_the_clock(Solver.parameter_settings(argumen
 on_constraints(arguments...) = starting_the_clock(Solver.calc_order_constraints(arguments...))
 
 function starting_the_clock(result)
+    GC.gc()  # Otherwise the garbage of loading and reading may stall the search for 0.1 s.
     print("searching\n")
     flush(stdout)
     return result
