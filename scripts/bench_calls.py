@@ -20,6 +20,7 @@ import numpy as np
 from tabulate import tabulate
 
 import gtsp_bench
+from gtsp_bench.library.shapes import warehouse_walks
 
 INNER_LOOPS = (("CO", "40d198"), ("2o_G_fast+Ins_G_fast", "89pcb442"))
 EFFORTS: dict[str, dict[str, Any]] = {
@@ -39,13 +40,7 @@ def draw_orders(count: int, seed: int) -> list[gtsp_bench.Instance]:
     orders = []
     for items in np.resize(np.arange(5, 41), count):
         item = np.repeat(np.arange(items + 1), np.append(1, rng.integers(1, 5, items)))
-        aisle = rng.integers(20, size=len(item))
-        along = rng.integers(1, 400, len(item))
-        aisle[0] = along[0] = 0
-        by_the_front = np.add.outer(along, along)
-        across = 30 * np.abs(np.subtract.outer(aisle, aisle))
-        walk = across + np.minimum(by_the_front, 800 - by_the_front)
-        weights = np.where(across, walk, np.abs(np.subtract.outer(along, along)))
+        weights = warehouse_walks(rng, len(item), aisles=20, length=400)
         orders.append(gtsp_bench.from_matrix(weights, item))
     return orders
 

@@ -36,13 +36,18 @@ def compact(rng: np.random.Generator, m: int, size: int, field: float = 10**6) -
 def warehouse(rng: np.random.Generator, m: int, size: int) -> Instance:
     """The first cluster is the dock. A picker can leave each of the 40 aisles at either end."""
     item = np.repeat(np.arange(m), np.append(1, rng.integers(1, size + 1, m - 1)))
-    aisle = rng.integers(40, size=len(item))
-    along = rng.integers(1, 600, len(item))
+    return from_matrix(warehouse_walks(rng, len(item), aisles=40, length=600), item)
+
+
+def warehouse_walks(rng: np.random.Generator, n: int, aisles: int, length: int) -> np.ndarray:
+    """The distances among n random places in parallel aisles. The first place is the dock."""
+    aisle = rng.integers(aisles, size=n)
+    along = rng.integers(1, length, n)
     aisle[0] = along[0] = 0
     by_the_front = np.add.outer(along, along)
     across = 30 * np.abs(np.subtract.outer(aisle, aisle))
-    walk = across + np.minimum(by_the_front, 1200 - by_the_front)
-    return from_matrix(np.where(across, walk, np.abs(np.subtract.outer(along, along))), item)
+    walk = across + np.minimum(by_the_front, 2 * length - by_the_front)
+    return np.where(across, walk, np.abs(np.subtract.outer(along, along)))
 
 
 def robot(rng: np.random.Generator, m: int, size: int) -> Instance:
