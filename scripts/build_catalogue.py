@@ -10,6 +10,7 @@ already has is kept, and so is its record of a proof.
 import csv
 import io
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -76,17 +77,21 @@ def describe_baf(data: Path, row: dict[str, str]) -> Row:
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text().splitlines()))
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_atomically(path, text.getvalue())
 
 
 def main(data: Path) -> None:
     rows = [describe_gtsplib(data, row) for row in read_rows(data / "best_known.csv")]
     rows += [describe_baf(data, row) for row in read_rows(data / "literature" / "baf.csv")]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    write_atomically(catalogue.PATH, text.getvalue())
+    write_rows(catalogue.PATH, rows)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,12 @@ It resumes where it stopped. An unproved instance is tried again only with more 
 After a change to the code, delete the folder of attempts.
 """
 
-import csv
-import io
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import click
+from build_catalogue import read_rows, write_rows
 from joblib import Parallel, delayed
 
 import gtsp_bench
@@ -64,15 +63,11 @@ def attempt(instance: gtsp_bench.Instance, best: int, time_limit: float, folder:
 
 
 def record_proofs(names: set[str], path: Path) -> None:
-    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
+    rows = read_rows(path)
     for row in rows:
         if row["name"] in names:
             row["proved"] = "true"
-        writer.writerow(row)
-    write_atomically(path, text.getvalue())
+    write_rows(path, rows)
 
 
 @click.command(help=__doc__)
