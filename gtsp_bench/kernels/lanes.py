@@ -86,6 +86,10 @@ def _widened(builder: Any, values: Any, lanes: _Lanes) -> Any:
     return values if values.type == lanes.vector else builder.sext(values, lanes.vector)
 
 
+def _widest(array: Any) -> Any:
+    return types.float64 if isinstance(array.dtype, types.Float) else types.int64
+
+
 @intrinsic
 def item(typing: Any, array: Any, index: Any) -> Any:
     """array[index], for an index known not to be negative."""
@@ -94,8 +98,7 @@ def item(typing: Any, array: Any, index: Any) -> Any:
         value = builder.load(_address(context, builder, signature, args, 1))
         return context.cast(builder, value, array.dtype, signature.return_type)
 
-    widest = types.float64 if isinstance(array.dtype, types.Float) else types.int64
-    return widest(array, index), emit
+    return _widest(array)(array, index), emit
 
 
 @intrinsic
@@ -103,11 +106,11 @@ def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """array[index] = value, for an index known not to be negative."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        narrowed = context.cast(builder, args[2], types.int64, array.dtype)
+        narrowed = context.cast(builder, args[2], _widest(array), array.dtype)
         builder.store(narrowed, _address(context, builder, signature, args, 1))
         return context.get_dummy_value()
 
-    return types.none(array, index, types.int64), emit
+    return types.none(array, index, _widest(array)), emit
 
 
 @intrinsic
