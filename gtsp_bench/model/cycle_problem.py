@@ -76,6 +76,12 @@ class CycleProblem:
         rows[self.vertices] = np.arange(len(self.vertices))
         return rows[np.asarray(vertices)]
 
+    def allowed_twins(self, twins: np.ndarray) -> np.ndarray:
+        """Each vertex's twin. A dummy is its own, and so is a vertex whose twin is ruled out."""
+        twins = np.append(twins, self.dummies)
+        is_allowed = self.cluster_of[twins] == self.cluster_of
+        return np.where(is_allowed, twins, np.arange(len(twins)))
+
     def dummy_edges(self, vertices: np.ndarray, either_way: bool = False) -> np.ndarray:
         """Two rows: the weights from the dummy to some vertices, and those from them to the dummy.
 

@@ -11,8 +11,7 @@ from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.assignment.start import AssignmentStart
 from gtsp_bench.solver.beam.beam_search import BeamSearch
 from gtsp_bench.solver.decomposition.popmusic import Decomposition
-from gtsp_bench.solver.matrix_method import MatrixMethod
-from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
+from gtsp_bench.solver.memetic.restarts import memetic_on_matrix
 from gtsp_bench.solver.method import Method, Request
 from gtsp_bench.solver.normal_form import InNormalForm, normal_form
 from gtsp_bench.solver.race import MethodRace
@@ -22,7 +21,7 @@ from gtsp_bench.solver.ruin_recreate.points.on_points import RuinRecreateOnPoint
 from gtsp_bench.solver.structure import typical_cluster_size
 
 METHODS: dict[str, Callable[[Request], Method]] = {
-    "memetic": lambda request: MatrixMethod(memetic_algorithm_for(request), request),
+    "memetic": memetic_on_matrix,
     "decomposition": Decomposition,
     "ruin_recreate": ruin_recreate_on_matrix,
     "ruin_recreate_on_points": RuinRecreateOnPoints,
@@ -99,7 +98,7 @@ def _suits_assignment(request: Request) -> bool:
     if instance.m == instance.n:
         return instance.m >= request.parameters.assignment.least_clusters
     is_large = instance.m > request.parameters.choice.most_clusters
-    return is_large and points_of(instance.weights) is not None
+    return is_large and points_of(instance.weights) is not None and request.twins is None
 
 
 def _suits_beam_search(request: Request) -> bool:
@@ -112,7 +111,8 @@ def _suits_beam_search(request: Request) -> bool:
         or instance.n > request.parameters.beam.most_vertices
     ):
         return False
-    return request.structure.violations >= request.parameters.choice.most_violations
+    is_unstructured = request.structure.violations >= request.parameters.choice.most_violations
+    return is_unstructured and request.twins is None
 
 
 def _suits_relaxed_start(request: Request) -> bool:
@@ -180,7 +180,7 @@ def _methods_by_structure(request: Request) -> list[str]:
     crossing = "decomposition" if is_large and _can_decompose(request) else "memetic"
     if is_scattered:
         return [_ruin_recreate_for(request), crossing]
-    if overlap > limits.compact_overlap:
+    if overlap > limits.compact_overlap or request.twins is not None:
         return [crossing]
     return [crossing, _ruin_recreate_for(request)]
 

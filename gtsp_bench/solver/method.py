@@ -20,6 +20,7 @@ from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.strokes import Strokes, as_strokes
 from gtsp_bench.solver.structure import Structure, structure_of
+from gtsp_bench.solver.twins import find_twins
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -65,6 +66,10 @@ class Request:
     @cached_property
     def strokes(self) -> Strokes | None:
         return as_strokes(self.instance)
+
+    @cached_property
+    def twins(self) -> np.ndarray | None:
+        return find_twins(self.instance)
 
     def cost_of(self, tour: ArrayLike) -> float:
         return cost_of(self.instance, tour, self.ends.closed)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, weight, wrap
+from gtsp_bench.kernels.graph import Graph, integers, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
-from gtsp_bench.solver.memetic.array_tour import ArrayTour, place, touch
+from gtsp_bench.solver.memetic.array_tour import ArrayTour, at, place, touch
+from gtsp_bench.solver.memetic.reversal import has_twins, is_reversible, oriented
 from gtsp_bench.solver.operators.neighbours import Neighbours, near
 from gtsp_bench.solver.operators.rng import below
 
@@ -57,7 +58,7 @@ def new_crossover(graph: Graph) -> Crossover:
 def has_edge(graph: Graph, tour: np.ndarray, cluster: int, end: int, other: int) -> bool:
     """Whether `other` is the cluster's PREV or NEXT; either will do if direction is immaterial."""
     return item(tour, (cluster, end)) == other or (
-        is_symmetric(graph) and item(tour, (cluster, 1 - end)) == other
+        is_reversible(graph) and item(tour, (cluster, 1 - end)) == other
     )
 
 
@@ -66,7 +67,7 @@ def _has_links(graph: Graph, tour: np.ndarray, cluster: int, before: int, after:
     """Whether a tour has both edges. Sorting the pairs spares a branch that cannot be predicted."""
     one = item(tour, (cluster, PREV))
     other = item(tour, (cluster, NEXT))
-    if is_symmetric(graph):
+    if is_reversible(graph):
         return min(one, other) == min(before, after) and one + other == before + after
     return one == before and other == after
 
@@ -127,7 +128,7 @@ def decompose(
 def _follow(graph: Graph, unused: np.ndarray, cluster: int, parent: int, rng: np.ndarray) -> int:
     """Use up an edge. With directions, parent 0 is walked forwards and parent 1 backwards."""
     end = NEXT if parent == 0 else PREV
-    if is_symmetric(graph):
+    if is_reversible(graph):
         end = below(rng, 2)
         if unused[cluster, end] == _NONE:
             end = 1 - end
@@ -169,7 +170,11 @@ def assemble_child(
         _relink(links, head, PREV, _NONE, tail)
     for index in range(begin, stop):
         cluster = work.cycles[index]
-        cycle.vertex[cluster] = father[cluster, VERTEX]
+        is_reversed = (
+            links[cluster, PREV] == father[cluster, NEXT]
+            or links[cluster, NEXT] == father[cluster, PREV]
+        )
+        cycle.vertex[cluster] = oriented(graph, father[cluster, VERTEX], is_reversed)
         touch(cycle, cluster)
     for _ in range(_label_subtours(work) - 1):
         _merge_smallest(graph, work, cycle, neighbours)
@@ -178,6 +183,39 @@ def assemble_child(
     for position in range(graph.m):
         place(cycle, position, cluster)
         before, cluster = step_on(links, before, cluster)
+    if has_twins(graph):
+        _orient(graph, links, cycle)
+
+
+@inlined
+def _orient(graph: Graph, links: np.ndarray, cycle: ArrayTour) -> None:
+    """Give the cycle the direction that costs less, and twins where that is against the links."""
+    forwards = 0
+    backwards = 0
+    tail = at(cycle, -1)
+    for head in cycle.order:
+        forwards += _link_weight(graph, links, cycle.vertex, tail, head)
+        backwards += _link_weight(graph, links, cycle.vertex, head, tail)
+        tail = head
+    if backwards < forwards:
+        for position in range(graph.m // 2):
+            opposite = graph.m - 1 - position
+            cluster = item(cycle.order, position)
+            place(cycle, position, item(cycle.order, opposite))
+            place(cycle, opposite, cluster)
+    tail = at(cycle, -1)
+    for head in cycle.order:
+        is_reversed = item(links, (head, PREV)) != tail
+        cycle.vertex[head] = oriented(graph, item(cycle.vertex, head), is_reversed)
+        tail = head
+
+
+@inlined
+def _link_weight(graph: Graph, links: np.ndarray, vertex: np.ndarray, tail: int, head: int) -> int:
+    """The weight from one cluster to another that it is linked to, whichever way the links run."""
+    leaving = oriented(graph, item(vertex, tail), item(links, (tail, NEXT)) != head)
+    entering = oriented(graph, item(vertex, head), item(links, (head, PREV)) != tail)
+    return weight(graph, 0, leaving, entering)
 
 
 @inlined
@@ -266,7 +304,7 @@ def _cheapest_trade(
     everywhere: bool,
 ) -> tuple[int, int, int, int]:
     links = work.links
-    orientations = 4 if is_symmetric(graph) else 1
+    orientations = 4 if is_reversible(graph) else 1
     best = INFINITY
     trade = (_NONE, _NONE, _NONE, _NONE)
     a = work.subtour_members[subtour]
@@ -282,10 +320,10 @@ def _cheapest_trade(
             for orientation in range(orientations):
                 b = links[a, NEXT - orientation // 2]
                 c = links[d, PREV + orientation % 2]
-                u = vertex[a]
-                v = vertex[b]
-                x = vertex[c]
-                y = vertex[d]
+                u = oriented(graph, vertex[a], links[a, NEXT] != b)
+                v = oriented(graph, vertex[b], links[b, PREV] != a)
+                x = oriented(graph, vertex[c], links[c, NEXT] != d)
+                y = oriented(graph, vertex[d], links[d, PREV] != c)
                 added = weight(graph, 0, u, y) + weight(graph, 0, x, v)
                 cost = added - weight(graph, 0, u, v) - weight(graph, 0, x, y)
                 if cost < best:

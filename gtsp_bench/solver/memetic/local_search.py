@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, is_symmetric, opposite, weight, wrap
+from gtsp_bench.kernels.graph import Graph, integers, opposite, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.min_plus import through
@@ -12,6 +12,7 @@ from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic import reconnection
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, pop, reselect_window
 from gtsp_bench.solver.memetic.reconnection import Reconnection, View, edge, join, vertex_at
+from gtsp_bench.solver.memetic.reversal import is_reversible, oriented
 from gtsp_bench.solver.operators.neighbours import Neighbours, is_scattered, near, new_neighbours
 from gtsp_bench.solver.parameters import MemeticParameters
 
@@ -92,8 +93,8 @@ def _insert_elsewhere(graph: Graph, cycle: ArrayTour, search: LocalSearch, posit
 
 @inlined
 def _ways_to_close(graph: Graph) -> int:
-    """A move can be closed without reversing a fragment and, on symmetric weights, also with."""
-    return 2 if is_symmetric(graph) else 1
+    """A move can be closed without reversing a fragment and, if the graph allows, also with."""
+    return 2 if is_reversible(graph) else 1
 
 
 @inlined
@@ -109,7 +110,7 @@ def _exchange_edges(graph: Graph, cycle: ArrayTour, search: LocalSearch, view: V
     """Lin and Kernighan's sequential search, to depth 3, from the edge between steps 0 and 1.
 
     A new edge goes from step 0 to t3, whose edge to t4 is cut, and so on to t6. Fragments are
-    reversed only if the weights are symmetric.
+    reversed only on symmetric weights, or with twins.
     """
     cut = edge(graph, cycle, view, 0, 1)
     vertex = vertex_at(cycle, view, 0)
@@ -155,7 +156,7 @@ def _exchange_third(
     gain: int,
 ) -> bool:
     t3, t4 = second
-    vertex = vertex_at(cycle, view, t4)
+    vertex = oriented(graph, vertex_at(cycle, view, t4), t4 > t3)
     for rank in range(search.neighbours.width):
         neighbour, distance = near(graph, search.neighbours, view.side, vertex, rank)
         if distance >= gain:

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.kernels.graph import Graph, integers, is_symmetric
+from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, at
 from gtsp_bench.solver.memetic.eax import NEXT, PREV, VERTEX, has_edge
+from gtsp_bench.solver.memetic.reversal import is_reversible
 
 _ENTROPY_UNIT = 1 << 20
 
@@ -51,7 +52,7 @@ def _count_edges(graph: Graph, population: Population, member: int, change: int)
     for cluster in range(graph.m):
         after = item(population.tours, (member, cluster, NEXT))
         population.frequency[cluster, after] += change
-        if is_symmetric(graph):
+        if is_reversible(graph):
             population.frequency[after, cluster] += change
 
 
@@ -104,6 +105,6 @@ def entropy_loss(graph: Graph, population: Population, member: int, cycle: Array
             continue
         if not has_edge(graph, tour, cluster, NEXT, new):
             loss += entropy[frequency[cluster, new]] - entropy[frequency[cluster, new] + 1]
-        if not is_symmetric(graph) or old != at(cycle, position - 1):
+        if not is_reversible(graph) or old != at(cycle, position - 1):
             loss += entropy[frequency[cluster, old]] - entropy[frequency[cluster, old] - 1]
     return loss

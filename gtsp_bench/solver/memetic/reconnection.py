@@ -11,6 +11,7 @@ from gtsp_bench.kernels.min_plus import close, min_plus
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, at, place, touch
+from gtsp_bench.solver.memetic.reversal import has_twins, oriented
 
 Steps = tuple[int, int]  # The first and the last step of a piece of the tour.
 NO_STEPS = (0, 0)
@@ -39,7 +40,7 @@ class View(NamedTuple):
 
 @struct
 class Reconnection(NamedTuple):
-    """A move: the pieces of a view in their new order, of which the last ends at step m."""
+    """A move: the pieces of a view in their new order."""
 
     piece_count: int
     pieces: tuple[Steps, Steps, Steps]
@@ -67,6 +68,15 @@ def edge(graph: Graph, cycle: ArrayTour, view: View, tail: int, head: int) -> in
 
 
 @inlined
+def _ends_of(graph: Graph, cycle: ArrayTour, view: View, piece: Steps) -> tuple[int, int]:
+    """The first and the last vertex of a piece, as it is travelled."""
+    first, last = piece
+    head = oriented(graph, vertex_at(cycle, view, first), first > last)
+    tail = oriented(graph, vertex_at(cycle, view, last), first > last)
+    return head, tail
+
+
+@inlined
 def join(graph: Graph, cycle: ArrayTour, view: View, leaving: Steps, entering: Steps) -> int:
     """What a new edge costs if both its vertices are reselected.
 
@@ -77,15 +87,14 @@ def join(graph: Graph, cycle: ArrayTour, view: View, leaving: Steps, entering: S
     side = view.side
     starts = graph.starts
     row = cycle.network.rows[0]
-    origin = vertex_at(cycle, view, leaving[0])
-    end = vertex_at(cycle, view, entering[1])
+    origin, tail = _ends_of(graph, cycle, view, leaving)
+    head, end = _ends_of(graph, cycle, view, entering)
     here = cluster_at(cycle, view, leaving[1])
     there = cluster_at(cycle, view, entering[0])
     block = (item(starts, here), item(starts, there), size(graph, here), size(graph, there))
     weights = graph.weights[side]
     min_plus((weights[origin], block[0]), weights, block, (row, item(graph.slots, there)))
-    kept = weight(graph, side, origin, item(cycle.vertex, here))
-    kept += weight(graph, opposite(graph, side), end, item(cycle.vertex, there))
+    kept = weight(graph, side, origin, tail) + weight(graph, opposite(graph, side), end, head)
     return close(graph, side, row, there, end) - kept
 
 
@@ -93,29 +102,103 @@ def join(graph: Graph, cycle: ArrayTour, view: View, leaving: Steps, entering: S
 def try_reconnection(
     graph: Graph, cycle: ArrayTour, seam: Seam, view: View, move: Reconnection
 ) -> bool:
-    """Evaluate a move exactly, and make it if it gains."""
+    """Evaluate a move exactly, and make it if it gains.
+
+    With twins, the new cycle may cost less in one direction than in the other, so both are tried.
+    The first is that in which the longest piece stays as it is.
+    """
+    if not has_twins(graph) or not _reverses(move):
+        return _try_as_given(graph, cycle, seam, view, move)
+    first, last = move.pieces[_longest_piece(move, True)]
+    if first > last:
+        move = _backwards(move)
+    if _try_as_given(graph, cycle, seam, view, move):
+        return True
+    return _reverses(move) and _try_as_given(graph, cycle, seam, view, _backwards(move))
+
+
+@inlined
+def _reverses(move: Reconnection) -> bool:
+    reversed_pieces = 0
+    for first, last in move.pieces:
+        if first > last:
+            reversed_pieces += 1
+    return reversed_pieces > 0
+
+
+@inlined
+def _backwards(move: Reconnection) -> Reconnection:
+    """The move that gives the same cycle in the other direction."""
+    (a, b), (c, d), (e, f) = move.pieces
+    if move.piece_count == 2:
+        return Reconnection(2, ((d, c), (b, a), (e, f)))
+    return Reconnection(3, ((f, e), (d, c), (b, a)))
+
+
+@inlined
+def _longest_piece(move: Reconnection, may_be_reversed: bool) -> int:
+    longest = 0
+    span = -1
+    for index in range(move.piece_count):
+        first, last = move.pieces[index]
+        if abs(last - first) > span and (may_be_reversed or first <= last):
+            longest = index
+            span = abs(last - first)
+    return longest
+
+
+@kernel
+def _try_as_given(
+    graph: Graph, cycle: ArrayTour, seam: Seam, view: View, move: Reconnection
+) -> bool:
     gain = 0
-    tail = graph.m
+    _, tail = _ends_of(graph, cycle, view, move.pieces[move.piece_count - 1])
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         low = min(first, last)
-        gain += edge(graph, cycle, view, low - 1, low) - edge(graph, cycle, view, tail, first)
-        tail = last
-    count = 0 if is_plain(graph) else _list_seam(cycle, seam, view, move)
+        head, following = _ends_of(graph, cycle, view, (first, last))
+        gain += edge(graph, cycle, view, low - 1, low) - weight(graph, view.side, tail, head)
+        tail = following
+    count = 0 if is_plain(graph) else _list_seam(graph, cycle, seam, view, move)
     if count:
         gain += _reselect_seam(graph, cycle, seam, count, view.side)
     if gain <= 0:
         return False
+    if has_twins(graph):
+        if gain <= _cost_of_twins(graph, cycle, view, move):
+            return False
+        _put_in_twins(graph, cycle, view, move)
     for index in range(count):
         if cycle.vertex[seam.clusters[index]] != seam.vertices[index]:
             cycle.vertex[seam.clusters[index]] = seam.vertices[index]
             touch(cycle, seam.clusters[index])
-    _rearrange(cycle, view, move)
+    _rearrange(cycle, view, move, _longest_piece(move, not has_twins(graph)))
     return True
 
 
 @inlined
-def _list_seam(cycle: ArrayTour, seam: Seam, view: View, move: Reconnection) -> int:
+def _cost_of_twins(graph: Graph, cycle: ArrayTour, view: View, move: Reconnection) -> int:
+    """What the edges within the reversed pieces weigh more than before."""
+    added = 0
+    for first, last in move.pieces:
+        for steps in range(last, first):
+            tail, head = _ends_of(graph, cycle, view, (steps + 1, steps))
+            added += weight(graph, view.side, tail, head)
+            added -= edge(graph, cycle, view, steps, steps + 1)
+    return added
+
+
+@inlined
+def _put_in_twins(graph: Graph, cycle: ArrayTour, view: View, move: Reconnection) -> None:
+    for first, last in move.pieces:
+        if first > last:
+            for steps in range(last, first + 1):
+                cluster = cluster_at(cycle, view, steps)
+                cycle.vertex[cluster] = oriented(graph, item(cycle.vertex, cluster), True)
+
+
+@inlined
+def _list_seam(graph: Graph, cycle: ArrayTour, seam: Seam, view: View, move: Reconnection) -> int:
     """The new cycle near the joins: each piece's free ends, and their fixed neighbours."""
     count = 0
     for index in range(move.piece_count):
@@ -126,7 +209,7 @@ def _list_seam(cycle: ArrayTour, seam: Seam, view: View, move: Reconnection) -> 
         while offset <= span:
             cluster = cluster_at(cycle, view, first + direction * offset)
             seam.clusters[count] = cluster
-            seam.vertices[count] = cycle.vertex[cluster]
+            seam.vertices[count] = oriented(graph, cycle.vertex[cluster], first > last)
             seam.is_free[count] = offset == 0 or offset == span
             count += 1
             offset = max(2, span - 1) if offset == 1 else offset + 1
@@ -164,25 +247,20 @@ def _reselect_seam(graph: Graph, cycle: ArrayTour, seam: Seam, count: int, side:
 
 
 @inlined
-def _rearrange(cycle: ArrayTour, view: View, move: Reconnection) -> None:
-    """Leave the longest piece where it lies, and write the others on from its end."""
-    longest = 0
-    span = -1
+def _rearrange(cycle: ArrayTour, view: View, move: Reconnection, kept: int) -> None:
+    """Leave one piece where it lies, and write the others on from its end."""
     for index in range(move.piece_count):
         first, last = move.pieces[index]
         touch(cycle, cluster_at(cycle, view, first))
         touch(cycle, cluster_at(cycle, view, last))
-        if abs(last - first) > span:
-            longest = index
-            span = abs(last - first)
     count = 0
     for offset in range(1, move.piece_count):
-        first, last = move.pieces[wrap(longest + offset, move.piece_count)]
+        first, last = move.pieces[wrap(kept + offset, move.piece_count)]
         direction = 1 if first <= last else -1
         for steps in range(abs(last - first) + 1):
             cycle.spare[count] = cluster_at(cycle, view, first + direction * steps)
             count += 1
-    first, last = move.pieces[longest]
+    first, last = move.pieces[kept]
     position = item(cycle.position, cluster_at(cycle, view, last))
     stride = view.stride if first <= last else -view.stride
     for index in range(count):

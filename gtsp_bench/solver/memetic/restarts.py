@@ -9,6 +9,7 @@ import numpy as np
 from gtsp_bench import limits
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import bind
+from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.memetic import generation
 from gtsp_bench.solver.memetic.plain_eax import new_plain_children
 from gtsp_bench.solver.memetic.population import new_population
@@ -30,6 +31,8 @@ _UNLIMITED = 2**62
 
 class MemeticAlgorithm(Metaheuristic):
     def __init__(self, graph: Graph, rng: np.ndarray, parameters: Parameters) -> None:
+        if graph.twins is None:  # An array of none needs no kernels of its own.
+            graph = graph._replace(twins=integers(0))
         self._graph = graph
         self._bound = sum(lightest_exits(graph))
         limits.require_memory(2 * graph.m**2, "The solver's edge table")
@@ -122,3 +125,15 @@ def memetic_algorithm_for(request: Request, as_strokes: bool = False) -> type[Me
     is_complete = instance.weights.span.missing is None
     is_large = instance.n >= request.parameters.memetic.least_plain_vertices
     return PlainMemeticAlgorithm if is_tsp and is_complete and is_large else MemeticAlgorithm
+
+
+def memetic_on_matrix(request: Request) -> MatrixMethod:
+    if request.twins is None:
+        return MatrixMethod(memetic_algorithm_for(request), request)
+    problem = request.problem
+    twins = problem.rows_of(problem.allowed_twins(request.twins)[problem.vertices])
+
+    def new_search(graph: Graph, rng: np.ndarray, parameters: Parameters) -> MemeticAlgorithm:
+        return MemeticAlgorithm(graph._replace(twins=twins), rng, parameters)
+
+    return MatrixMethod(new_search, request)
