@@ -124,3 +124,16 @@ def stored(folder, records):
     for each in records:
         Folder(Path(folder)).save(each)
     return folder
+
+
+def stroke_choices(m, count, seed, dearest_visit=0, metric="euclidean"):
+    """Clusters of `count` strokes. Vertices 2k and 2k + 1 are the two directions of one."""
+    rng = np.random.default_rng(seed)
+    ends = rng.uniform(-80, 80, (m, 1, 1, 2)) + rng.normal(0, 3, (m, count, 2, 2))
+    return gtsp_bench.from_coordinates(
+        ends.reshape(-1, 2),
+        np.repeat(np.arange(m), 2 * count),
+        metric=metric,
+        exits=ends[:, :, ::-1].reshape(-1, 2),
+        visit_cost=rng.uniform(0, dearest_visit, 2 * count * m),
+    )

@@ -5,7 +5,7 @@ import pytest
 from brute_force import ENDS, random_tour
 from hypothesis import given
 from hypothesis import strategies as st
-from support import method_for
+from support import method_for, stroke_choices
 
 import gtsp_bench
 from gtsp_bench.model import clustering
@@ -16,7 +16,7 @@ from gtsp_bench.solver.parameters import DecompositionParameters, Parameters
 from gtsp_bench.solver.solve import solve
 
 KINDS = ["plane", "space", "globe", "strokes", "one-way", "large clusters"]
-KINDS += ["matrix", "stroke matrix"]
+KINDS += ["matrix", "stroke matrix", "stroke choices"]
 
 pytestmark = pytest.mark.usefixtures("never_exact")
 
@@ -32,6 +32,8 @@ def make(kind, m, seed):
     if kind.endswith("matrix"):
         points = make("plane" if kind == "matrix" else "strokes", m, seed)
         return gtsp_bench.from_matrix(points.matrix(), points.clusters)
+    if kind == "stroke choices":
+        return stroke_choices(m, 2, seed, dearest_visit=2)
     rng = np.random.default_rng(seed)
     size = {"strokes": 2, "large clusters": 12}.get(kind, 3)
     axes = 3 if kind == "space" else 2

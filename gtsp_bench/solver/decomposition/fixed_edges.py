@@ -14,7 +14,13 @@ from gtsp_bench.solver.strokes import Strokes
 
 
 class FixedEdgeProblem(CycleProblem):
-    """A cycle problem that binds the dummy vertex to the ends by fixed edges."""
+    """A cycle problem that binds the dummy vertex to the ends by fixed edges.
+
+    Attributes:
+        twins: Each vertex's twin, if asymmetric weights let a stretch be reversed with those.
+    """
+
+    twins: np.ndarray | None = None
 
     @property
     def dummy(self) -> int:
@@ -24,6 +30,19 @@ class FixedEdgeProblem(CycleProblem):
     def legs(self, cycle: np.ndarray) -> np.ndarray:
         """The weight of the edge that leaves each position."""
         return self.between(cycle, np.roll(cycle, -1))
+
+    def backwards(self, path: np.ndarray) -> np.ndarray:
+        return path[::-1] if self.twins is None else self.twins[path[::-1]]
+
+    def directed_legs(self, cycle: np.ndarray) -> np.ndarray:
+        """The legs, but infinite between the dummy and any vertex that a fixed end rules out."""
+        legs = self.legs(cycle).astype(float)
+        for position in np.flatnonzero(cycle == self.dummy):
+            if self.ends.start and cycle[(position + 1) % len(cycle)] not in self.ends.start:
+                legs[position] = np.inf
+            if self.ends.end and cycle[position - 1] not in self.ends.end:
+                legs[position - 1] = np.inf
+        return legs
 
     def leads_to_fixed_end(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Whether each edge is one between the dummy and a fixed end, in either direction."""

@@ -45,6 +45,8 @@ class Decomposition:
             problem = StrokeProblem(instance, request.strokes, request.ends)
         else:
             problem = FixedEdgeProblem(instance.weights, instance.cluster_of, request.ends)
+            if request.twins is not None:
+                problem.twins = problem.allowed_twins(request.twins)
         self._problem = problem
         self._vertices = np.flatnonzero(problem.cluster_of[: instance.n] != NO_CLUSTER)
         self._space = Space(problem.weights, self._vertices)

@@ -1,7 +1,8 @@
 """A part of the tour as a small problem, and its solution spliced back into the cycle.
 
 Each stretch of the cycle outside the subproblem is contracted to its two end stops, which are
-called ports here, and a fixed edge between them.
+called ports here, and a fixed edge between them. If there are twins, the ports may take theirs, and
+a second fixed edge between those stands for the stretch in reverse.
 """
 
 import math
@@ -34,6 +35,15 @@ class SharedCycle:
         self.position = np.empty(self.problem.m, np.int64)
         self.position[self.problem.cluster_of[vertices]] = np.arange(len(vertices))
         self.vertices = vertices
+        self._surcharges: np.ndarray | None = None
+
+    def surcharges(self) -> np.ndarray:
+        """What the leg from each position would weigh more in reverse."""
+        if self._surcharges is None:
+            problem = self.problem
+            reversed_legs = problem.directed_legs(problem.backwards(self.vertices))
+            self._surcharges = np.roll(reversed_legs[::-1], -1) - problem.legs(self.vertices)
+        return self._surcharges
 
 
 class Subproblem(NamedTuple):
@@ -41,6 +51,9 @@ class Subproblem(NamedTuple):
     is_free: np.ndarray
     choices: np.ndarray  # Every vertex that it may use, grouped by stop.
     sizes: np.ndarray
+    surcharges: (
+        np.ndarray
+    )  # With twins, what the way on from each stop would weigh more in reverse.
 
 
 def cut_out(cycle: SharedCycle, free: np.ndarray, vertices: np.ndarray) -> Subproblem:
@@ -53,9 +66,15 @@ def cut_out(cycle: SharedCycle, free: np.ndarray, vertices: np.ndarray) -> Subpr
     positions = np.unique(np.concatenate((inner - 1, inner, inner + 1)) % m)
     stops = cycle.vertices[positions]
     choices = np.union1d(stops, vertices[np.isin(owner[vertices], free)])
+    surcharges = np.zeros(0)
+    if cycle.problem.twins is not None:
+        choices = np.union1d(choices, cycle.problem.twins[choices])
+        surcharges = np.add.reduceat(cycle.surcharges(), positions)
+        surcharges[-1] += cycle.surcharges()[: positions[0]].sum()
     stop_of = np.searchsorted(positions, cycle.position[owner[choices]])
     order = np.argsort(stop_of, kind="stable")
-    return Subproblem(stops, np.isin(positions, inner), choices[order], np.bincount(stop_of))
+    is_free = np.isin(positions, inner)
+    return Subproblem(stops, is_free, choices[order], np.bincount(stop_of), surcharges)
 
 
 def thinned(
@@ -79,7 +98,10 @@ def thinned(
         detours = into[:, None] + problem.between(members, others[:, None])
         best = members[detours.argmin(axis=2)]
         useful = dict.fromkeys([stops[index], best[0, 1], *rng.permutation(best.ravel())])
-        kept.append(list(useful)[: max(2, most_vertices // count)])
+        chosen = list(useful)[: max(2, most_vertices // count)]
+        if problem.twins is not None:
+            chosen = np.union1d(chosen, problem.twins[chosen]).tolist()
+        kept.append(chosen)
     return subproblem._replace(choices=np.concatenate(kept), sizes=np.array(list(map(len, kept))))
 
 
@@ -105,14 +127,24 @@ def graph_of_subproblem(
         if factor != 1:
             block = block * factor + 0.5
         weights[0, rows, :n] = np.minimum(block, beyond)
-    for tails, heads in (
-        (start[is_outside], np.roll(start, -1)[is_outside]),
-        problem.fixed_edges(choices),
-    ):
+    firsts = start[is_outside]
+    lasts = np.roll(start, -1)[is_outside]
+    twins = None
+    if problem.twins is not None:
+        twins = _twins_among(choices, problem.twins)
+        surcharges = np.clip(factor * subproblem.surcharges[is_outside], 0, 2 * beyond)
+        weights[0, twins[lasts], twins[firsts]] = surcharges - beyond
+    for tails, heads in ((firsts, lasts), problem.fixed_edges(choices)):
         weights[0, tails, heads] = weights[-1, heads, tails] = -beyond
     np.fill_diagonal(weights[0], 0)
     weights[1:, :, :n] = weights[0, :, :n].T
-    return assemble(weights, subproblem.sizes)
+    return assemble(weights, subproblem.sizes)._replace(twins=twins)
+
+
+def _twins_among(choices: np.ndarray, twins: np.ndarray) -> np.ndarray:
+    """For each choice, the index of its twin."""
+    order = np.argsort(choices)
+    return order[np.searchsorted(choices, twins[choices], sorter=order)]
 
 
 def solve_subproblem(
@@ -147,62 +179,79 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
     """
     problem = cycle.problem
     vertices = cycle.vertices
-    m = cycle.problem.m
     before = _inner_cost(problem, subproblem, subproblem.stops)
     if (gain := before - _inner_cost(problem, subproblem, stops)) <= 0:
         return 0
     if subproblem.is_free.all():
         cycle.adopt(stops)
         return gain
-    free = cycle.position[problem.cluster_of[subproblem.stops[subproblem.is_free]]]
-    firsts, lasts = (np.sort(np.setdiff1d((free + step) % m, free)) for step in (1, -1))
-    lasts = np.roll(lasts, -1) if lasts[0] < firsts[0] else lasts
-    stretches = {}
-    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
-        if first < last:
-            stretch = vertices[first : last + 1]
-        else:
-            stretch = np.concatenate((vertices[first:], vertices[: last + 1]))
-        stretches[stretch[0]] = stretch
-        stretches[stretch[-1]] = stretch[::-1]
-    paths = _paths_between_ports(subproblem, stops)
+    outside = _stretches(cycle, subproblem)
+    inside = _paths_between_ports(problem, subproblem, stops)
+    stretches = _by_first_vertex(problem, outside)
+    paths = _by_first_vertex(problem, inside)
+    # With twins the direction may matter, so it is that of the new stops.
+    origin = outside[0][0] if problem.twins is None else inside[0][-1]
     pieces: list[np.ndarray] = []
-    port = vertices[firsts[0]]
-    while not pieces or port != vertices[firsts[0]]:
-        *inner, onward = paths[stretches[port][-1]]
-        pieces += [stretches[port], np.array(inner, np.int64)]
-        port = onward
-    if len(pieces) < 2 * len(firsts):
+    port = origin
+    while not pieces or port != origin:
+        stretch = stretches[port]
+        path = paths[stretch[-1]]
+        pieces += [stretch, path[1:-1]]
+        port = path[-1]
+    if len(pieces) < 2 * len(outside):
         return 0
-    cycle.adopt(np.concatenate(pieces))
+    spliced = np.concatenate(pieces)
+    if problem.twins is not None:  # A stretch may weigh more in reverse.
+        gain = problem.legs(vertices).sum() - problem.directed_legs(spliced).sum()
+    if gain <= 0:
+        return 0
+    cycle.adopt(spliced)
     return gain
 
 
-def _other_ports(subproblem: Subproblem) -> dict[int, int]:
-    """For each port, the other end of its stretch at the time when the subproblem was cut out."""
+def _stretches(cycle: SharedCycle, subproblem: Subproblem) -> list[np.ndarray]:
+    """The stretches of the cycle outside a subproblem, each from one port to another."""
+    problem = cycle.problem
+    vertices = cycle.vertices
+    free = cycle.position[problem.cluster_of[subproblem.stops[subproblem.is_free]]]
+    firsts, lasts = (np.sort(np.setdiff1d((free + step) % problem.m, free)) for step in (1, -1))
+    if lasts[0] < firsts[0]:
+        lasts = np.roll(lasts, -1)
+    stretches = []
+    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+        if first < last:
+            stretches.append(vertices[first : last + 1])
+        else:
+            stretches.append(np.concatenate((vertices[first:], vertices[: last + 1])))
+    return stretches
+
+
+def _is_contracted(
+    problem: FixedEdgeProblem, subproblem: Subproblem, stops: np.ndarray
+) -> np.ndarray:
+    """Whether the edge from each stop stands for a stretch, as it was when it was cut out."""
     is_first = ~subproblem.is_free & ~np.roll(subproblem.is_free, -1)
-    firsts = subproblem.stops[is_first]
-    lasts = np.roll(subproblem.stops, -1)[is_first]
-    pairs = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
-    return dict(pairs) | {last: first for first, last in pairs}
+    owners = problem.cluster_of[subproblem.stops]
+    firsts = owners[is_first].tolist()
+    lasts = np.roll(owners, -1)[is_first].tolist()
+    other_port = dict(zip(firsts + lasts, lasts + firsts, strict=True))
+    order = problem.cluster_of[stops].tolist()
+    edges = zip(order, order[1:] + order[:1], strict=True)
+    return np.array([other_port.get(tail) == head for tail, head in edges])
 
 
-def _paths_between_ports(subproblem: Subproblem, stops: np.ndarray) -> dict[int, list[int]]:
-    """For each port, the stops that follow it into the subproblem, up to and with the next port."""
-    others = _other_ports(subproblem)
-    paths = {}
-    tour = stops.tolist()
-    begin = next(i for i, stop in enumerate(tour) if others.get(stop) == tour[i - 1])
-    tour = tour[begin:] + tour[:begin]
-    places = [index for index, stop in enumerate(tour) if stop in others]
-    for first, last in zip(places[::2], places[1::2], strict=True):
-        path = tour[first : last + 1]
-        paths[path[0]] = path[1:]
-        paths[path[-1]] = path[-2::-1]
-    return paths
+def _paths_between_ports(
+    problem: FixedEdgeProblem, subproblem: Subproblem, stops: np.ndarray
+) -> list[np.ndarray]:
+    """The paths that are left of the stops' cycle without its contracted edges."""
+    cuts = 1 + np.flatnonzero(_is_contracted(problem, subproblem, stops))
+    return np.split(np.roll(stops, -cuts[0]), cuts[1:] - cuts[0])
+
+
+def _by_first_vertex(problem: FixedEdgeProblem, paths: list[np.ndarray]) -> dict[int, np.ndarray]:
+    """Each path in both directions."""
+    return {way[0]: way for path in paths for way in (path, problem.backwards(path))}
 
 
 def _inner_cost(problem: FixedEdgeProblem, subproblem: Subproblem, stops: np.ndarray) -> float:
-    others = _other_ports(subproblem)
-    edges = zip(stops.tolist(), np.roll(stops, -1).tolist(), strict=True)
-    return math.fsum(problem.legs(stops)[[others.get(tail) != head for tail, head in edges]])
+    return math.fsum(problem.legs(stops)[~_is_contracted(problem, subproblem, stops)])
