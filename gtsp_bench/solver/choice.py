@@ -62,6 +62,11 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
     favourite, *rivals = choose_methods(request)
     method = METHODS[favourite](request)
     if _suits_assignment(request):
+        has_choices = request.instance.n > request.instance.m
+        if has_choices and _suits_beam_search(
+            request
+        ):  # A short trial cannot tell which is better.
+            method = BeamSearch(request, method)
         return AssignmentStart(request, method)
     if _suits_beam_search(request):
         return _race(request, [BeamSearch(request, method), method])
@@ -91,28 +96,33 @@ def _race(request: Request, methods: list[Method]) -> Method:
 
 
 def _suits_assignment(request: Request) -> bool:
-    """With several vertices to a cluster, it pays only for many moves from one point to another."""
+    """With several vertices to a cluster, it pays only where local search does little."""
     instance = request.instance
     if instance.is_symmetric or instance.precedence or request.strokes:
         return False
+    if instance.m < request.parameters.assignment.least_clusters:
+        return False
     if instance.m == instance.n:
-        return instance.m >= request.parameters.assignment.least_clusters
+        return True
+    if request.structure.violations >= request.parameters.selection.least_violations:
+        return instance.n > 2 * instance.m or request.twins is None  # Two twins are one stroke.
     is_large = instance.m > request.parameters.choice.most_clusters
     return is_large and points_of(instance.weights) is not None and request.twins is None
 
 
 def _suits_beam_search(request: Request) -> bool:
     instance = request.instance
-    is_metric = points_of(instance.weights) is not None and instance.is_symmetric
-    if (
-        is_metric
-        or request.strokes
-        or instance.m < 3
-        or instance.n > request.parameters.beam.most_vertices
-    ):
+    is_small = instance.m >= 3 and instance.n <= request.parameters.beam.most_vertices
+    return is_small and _is_unstructured(request)
+
+
+def _is_unstructured(request: Request) -> bool:
+    """Whether the weights are far from the triangle inequality, and not because of long strokes."""
+    instance = request.instance
+    if request.strokes or (instance.is_symmetric and points_of(instance.weights)):
         return False
-    is_unstructured = request.structure.violations >= request.parameters.choice.most_violations
-    return is_unstructured and request.twins is None
+    has_violations = request.structure.violations >= request.parameters.choice.most_violations
+    return has_violations and request.twins is None
 
 
 def _suits_relaxed_start(request: Request) -> bool:
@@ -176,7 +186,8 @@ def _methods_by_structure(request: Request) -> list[str]:
     large_cluster = limits.large_scattered_cluster if is_scattered else limits.large_cluster
     has_large_clusters = typical_cluster_size(instance) > large_cluster
     has_many_points = is_points and (instance.n > limits.most_points or has_large_clusters)
-    is_large = has_many_points or (instance.m > most_clusters and (is_points or is_metric))
+    knows_nearness = is_points or is_metric or request.twins is not None
+    is_large = has_many_points or (instance.m > most_clusters and knows_nearness)
     crossing = "decomposition" if is_large and _can_decompose(request) else "memetic"
     if is_scattered:
         return [_ruin_recreate_for(request), crossing]

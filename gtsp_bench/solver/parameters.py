@@ -415,6 +415,48 @@ class AssignmentParameters(Validated):
 
 
 @dataclass(frozen=True)
+class SelectionParameters(Validated):
+    """The parameters of belief propagation, which chooses the vertices for the assignment problem.
+
+    Attributes:
+        least_violations: The least share of violations of the triangle inequality for it.
+        neighbours: The lightest edges from each vertex that it considers.
+        temperatures: The range of its temperatures, in typical steps between those edges.
+        noise: The standard deviation by which a draw changes the logarithm of each edge's odds.
+        reinforcement: The logarithm of the factor by which an unlikely vertex loses in a draw.
+        first_steps: The steps of the first draw. Each further one has twice as many.
+        most_steps: The most steps of a draw.
+        more_cycles: The factor by which a draw may pass the assignment's `most_cycles`.
+        steps_per_assignment: The steps that take about as long as the assignment after a draw.
+        messages_per_iteration: The edges times the steps that count as one iteration.
+        share: The most of the budget that the draws take.
+    """
+
+    ranges: ClassVar = {
+        "least_violations": SHARE,
+        "neighbours": Range(2, 100),
+        "temperatures": Range(0.001, 1000),
+        "noise": Range(0, 10),
+        "reinforcement": Range(0, 40),
+        "first_steps": Range(100, 10**6),
+        "most_steps": Range(100, 10**6),
+        "share": SHARE,
+    }
+
+    least_violations: float = 0.3
+    neighbours: int = 10
+    temperatures: tuple[float, float] = (0.4, 1.6)
+    noise: float = 0.2
+    reinforcement: float = 30
+    first_steps: int = 125
+    most_steps: int = 1000
+    more_cycles: float = 3
+    steps_per_assignment: int = 100
+    messages_per_iteration: int = 8000
+    share: float = 0.6
+
+
+@dataclass(frozen=True)
 class BeamParameters(Validated):
     """The parameters of beam search.
 
@@ -517,4 +559,5 @@ class Parameters(Validated):
     precedence: PrecedenceParameters = PrecedenceParameters()
     decomposition: DecompositionParameters = DecompositionParameters()
     assignment: AssignmentParameters = AssignmentParameters()
+    selection: SelectionParameters = SelectionParameters()
     beam: BeamParameters = BeamParameters()

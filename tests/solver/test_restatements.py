@@ -13,10 +13,11 @@ from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
 
 pytestmark = pytest.mark.slow
 
-GEOMETRIC = [pair for pair in PAIRS if pair not in (("clusters", "moves"), ("clusters", "strokes"))]
+HARDEST = [("clusters", "strokes"), ("clusters", "moves")]
+OTHERS = [pair for pair in PAIRS if pair not in HARDEST]
 
 
-@pytest.mark.parametrize("pair", GEOMETRIC[::2], ids="-".join)
+@pytest.mark.parametrize("pair", HARDEST + OTHERS[::2], ids="-".join)
 def test_no_restatement_changes_the_cost(pair):
     changes = changes_in_cost(draw(pair, 32, seed=7), seed=7)
     assert {name: change for name, change in changes.items() if abs(change) > 2} == {}

@@ -7,6 +7,7 @@ import numpy as np
 from gtsp_bench.model.weights import Points, embedded, points_of
 from gtsp_bench.solver.assignment.patching import cycles_of, patched, smallest_cycle
 from gtsp_bench.solver.assignment.relaxed import Assignment
+from gtsp_bench.solver.assignment.selection import VertexSelection
 from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
@@ -17,7 +18,7 @@ _ROUNDING = 1e-11  # As a share of a cost.
 
 
 class AssignmentStart:
-    """With several vertices to a cluster, those of the best tour so far are assigned."""
+    """With several vertices to a cluster, it tries many selections of one from each."""
 
     def __init__(self, request: Request, following: Method) -> None:
         self._request = request
@@ -27,6 +28,10 @@ class AssignmentStart:
         self._nearest = nearest_neighbour_tour(request)
         pair = np.array([[1], [0]])
         Assignment(lambda tails, heads: 1.0 * heads, pair, Budget()).solve()  # This compiles it.
+        problem = request.problem
+        self._selection = None
+        if len(problem.vertices) > problem.m:
+            self._selection = VertexSelection(problem, request.parameters.selection, self._rng)
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
         request = self._request
@@ -35,26 +40,57 @@ class AssignmentStart:
         if start:
             best.offer(start)
         shared = SharedBudget(budget, request.effort.threads)
-        self._stops = request.problem.to_cycle(best.tour)
-        assignment = Assignment(self._between, self._candidates(), budget)
-        is_plain = len(request.problem.vertices) == request.problem.m
+        assignment = self._assignment_of(request.problem.to_cycle(best.tour), budget)
         if not (assignment.solve() and self._has_few_cycles(assignment)):
             best.offer(shared.run(self._following, start, 1, listener))
             return Solution(best.tour, shared.iterations)
         self._patch(assignment, best)
+        if self._selection is None:
+            return self._close_the_gap(assignment, best, shared, listener)
+        with shared.part(request.parameters.selection.share) as part:
+            shared.iterations += self._select(self._selection, best, part)
+        if not shared.is_spent:
+            best.offer(shared.run(self._following, best.tour, 1, listener))
+        return Solution(best.tour, shared.iterations)
+
+    def _close_the_gap(
+        self, assignment: Assignment, best: BestTour, shared: SharedBudget, listener: Listener
+    ) -> Solution:
+        """With one vertex to a cluster, the assignment on all edges is a lower bound."""
         with shared.part(self._parameters.share) as part:
-            if is_plain and self._price(assignment, best, part):
+            if self._price(assignment, best, part):
                 self._share_duals(assignment)
             relaxed_cost = assignment.cost if assignment.is_complete else -math.inf
             if assignment.is_complete:
                 shared.iterations += self._branch(assignment, best, part)
-        if is_plain and self._reaches(assignment.bound, best.cost):
+        if self._reaches(assignment.bound, best.cost):
             return Solution(best.tour, shared.iterations, is_optimal=True)
         is_close = best.cost - relaxed_cost <= self._parameters.close_enough * abs(best.cost)
-        if not (shared.is_spent or (is_plain and is_close and budget.confirmations)):
+        if not (shared.is_spent or (is_close and part.confirmations)):
             best.offer(shared.run(self._following, best.tour, 1, listener))
-        is_optimal = is_plain and self._reaches(assignment.bound, best.cost)
-        return Solution(best.tour, shared.iterations, is_optimal)
+        return Solution(best.tour, shared.iterations, self._reaches(assignment.bound, best.cost))
+
+    def _assignment_of(self, stops: np.ndarray, budget: Budget) -> Assignment:
+        self._stops = stops
+        return Assignment(self._between, self._candidates(), budget)
+
+    def _select(self, selection: VertexSelection, best: BestTour, budget: Budget) -> int:
+        """Patch the assignments of ever new selections. Returns the iterations that this took."""
+        parameters = self._request.parameters.selection
+        order = self._request.problem.cluster_of[self._stops]
+        steps = parameters.first_steps
+        iterations = 0
+        while budget.left(iterations) > 0:
+            stops = selection.draw(steps, budget)[order]
+            iterations += selection.iterations_for(steps)
+            steps = min(2 * steps, parameters.most_steps)
+            if budget.is_stopped:
+                break
+            assignment = self._assignment_of(stops, budget)
+            is_promising = assignment.solve() and assignment.cost < best.cost
+            if is_promising and self._has_few_cycles(assignment, parameters.more_cycles):
+                self._patch(assignment, best)
+        return min(iterations, budget.iterations or iterations)
 
     def _between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The weights among the stops. An edge that cannot be used outweighs any tour."""
@@ -84,10 +120,10 @@ class AssignmentStart:
         near = np.vstack((near, self._rng.integers(len(real), size=near.shape[1])))
         return np.column_stack((near, np.full(len(near), len(real))))
 
-    def _has_few_cycles(self, assignment: Assignment) -> bool:
+    def _has_few_cycles(self, assignment: Assignment, leeway: float = 1) -> bool:
         """Nearly symmetric weights give many cycles of two, and so a poor tour and a poor bound."""
         count = len(np.unique(cycles_of(assignment.successors)))
-        return count <= self._parameters.most_cycles * math.sqrt(len(self._stops))
+        return count <= leeway * self._parameters.most_cycles * math.sqrt(len(self._stops))
 
     def _patch(self, assignment: Assignment, best: BestTour) -> None:
         self._offer(assignment, assignment.successors, best)
