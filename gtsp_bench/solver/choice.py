@@ -62,22 +62,29 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
     favourite, *rivals = choose_methods(request)
     method = METHODS[favourite](request)
     if _suits_assignment(request):
-        has_choices = request.instance.n > request.instance.m
-        if has_choices and _suits_beam_search(
-            request
-        ):  # A short trial cannot tell which is better.
-            method = BeamSearch(request, method)
-        return AssignmentStart(request, method)
-    if _suits_beam_search(request):
-        return _race(request, [BeamSearch(request, method), method])
+        return _after_assignment(request, method)
+    has_beam = _suits_beam_search(request)
+    if has_beam:
+        method = _race(request, [BeamSearch(request, method), method])
     if _suits_relaxed_start(request):
         free = replace(request, instance=without_precedence(request.instance))
-        if relaxed := if_affordable(choose_methods(free)[0], free):
-            if _suits_assignment(free):
-                relaxed = AssignmentStart(free, relaxed)
+        is_assigned = _suits_assignment(free)
+        may_pay = is_assigned or not has_beam  # Local search alone is no match for the beam.
+        if may_pay and (relaxed := if_affordable(choose_methods(free)[0], free)):
+            if is_assigned:
+                relaxed = _after_assignment(free, relaxed)
             return RelaxedStart(request, method, relaxed)
+    if has_beam:
+        return method
     others = (if_affordable(name, request) for name in rivals)
     return _race(request, [method, *filter(None, others)])
+
+
+def _after_assignment(request: Request, method: Method) -> Method:
+    """A short trial cannot tell whether the beam does better on clusters, so it follows."""
+    if request.instance.n > request.instance.m and _suits_beam_search(request):
+        method = BeamSearch(request, method)
+    return AssignmentStart(request, method)
 
 
 def _has_no_time_for_trials(request: Request) -> bool:
