@@ -87,8 +87,8 @@ def _compile_method(
 
 
 def _compile_starts() -> None:
-    """The kernels of nearest neighbour, the assignment problem and the beam search."""
-    request = Request(_sample(_SMALL, "each"), Ends(), Effort())
+    """The kernels of nearest neighbour, belief propagation, the assignment and the beam search."""
+    request = Request(_sample(_SMALL, "auto"), Ends(), Effort())
     following = METHODS["ruin_recreate_on_points"](request)
     AssignmentStart(request, following)
     BeamSearch(request, following)
