@@ -3,6 +3,7 @@
 import numpy as np
 
 from gtsp_bench.solver.assignment.relaxed import Between
+from gtsp_bench.solver.method import Budget
 
 _MOST_PAIRS = 1_000_000
 
@@ -21,15 +22,20 @@ def smallest_cycle(labels: np.ndarray) -> np.ndarray:
     return np.flatnonzero(labels == names[sizes.argmin()])
 
 
-def patched(between: Between, successors: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+def patched(
+    between: Between, successors: np.ndarray, candidates: np.ndarray, budget: Budget
+) -> np.ndarray | None:
     """The stops in the order of one cycle, after joining the smallest to another again and again.
 
-    A large one is joined only by the candidate edges, or by a sample of its stops.
+    A large one is joined only by the candidate edges, or by a sample of its stops. It gives None if
+    it is stopped.
     """
     successors = successors.copy()
     predecessors = np.argsort(successors)
     labels = cycles_of(successors)
     while labels.min() < labels.max():
+        if budget.is_stopped:
+            return None
         members = smallest_cycle(labels)
         others = np.flatnonzero(labels != labels[members[0]])
         sample = members[:: 1 + len(members) * len(others) // _MOST_PAIRS]

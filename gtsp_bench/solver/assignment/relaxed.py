@@ -29,7 +29,7 @@ class Assignment:
 
     def __init__(self, between: Between, candidates: np.ndarray, budget: Budget) -> None:
         self.between = between
-        self._budget = budget
+        self.budget = budget
         self._rows = np.arange(len(candidates))
         self._search = new_path_search(len(candidates))
         self.bound = -math.inf
@@ -55,7 +55,7 @@ class Assignment:
 
     def solve(self) -> bool:
         """Match the free rows. Returns whether that was done before the budget's stop."""
-        return bind(match_free_rows, self.matching, self._search, self._budget.stop)()
+        return bind(match_free_rows, self.matching, self._search, self.budget.stop)()
 
     @property
     def successors(self) -> np.ndarray:
@@ -76,7 +76,7 @@ class Assignment:
         cheapest = np.empty((len(rows), count), np.int64)
         least = np.empty(len(rows))
         for block in row_blocks(len(rows)):
-            if self._budget.is_stopped:
+            if self.budget.is_stopped:
                 return False
             reduced = self.between(rows[block, None], rows) - duals
             np.fill_diagonal(reduced[:, block], np.inf)

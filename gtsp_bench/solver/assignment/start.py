@@ -130,7 +130,10 @@ class AssignmentStart:
 
     def _offer(self, assignment: Assignment, successors: np.ndarray, best: BestTour) -> None:
         problem = self._request.problem
-        cycle = self._stops[patched(self._between, successors, assignment.matching.heads)]
+        order = patched(self._between, successors, assignment.matching.heads, assignment.budget)
+        if order is None:
+            return
+        cycle = self._stops[order]
         if not problem.ends.closed:
             cycle = np.roll(cycle, -1 - int(cycle.argmax()))[:-1]
         best.offer(problem.to_tour(problem.to_cycle(cycle)))
