@@ -11,11 +11,11 @@ from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem, StrokeProblem
 from gtsp_bench.solver.decomposition.multilevel import construct, representatives
+from gtsp_bench.solver.decomposition.splicing import splice
 from gtsp_bench.solver.decomposition.subproblem import (
     SharedCycle,
     cut_out,
     graph_of_subproblem,
-    splice,
     thinned,
 )
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
+from gtsp_bench.solver.decomposition.splicing import splice
 from gtsp_bench.solver.decomposition.subproblem import (
     SharedCycle,
     Subproblem,
     cut_out,
     solve_subproblem,
-    splice,
 )
 from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
 from gtsp_bench.solver.method import Budget, Request, in_parallel
