@@ -15,6 +15,7 @@ class RelaxedStart:
         self._request = request
         self._obeying = obeying
         self._relaxed = relaxed
+        self._twins = request.twins
 
     def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
         request = self._request
@@ -37,5 +38,7 @@ class RelaxedStart:
     def _repaired(self, tour: list[int]) -> list[int]:
         """The better of a tour and its reverse, each made to obey the rules."""
         problem = self._request.problem
-        ways = (problem.to_tour(problem.to_cycle(way)) for way in (tour, tour[::-1]))
+        twins = self._twins
+        backwards = tour[::-1] if twins is None else twins[tour[::-1]].tolist()
+        ways = (problem.to_tour(problem.to_cycle(way)) for way in (tour, backwards))
         return min(ways, key=self._request.cost_of).tolist()
