@@ -81,9 +81,9 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
 
 
 def _after_assignment(request: Request, method: Method) -> Method:
-    """A short trial cannot tell whether the beam does better on clusters, so it follows."""
+    """A short trial cannot tell whether the beam does better on clusters, so it comes after."""
     if request.instance.n > request.instance.m and _suits_beam_search(request):
-        method = BeamSearch(request, method)
+        method = _race(request, [BeamSearch(request, method), method])
     return AssignmentStart(request, method)
 
 
@@ -111,10 +111,16 @@ def _suits_assignment(request: Request) -> bool:
         return False
     if instance.m == instance.n:
         return True
-    if request.structure.violations >= request.parameters.selection.least_violations:
-        return instance.n > 2 * instance.m or request.twins is None  # Two twins are one stroke.
-    is_large = instance.m > request.parameters.choice.most_clusters
-    return is_large and points_of(instance.weights) is not None and request.twins is None
+    limits = request.parameters.choice
+    overlap, violations = request.structure
+    has_violations = violations >= request.parameters.selection.least_violations
+    if instance.m > limits.most_clusters and request.twins is None:
+        return has_violations or points_of(instance.weights) is not None
+    if not has_violations:
+        return False
+    if request.twins is not None:
+        return instance.n > 2 * instance.m  # Two twins are only one stroke.
+    return overlap < limits.scattered_overlap  # On compact clusters, a crossover does as well.
 
 
 def _suits_beam_search(request: Request) -> bool:

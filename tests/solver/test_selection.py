@@ -44,3 +44,9 @@ def linear_bound(instance):
 def test_clusters_of_moves_end_near_the_linear_bound():
     instance = draw(("clusters", "moves"), 120, seed=5).instance()
     assert 1 <= gtsp_bench.solve(instance, iterations=3000).cost / linear_bound(instance) < 1.08
+
+
+@pytest.mark.slow
+def test_compact_clusters_keep_their_effort_for_the_crossover(named):
+    instance = named("89rbg443")
+    assert np.mean([gtsp_bench.solve(instance, seed=seed).cost for seed in range(3)]) < 1.007 * 632
