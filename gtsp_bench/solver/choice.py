@@ -114,13 +114,12 @@ def _suits_assignment(request: Request) -> bool:
     limits = request.parameters.choice
     overlap, violations = request.structure
     has_violations = violations >= request.parameters.selection.least_violations
-    if instance.m > limits.most_clusters and request.twins is None:
-        return has_violations or points_of(instance.weights) is not None
-    if not has_violations:
-        return False
     if request.twins is not None:
-        return instance.n > 2 * instance.m  # Two twins are only one stroke.
-    return overlap < limits.scattered_overlap  # On compact clusters, a crossover does as well.
+        return has_violations
+    if instance.m > limits.most_clusters:
+        return has_violations or points_of(instance.weights) is not None
+    # On compact clusters, a crossover does as well.
+    return has_violations and overlap < limits.scattered_overlap
 
 
 def _suits_beam_search(request: Request) -> bool:
