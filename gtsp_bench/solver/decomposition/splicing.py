@@ -15,7 +15,6 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
     stretches anew, so that both changes together would give several cycles.
     """
     problem = cycle.problem
-    vertices = cycle.vertices
     before = _inner_cost(problem, subproblem, subproblem.stops)
     if (gain := before - _inner_cost(problem, subproblem, stops)) <= 0:
         return 0
@@ -38,11 +37,13 @@ def splice(cycle: SharedCycle, subproblem: Subproblem, stops: np.ndarray) -> flo
     if len(pieces) < 2 * len(outside):
         return 0
     spliced = np.concatenate(pieces)
+    legs = None
     if problem.twins is not None:  # A stretch may weigh more in reverse.
-        gain = problem.legs(vertices).sum() - problem.directed_legs(spliced).sum()
+        legs = problem.directed_legs(spliced)
+        gain = cycle.legs().sum() - legs.sum()
     if gain <= 0:
         return 0
-    cycle.adopt(spliced)
+    cycle.adopt(spliced, legs)
     return gain
 
 

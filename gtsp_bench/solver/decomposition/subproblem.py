@@ -30,18 +30,24 @@ class SharedCycle:
         self.problem = problem
         self.adopt(vertices)
 
-    def adopt(self, vertices: np.ndarray) -> None:
+    def adopt(self, vertices: np.ndarray, legs: np.ndarray | None = None) -> None:
         self.position = np.empty(self.problem.m, np.int64)
         self.position[self.problem.cluster_of[vertices]] = np.arange(len(vertices))
         self.vertices = vertices
+        self._legs = legs
         self._surcharges: np.ndarray | None = None
+
+    def legs(self) -> np.ndarray:
+        if self._legs is None:
+            self._legs = self.problem.legs(self.vertices)
+        return self._legs
 
     def surcharges(self) -> np.ndarray:
         """What the leg from each position would weigh more in reverse."""
         if self._surcharges is None:
             problem = self.problem
             reversed_legs = problem.directed_legs(problem.backwards(self.vertices))
-            self._surcharges = np.roll(reversed_legs[::-1], -1) - problem.legs(self.vertices)
+            self._surcharges = np.roll(reversed_legs[::-1], -1) - self.legs()
         return self._surcharges
 
 
