@@ -165,6 +165,20 @@ def _measure_random_matrix(n: int, m: int) -> Sample:
     return _time_calls(lambda: _package().solve(instance, iterations=500).cost)
 
 
+def _measure_stroke_choices(m: int) -> Sample:
+    import numpy as np
+
+    rng = np.random.default_rng(0)
+    ends = rng.integers(10_000, size=(m, 1, 1, 2)) + rng.integers(300, size=(m, 2, 2, 2))
+    instance = _package().from_coordinates(
+        ends.reshape(-1, 2),
+        np.arange(4 * m) // 4,
+        metric="EUC_2D",
+        exits=ends[:, :, ::-1].reshape(-1, 2),
+    )
+    return _time_calls(lambda: _package().solve(instance, iterations=1000).cost)
+
+
 def _command_output(*arguments: str) -> Any:
     command = [sys.executable, "-P", "-m", "gtsp_bench", *arguments, "--format", "json"]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
@@ -211,6 +225,7 @@ CASES: dict[str, Callable[[], Sample]] = {
     "an order of 30 items": partial(_measure_order, 30),
     "assignment": partial(_measure_random_matrix, 200, 200),
     "beam search": partial(_measure_random_matrix, 200, 50),
+    "twins": partial(_measure_stroke_choices, 100),
     "start-up of solve": _measure_start_of_solve,
     "start-up of run": _measure_start_of_run,
 }
