@@ -7,7 +7,7 @@ import numpy as np
 from gtsp_bench.model.weights import Points, embedded, points_of
 from gtsp_bench.solver.assignment.patching import cycles_of, patched, smallest_cycle
 from gtsp_bench.solver.assignment.relaxed import Assignment
-from gtsp_bench.solver.assignment.selection import VertexSelection
+from gtsp_bench.solver.assignment.vertex_selection import VertexSelection
 from gtsp_bench.solver.matrix_method import MatrixMethod
 from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour

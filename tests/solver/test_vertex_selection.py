@@ -12,7 +12,7 @@ from scipy.sparse import coo_array, vstack
 import gtsp_bench
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import find_ends
-from gtsp_bench.solver.assignment.selection import VertexSelection
+from gtsp_bench.solver.assignment.vertex_selection import VertexSelection
 from gtsp_bench.solver.method import Budget
 from gtsp_bench.solver.parameters import SelectionParameters
 
