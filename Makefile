@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 ARGS ?=
+# The tests start hundreds of processes, and each would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 # The folder of the MOM library, whose suite is left out without it.
 MOM ?= instances/mom
 # Likewise for the libraries with precedence, which are its subfolders.
