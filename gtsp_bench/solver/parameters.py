@@ -426,6 +426,7 @@ class SelectionParameters(Validated):
         reinforcement: The logarithm of the factor by which an unlikely vertex loses in a draw.
         first_steps: The steps of the first draw. Each further one has twice as many.
         most_steps: The most steps of a draw.
+        steps_per_cluster: The most for each cluster, since few clusters gain more from more draws.
         more_cycles: The factor by which a draw may pass the assignment's `most_cycles`.
         steps_per_assignment: The steps that take about as long as the assignment after a draw.
         messages_per_iteration: The edges times the steps that count as one iteration.
@@ -446,10 +447,11 @@ class SelectionParameters(Validated):
     least_violations: float = 0.3
     neighbours: int = 10
     temperatures: tuple[float, float] = (0.4, 1.6)
-    noise: float = 0.2
+    noise: float = 0.5
     reinforcement: float = 30
     first_steps: int = 125
     most_steps: int = 1000
+    steps_per_cluster: int = 4
     more_cycles: float = 3
     steps_per_assignment: int = 100
     messages_per_iteration: int = 8000

@@ -79,11 +79,12 @@ class AssignmentStart:
         parameters = self._request.parameters.selection
         order = self._request.problem.cluster_of[self._stops]
         steps = parameters.first_steps
+        most_steps = min(parameters.most_steps, parameters.steps_per_cluster * len(order))
         iterations = 0
         while budget.left(iterations) > 0:
             stops = selection.draw(steps, budget)[order]
             iterations += selection.iterations_for(steps)
-            steps = min(2 * steps, parameters.most_steps)
+            steps = max(steps, min(2 * steps, most_steps))
             if budget.is_stopped:
                 break
             assignment = self._assignment_of(stops, budget)
