@@ -123,18 +123,7 @@ def _suits_assignment(request: Request) -> bool:
 
 
 def _suits_beam_search(request: Request) -> bool:
-    instance = request.instance
-    is_small = instance.m >= 3 and instance.n <= request.parameters.beam.most_vertices
-    return is_small and _is_unstructured(request)
-
-
-def _is_unstructured(request: Request) -> bool:
-    """Whether the weights are far from the triangle inequality, and not because of long strokes."""
-    instance = request.instance
-    if request.strokes or (instance.is_symmetric and points_of(instance.weights)):
-        return False
-    has_violations = request.structure.violations >= request.parameters.choice.most_violations
-    return has_violations and request.twins is None
+    return request.instance.n <= request.parameters.beam.most_vertices and request.is_unstructured
 
 
 def _suits_relaxed_start(request: Request) -> bool:

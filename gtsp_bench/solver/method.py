@@ -16,6 +16,7 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of
+from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.strokes import Strokes, as_strokes
@@ -44,7 +45,7 @@ class Request:
         parameters = self.parameters
         m = self.instance.m
         usual = parameters.base_iterations + parameters.iterations_per_cluster * m
-        if not self.has_small_clusters or self.instance.precedence:
+        if not self.has_small_clusters or self.instance.precedence or self.is_unstructured:
             return usual
         few = parameters.small_base_iterations + parameters.small_iterations_per_cube * m**3
         return min(usual, int(few))
@@ -78,6 +79,17 @@ class Request:
     def structure(self) -> Structure:
         choice = self.parameters.choice
         return structure_of(self.instance, choice.samples, choice.neighbours)
+
+    @property
+    def is_unstructured(self) -> bool:
+        """Whether the weights are far from the triangle inequality, and not for long strokes."""
+        instance = self.instance
+        if instance.m < 3 or self.strokes:
+            return False
+        if instance.is_symmetric and points_of(instance.weights):
+            return False
+        has_violations = self.structure.violations >= self.parameters.choice.most_violations
+        return has_violations and self.twins is None
 
     @property
     def is_brief(self) -> bool:

@@ -501,7 +501,8 @@ class Parameters(Validated):
         method: A name from `choice.METHODS`, or None to let those compete that could suit.
         base_iterations: Without a limit, a search ends after this many iterations and those below.
         iterations_per_cluster: The further iterations for each cluster.
-        small_base_iterations: A few small clusters need fewer: this many and those below.
+        small_base_iterations: A few small clusters with some geometry need fewer: this many and
+            those below.
         small_iterations_per_cube: Their further iterations, as a multiple of m cubed.
         small_cluster: The most vertices that such clusters have on average.
         confirmations: The restarts that end such a search early by coming to the best cost.
