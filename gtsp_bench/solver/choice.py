@@ -18,7 +18,7 @@ from gtsp_bench.solver.race import MethodRace
 from gtsp_bench.solver.relaxed_start import RelaxedStart
 from gtsp_bench.solver.ruin_recreate.matrix.on_matrix import ruin_recreate_on_matrix
 from gtsp_bench.solver.ruin_recreate.points.on_points import RuinRecreateOnPoints
-from gtsp_bench.solver.structure import typical_cluster_size
+from gtsp_bench.solver.structure import structure_of, typical_cluster_size
 
 METHODS: dict[str, Callable[[Request], Method]] = {
     "memetic": memetic_on_matrix,
@@ -118,8 +118,11 @@ def _suits_assignment(request: Request) -> bool:
         return has_violations
     if instance.m > limits.most_clusters:
         return has_violations or points_of(instance.weights) is not None
-    # On compact clusters, a crossover does as well.
-    return has_violations and overlap < limits.scattered_overlap
+    if not has_violations:
+        return False
+    # A crossover does as well on clusters that are compact both where visits begin and end.
+    backwards = structure_of(instance, limits.samples, limits.neighbours, backwards=True)
+    return min(overlap, backwards.overlap) < limits.scattered_overlap
 
 
 def _suits_beam_search(request: Request) -> bool:

@@ -25,11 +25,18 @@ class Structure(NamedTuple):
     violations: float
 
 
-def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure:
+def structure_of(
+    instance: Instance, samples: int, neighbours: int, backwards: bool = False
+) -> Structure:
+    """With `backwards`, it is that of the instance with every edge reversed."""
     if instance.m == instance.n and points_of(instance.weights):
         return Structure(1, 0)
     samples = max(_LEAST_SAMPLES, min(samples, _MOST_SAMPLED_WEIGHTS // instance.n))
     weights = travel_of(instance.weights)
+
+    def between(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        return weights.between(heads, tails) if backwards else weights.between(tails, heads)
+
     rng = np.random.default_rng(0)
     everyone = np.argsort(instance.cluster_of, kind="stable")
     owner = instance.cluster_of[everyone]
@@ -40,7 +47,7 @@ def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure
     seconds = (firsts + 1 + rng.integers(np.maximum(1, sizes[clusters] - 1))) % sizes[clusters]
     pairs = everyone[starts[clusters] + np.stack((firsts, seconds))]  # [2, sample]
     is_own = owner == clusters[:, None]
-    onward = np.where(is_own, np.inf, weights.between(pairs[..., None], everyone))
+    onward = np.where(is_own, np.inf, between(pairs[..., None], everyone))
 
     count = max(1, min(neighbours, instance.m // 4))
     distances = np.minimum.reduceat(onward, starts, axis=2)
@@ -50,8 +57,8 @@ def structure_of(instance: Instance, samples: int, neighbours: int) -> Structure
 
     heads = onward[0].argmin(axis=1)
     is_excluded = is_own | (owner == owner[heads, None])
-    inward = np.where(is_excluded, np.inf, weights.between(everyone, pairs[0, :, None]))
-    direct = weights.between(everyone[inward.argmin(axis=1)], everyone[heads])
+    inward = np.where(is_excluded, np.inf, between(everyone, pairs[0, :, None]))
+    direct = between(everyone[inward.argmin(axis=1)], everyone[heads])
     floor = min(0, weights.span.low)
     detours = inward.min(axis=1) + onward[0].min(axis=1)
     violations = np.mean(direct - floor > 2 * (detours - 2 * floor))

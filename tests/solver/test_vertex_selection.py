@@ -41,8 +41,11 @@ def linear_bound(instance):
 
 
 @pytest.mark.slow
-def test_clusters_of_moves_end_near_the_linear_bound():
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_clusters_of_moves_end_near_the_linear_bound(is_reversed):
     instance = draw(("clusters", "moves"), 120, seed=5).instance()
+    if is_reversed:  # The clusters are then compact where their visits end, not where they begin.
+        instance = gtsp_bench.from_matrix(instance.matrix().T, instance.cluster_of)
     assert 1 <= gtsp_bench.solve(instance, iterations=3000).cost / linear_bound(instance) < 1.08
 
 
