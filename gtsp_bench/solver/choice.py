@@ -65,7 +65,7 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
         return _after_assignment(request, method)
     has_beam = _suits_beam_search(request)
     if has_beam:
-        method = _race(request, [BeamSearch(request, method), method])
+        method = _against_beam_search(request, method)
     if _suits_relaxed_start(request):
         free = replace(request, instance=without_precedence(request.instance))
         is_assigned = _suits_assignment(free)
@@ -83,8 +83,12 @@ def _method_for(request: Request, may_compile_all: bool) -> Method:
 def _after_assignment(request: Request, method: Method) -> Method:
     """A short trial cannot tell whether the beam does better on clusters, so it comes after."""
     if request.instance.n > request.instance.m and _suits_beam_search(request):
-        method = _race(request, [BeamSearch(request, method), method])
+        method = _against_beam_search(request, method)
     return AssignmentStart(request, method)
+
+
+def _against_beam_search(request: Request, method: Method) -> Method:
+    return _race(request, [BeamSearch(request, method), method])
 
 
 def _has_no_time_for_trials(request: Request) -> bool:
@@ -121,8 +125,10 @@ def _suits_assignment(request: Request) -> bool:
     if not has_violations:
         return False
     # A crossover does as well on clusters that are compact both where visits begin and end.
+    if overlap < limits.scattered_overlap:
+        return True
     backwards = structure_of(instance, limits.samples, limits.neighbours, backwards=True)
-    return min(overlap, backwards.overlap) < limits.scattered_overlap
+    return backwards.overlap < limits.scattered_overlap
 
 
 def _suits_beam_search(request: Request) -> bool:
