@@ -251,6 +251,8 @@ class PrecedenceParameters(RuinRecreateParameters):
         least_relaxed_clusters: The fewest clusters for a further search without the rules.
         clusters_per_rule: With as many for each rule, fewer clusters get that search too.
         relaxed_share: The share of the budget for that search.
+        cheap_repair: That search goes on if obeying the rules adds at most this share to its cost.
+        further_share: The share of the budget with which it goes on.
         trial_share: The share with which that tour, repaired, and a new one are each tried.
     """
 
@@ -262,6 +264,8 @@ class PrecedenceParameters(RuinRecreateParameters):
         "reach": Range(0, 1000),
         "least_relaxed_clusters": NOT_NEGATIVE,
         "relaxed_share": SHARE,
+        "cheap_repair": NOT_NEGATIVE,
+        "further_share": SHARE,
         "trial_share": SHARE,
     }
 
@@ -288,6 +292,8 @@ class PrecedenceParameters(RuinRecreateParameters):
     least_relaxed_clusters: int = 400
     clusters_per_rule: int = 30
     relaxed_share: float = 0.2
+    cheap_repair: float = 0.03
+    further_share: float = 0.65
     trial_share: float = 0.04
 
     def __post_init__(self) -> None:

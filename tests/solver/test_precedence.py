@@ -7,7 +7,7 @@ import pytest
 from brute_force import ENDS, instances, obeys, optimum, random_rules, random_tour, some_ends
 from hypothesis import given
 from hypothesis import strategies as st
-from support import random_points
+from support import random_points, stroke_choices
 
 import gtsp_bench
 from gtsp_bench.errors import GtspError
@@ -20,6 +20,7 @@ from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.repair import repaired
 from gtsp_bench.solver.solve import solve
 
 SEEDS = st.integers(0, 999)
@@ -253,3 +254,29 @@ def test_one_rule_costs_a_large_instance_next_to_nothing(kind):
     start, end, closed = ends
     best = gtsp_bench.solve(free, iterations=6000, start=start, end=end, open_path=not closed)
     assert searched(instance, ends, None, iterations=30_000).cost < 1.01 * best.cost
+
+
+@given(instances(3, 9, ("plane", "ties", "wild")), ENDS, SEEDS, SHARES)
+def test_a_repaired_tour_obeys_the_rules_and_keeps_the_ends(instance, kind, seed, share):
+    instance, _, (start, end, closed) = ruled(instance, kind, seed, share)
+    ends = find_ends(instance, start, end, not closed)
+    free = ends.impose(instance.cluster_of, random_tour(instance, seed + 1))
+    tour = repaired(Request(instance, ends, Effort()), free.tolist())
+    assert obeys(instance, tour)
+    assert ends.fit(tour)
+    assert sorted(instance.cluster_of[tour]) == list(range(instance.m))
+
+
+@pytest.mark.parametrize("has_strokes", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_one_broken_rule_costs_no_more_than_the_best_reversal(seed, has_strokes):
+    free = stroke_choices(30, 1, seed) if has_strokes else points(30, 2, seed)
+    tour = np.array(gtsp_bench.solve(free, start=0, open_path=True, iterations=200).tour)
+    rule = free.cluster_of[tour[[20, 10]]]
+    request = Request(free.derive(precedence=[rule]), Ends((0,), closed=False), Effort())
+    twins = tour ^ 1 if has_strokes else tour
+    least = min(
+        free.cost([*tour[:first], *twins[first:after][::-1], *tour[after:]], closed=False)
+        for first, after in itertools.product(range(1, 11), range(21, 31))
+    )
+    assert request.cost_of(repaired(request, tour.tolist())) <= least + 1e-9
