@@ -1,6 +1,7 @@
 """Earlier commits of this package, from the git repository that it is developed in."""
 
 import io
+import shutil
 import subprocess
 import tempfile
 import zipfile
@@ -12,6 +13,7 @@ from gtsp_bench.files import prefix_errors
 from gtsp_bench.resources import PACKAGE, cache_folder
 
 _NEEDED_PATHS = ("gtsp_bench", "configs", "instances")
+_FOLDERS_OF_KERNELS = ("kernels", "search", "solver")
 
 
 def _git(folder: Path, *arguments: str) -> bytes | None:
@@ -58,6 +60,17 @@ def export(repository: Path, commit: str) -> Path:
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             draft = Path(scratch, commit)
             zipfile.ZipFile(io.BytesIO(archive)).extractall(draft)
+            _copy_compiled_kernels(draft / PACKAGE.name)
             with suppress(OSError):  # Another process may have been quicker.
                 draft.rename(folder)
     return folder
+
+
+def _copy_compiled_kernels(package: Path) -> None:
+    """Spare the commit some compiling. A kernel's file is read only by the source that made it."""
+    for folder in _FOLDERS_OF_KERNELS:
+        for compiled in (PACKAGE / folder).rglob("*.nb[ic]"):
+            copy = package / compiled.relative_to(PACKAGE)
+            with suppress(OSError):  # The commit may lack that folder.
+                copy.parent.mkdir(exist_ok=True)
+                shutil.copy(compiled, copy)

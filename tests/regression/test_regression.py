@@ -4,6 +4,7 @@ import itertools
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -137,3 +138,27 @@ def test_a_worker_measures_the_commit_and_not_the_working_tree():
     tree = history.export(clone, history.find_commit(clone, "HEAD"))
     with worker_for(tree) as worker, pytest.raises(CaseError, match="as committed"):
         worker.measure("reading a table")
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_an_exported_commit_compiles_only_the_kernels_that_differ():
+    repository = history.find_repository()
+    if repository is None or history.has_uncommitted_code(repository):
+        pytest.skip("needs a clone whose package is as committed")
+    script = (
+        "import gtsp_bench, numba.core.event as event\n"
+        "instance = gtsp_bench.from_matrix([[0, 1], [1, 0]], 'each')\n"
+        "with event.install_recorder('numba:compile') as recorder:\n"
+        "    gtsp_bench.run(instance, 'NN')\n"
+        "print(len(recorder.buffer) > 0)"
+    )
+
+    def compiles(tree):
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tree) == b"True\n"
+
+    compiles(repository)
+    tree = history.export(repository, history.find_commit(repository, "HEAD"))
+    assert not compiles(tree)
+    with (tree / "gtsp_bench" / "kernels" / "lanes.py").open("a") as source:
+        source.write("# An edit.\n")
+    assert compiles(tree)
