@@ -12,6 +12,7 @@ import gtsp_bench
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.proof import balls, held_karp
+from gtsp_bench.report import writing
 
 settings.register_profile(
     "seeded",
@@ -80,3 +81,9 @@ def never_exact(monkeypatch):
     """So that small instances are searched too."""
     monkeypatch.setattr(held_karp, "is_quick", lambda instance, ends, seconds: instance.m == 1)
     monkeypatch.setattr(balls, "applies_to", lambda instance: False)
+
+
+@pytest.fixture
+def without_plots(monkeypatch):
+    """For tests of a report's tables, since its plots take seconds to draw."""
+    monkeypatch.setattr(writing, "_figures", lambda report: ())

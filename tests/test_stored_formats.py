@@ -25,6 +25,7 @@ def test_records_of_format_1_still_open():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_plots")
 def test_a_report_says_what_format_1_meant_by_2o_l():
     (record,) = gtsp_bench.load_records(FORMAT_1 / "local").itertuples()
     assert (
@@ -59,6 +60,7 @@ def test_tours_of_format_1_still_check():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3])
+@pytest.mark.usefixtures("without_plots")
 def test_every_field_of_an_earlier_record_comes_back(folder):
     reported = {(r["instance"], r["heuristic"]): r for r in as_json("report", folder, "--out", "o")}
     for path in folder.glob("records/*.json"):

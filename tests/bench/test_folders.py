@@ -28,6 +28,7 @@ def program(*words, before=""):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_plots")
 def test_an_unfinished_folder_says_so_and_keeps_its_title(base):
     Path("e.toml").write_text('title = "Trial"\nheuristics = ["NN", "First=2o_B"]\nstarts = 3')
     succeed(*base, "--config", "e.toml")

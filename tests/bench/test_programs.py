@@ -156,6 +156,14 @@ time.sleep(600)
 
 
 @pytest.mark.slow
+def test_a_flood_of_output_ends_a_program_that_has_no_time_limit(base):
+    floods = program("floods", "while True: print('x' * 10**6)")
+    failed, good = as_json(*base, *floods, *program("good", "print(first)"))
+    assert (failed["status"], good["status"]) == ("failed", "ok")
+    assert "flood of output" in failed["message"]
+
+
+@pytest.mark.slow
 def test_a_bad_program_fails_alone_with_the_end_of_its_standard_error(base):
     faults = {
         "exits": ("print('tour:', first); sys.exit(3)", "exit code 3"),
@@ -165,7 +173,6 @@ def test_a_bad_program_fails_alone_with_the_end_of_its_standard_error(base):
         "zero": ("print(0, first.partition(' ')[2])", "run from 1 to 60"),
         "silent": ("", "gave no tour"),
         "binary": ("sys.stdout.buffer.write(bytes(range(128, 256)))", "gave no tour"),
-        "floods": ("while True: print('x' * 10**6)", "flood"),
         "fills": ("open(sys.argv[2], 'w').truncate(10**9); time.sleep(600)", "flood"),
         "hangs": ("time.sleep(600)", "no valid tour"),
     }

@@ -59,6 +59,7 @@ def test_friedman_s_test_and_nemenyi_s_difference():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_plots")
 def test_folders_share_a_column_only_if_their_runs_were_alike():
     one = replace(record("a", "x", 110), settings={"time_limit": 1}, fingerprint="1", cpu="c")
     stored("first", [one])

@@ -100,9 +100,11 @@ def test_weights_equal_tsplib95_s_except_geo(source, tsplib):
         weight = lambda u, v: specified_geo(points[u], points[v])  # noqa: E731
     elif problem.edge_weight_type == "EXPLICIT":
         nodes = [min(nodes) + index for index in range(problem.dimension)]
-    expected = [[weight(u, v) if u != v else 0 for v in nodes] for u in nodes]
-    assert np.array_equal(gtsp_bench.read(tsplib / source, clusters="each").matrix(), expected)
-    assert np.array_equal(gtsp_bench.from_tsplib95(problem, "each").matrix(), expected)
+    rows = np.linspace(0, len(nodes) - 1, min(len(nodes), 100)).astype(int)  # tsplib95 is slow.
+    expected = [[weight(nodes[row], v) if nodes[row] != v else 0 for v in nodes] for row in rows]
+    matrix = gtsp_bench.read(tsplib / source, clusters="each").matrix()
+    assert np.array_equal(matrix[rows], expected)
+    assert np.array_equal(gtsp_bench.from_tsplib95(problem, "each").matrix(), matrix)
 
 
 def published_cells():
@@ -208,6 +210,7 @@ def fetchable(tsplib):
 
 
 @pytest.mark.slow
+@pytest.mark.kernels  # That pass compiles every search anyway.
 def test_tables_without_the_two_files_that_the_wheel_lacks(fetchable, monkeypatch):
     quicker = {}
     for name, path in paper.shipped_configs().items():

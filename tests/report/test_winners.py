@@ -100,6 +100,7 @@ def of_catalogue(name, cost):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_plots")
 def test_published_gaps_are_converted_and_never_ranked():
     namesake = replace(of_catalogue("217vm1084", 140_000), fingerprint="other")
     runs = [of_catalogue("287u1432", 55_000), namesake]
@@ -119,6 +120,7 @@ def test_published_gaps_are_converted_and_never_ranked():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_plots")
 def test_a_published_average_covers_the_rows_that_the_measured_ones_do():
     runs = [of_catalogue("11eil51", 174), of_catalogue("14st70", 316)]
     stored("out", [*runs, replace(runs[0], heuristic="y")])

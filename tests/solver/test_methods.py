@@ -46,7 +46,7 @@ def request_for(instance, kind, seed, parameters, **effort):
 def test_ruin_and_recreate_on_points_reaches_small_optima(m, size, metric, kind, one_way, seed):
     instance = scattered(m, size, seed, metric, one_way)
     parameters = Parameters(method="ruin_recreate_on_points")
-    request, ends = request_for(instance, kind, seed, parameters, iterations=3000)
+    request, ends = request_for(instance, kind, seed, parameters, iterations=1000)
     result = solve(request).result
     assert request.ends.fit(result.tour)
     assert result.cost == pytest.approx(optimum(instance, *ends), rel=1e-8)

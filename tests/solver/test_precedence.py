@@ -77,7 +77,7 @@ def test_the_search_on_a_matrix_reaches_small_optima(instance, kind, seed, share
 @given(st.integers(2, 6), st.integers(1, 3), st.booleans(), ENDS, SEEDS, SHARES)
 def test_the_search_on_points_reaches_small_optima(m, size, one_way, kind, seed, share):
     instance, _, ends = ruled(points(m, size, seed, one_way), kind, seed, share)
-    result = searched(instance, ends, "ruin_recreate_on_points", iterations=3000, seed=seed)
+    result = searched(instance, ends, "ruin_recreate_on_points", iterations=1000, seed=seed)
     assert result.cost == pytest.approx(optimum(instance, *ends), rel=1e-8)
 
 
