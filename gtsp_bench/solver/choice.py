@@ -117,9 +117,10 @@ def _suits_assignment(request: Request) -> bool:
         return True
     limits = request.parameters.choice
     overlap, violations = request.structure
-    has_violations = violations >= request.parameters.selection.least_violations
+    selection = request.parameters.selection
     if request.twins is not None:
-        return has_violations
+        return violations >= selection.least_violations_with_twins
+    has_violations = violations >= selection.least_violations
     if instance.m > limits.most_clusters:
         return has_violations or points_of(instance.weights) is not None
     if not has_violations:

@@ -426,6 +426,7 @@ class SelectionParameters(Validated):
 
     Attributes:
         least_violations: The least share of violations of the triangle inequality for it.
+        least_violations_with_twins: The same where vertices have twins, which help its rivals.
         neighbours: The lightest edges from each vertex that it considers.
         temperatures: The range of its temperatures, in typical steps between those edges.
         noise: The standard deviation by which a draw changes the logarithm of each edge's odds.
@@ -441,6 +442,7 @@ class SelectionParameters(Validated):
 
     ranges: ClassVar = {
         "least_violations": SHARE,
+        "least_violations_with_twins": SHARE,
         "neighbours": Range(2, 100),
         "temperatures": Range(0.001, 1000),
         "noise": Range(0, 10),
@@ -451,6 +453,7 @@ class SelectionParameters(Validated):
     }
 
     least_violations: float = 0.3
+    least_violations_with_twins: float = 0.5
     neighbours: int = 10
     temperatures: tuple[float, float] = (0.4, 1.6)
     noise: float = 0.5
