@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from restatements import draw
 
 from gtsp_bench import Instance, from_coordinates
 from gtsp_bench.bench.contenders.solver import changed
@@ -39,6 +40,10 @@ class Crossing(NamedTuple):
 
 def shape(name: str, m: int, size: int | None = None) -> Instance:
     return generate(name, m, size, INSTANCE_SEED)
+
+
+def with_features(features: tuple[str, ...], m: int) -> Instance:
+    return draw(features, m, INSTANCE_SEED).instance().derive(name=f"{'_'.join(features)}_{m}")
 
 
 def largest_exact(name: str) -> Instance:
@@ -95,6 +100,25 @@ def crossings() -> Iterator[Crossing]:
     for name in ("compact_overlap", "scattered_overlap"):
         instance, overlap = blurred_to(getattr(choice, name), 200, 8)
         yield Crossing(f"choice.{name}", (overlap - 1e-9, overlap + 1e-9), instance)
+    yield from crossings_of_starts()
+
+
+def crossings_of_starts() -> Iterator[Crossing]:
+    """The thresholds for the assignment problem, and for a search without the rules."""
+    m = DEFAULTS.assignment.least_clusters
+    for features in (("moves",), ("clusters", "moves")):
+        yield Crossing("assignment.least_clusters", (m + 1, m), with_features(features, m), True)
+    for m in range(100, 1000, 10):  # The denser the strokes, the more violations.
+        instance = with_features(("clusters", "strokes"), m)
+        violations = Request(instance, Ends(), Effort()).structure.violations
+        if violations >= DEFAULTS.selection.least_violations_with_twins:
+            values = violations + 1e-9, violations
+            yield Crossing("selection.least_violations_with_twins", values, instance, True)
+            break
+    m = DEFAULTS.precedence.least_relaxed_clusters
+    for features in (("clusters", "rules"), ("strokes", "rules")):
+        instance = with_features(features, m)
+        yield Crossing("precedence.least_relaxed_clusters", (m + 1, m), instance, True)
 
 
 def request_on(side: object, crossing: Crossing, limit: float | None, seed: int) -> Request:
