@@ -13,6 +13,8 @@ from gtsp_bench.regression.worker import CaseError, CaseWorker
 LEAST_SLOWDOWN = 1.12  # Halfway, by ratio, between no change and 25% slower.
 SIGNIFICANCE = 0.001
 ROUNDS = 10  # In each measurement of a case. A round times both versions once.
+FEWEST_ROUNDS = 4  # So many end a measurement, if their median is no more than the next value.
+CLEARLY_NO_SLOWDOWN = 1.04
 MEASUREMENTS = 3  # A slowdown must show in so many, each with processes of its own.
 
 
@@ -131,4 +133,6 @@ def _time_in_turn(
         times = {worker: worker.measure(name).seconds for worker in workers}
         seconds.append(times[current])
         ratios.append(times[current] / times[earlier])
+        if len(ratios) == FEWEST_ROUNDS and statistics.median(ratios) <= CLEARLY_NO_SLOWDOWN:
+            break
     return seconds, ratios

@@ -57,8 +57,17 @@ def test_a_slowdown_must_be_large_and_show_in_every_new_process(speeds, is_slowe
     assert faults(ScriptedWorker(*speeds)) == expected
 
 
+@pytest.mark.parametrize(("speed", "rounds"), [(1.03, 4), (1.05, 10)])
+def test_only_a_case_that_is_clearly_no_slower_gets_few_rounds(speed, rounds):
+    calls = itertools.count()
+    faults(
+        ScriptedWorker(speed, drift=(1 for _ in calls), jitter=[1]), ScriptedWorker(1, jitter=[1])
+    )
+    assert next(calls) == rounds + 2  # With the first run and the warm-up.
+
+
 def test_a_large_median_without_statistical_evidence_is_no_fault():
-    erratic = ScriptedWorker(1, jitter=(1.3, 0.2, 1.3, 0.2, 1.3))
+    erratic = ScriptedWorker(1, jitter=(1.3, 0.2, 1.3, 1.3, 1.3))
     assert faults(erratic) == []
 
 
