@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := $(BIN)/pytest -n 2 --dist worksteal
+# Idle BLAS threads spin, in each of the hundreds of processes that the tests start.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 ARGS ?=
-# The tests start hundreds of processes, and each would compile every module again.
+# Each of those would otherwise compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 # The folder of the MOM library, whose suite is left out without it.
 MOM ?= instances/mom

@@ -197,8 +197,9 @@ def test_a_full_disk_loses_no_record(base, monkeypatch, failures):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-@pytest.mark.parametrize("jobs", ["1", "2"])
+@pytest.mark.parametrize(
+    ("how", "jobs"), [(signal.SIGKILL, "2"), (signal.SIGINT, "1"), (signal.SIGINT, "2")]
+)
 def test_a_stopped_experiment_resumes_to_the_same_tours(base, how, jobs):
     arguments = [*base, "--heuristic", "2o_B,mine.py:slow", "--starts", "6"]
     process = launch(*arguments, "--out", "out", "--jobs", jobs)

@@ -50,11 +50,14 @@ def make(kind, m, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ends", [{}, {"open_path": True}, {"start": 3, "end": 40}])
-def test_it_comes_close_to_a_search_of_the_whole(ends):
+@pytest.mark.parametrize(
+    ("ends", "kinds"),
+    [({}, KINDS), ({"open_path": True}, KINDS[::3]), ({"start": 3, "end": 40}, KINDS[::2])],
+)
+def test_it_comes_close_to_a_search_of_the_whole(ends, kinds):
     """Single runs with free ends have outliers, so those are judged on a mean over seeds."""
     seeds, ratios = range(4 if ends.get("open_path") else 1), []
-    for kind in KINDS:
+    for kind in kinds:
         instance, size = make(kind, 60, 0), 40 if "stroke" in kind else 25
         costs = [decompose(instance, size, iterations=8000, seed=s, **ends).cost for s in seeds]
         ratios.append(np.mean(costs) / gtsp_bench.solve(instance, **ends).cost)

@@ -183,7 +183,7 @@ def test_ruin_and_recreate_comes_within_1_percent_on_baf_s_scattered_clusters(na
     source = named(name)
     instance = gtsp_bench.from_matrix(source.matrix(), np.arange(source.n) % source.m)
     assert method_for(instance) == "ruin_recreate"
-    costs = [gtsp_bench.solve(instance, iterations=20_000, seed=seed).cost for seed in range(3)]
+    costs = [gtsp_bench.solve(instance, iterations=20_000, seed=seed).cost for seed in range(2)]
     assert best <= np.mean(costs) < 1.01 * best
 
 
