@@ -86,7 +86,9 @@ build/shapes: | $(VENV)/.installed-dev
 thresholds: $(VENV)/.installed
 	$(BIN)/python scripts/bench_thresholds.py $(ARGS)
 
+# A short search leaves out the methods that are not compiled yet.
 restatements: $(VENV)/.installed
+	$(BIN)/gtsp-bench compile solve
 	$(BIN)/python scripts/bench_restatements.py $(ARGS)
 
 bounds: $(VENV)/.installed-dev
