@@ -51,8 +51,12 @@ class Precedence:
             return list(reversed(error.args[1]))
         return []
 
+    def positions_in(self, order: np.ndarray) -> np.ndarray:
+        """A row for each rule, with the positions of its two clusters in an order."""
+        return np.argsort(order)[self.rules]
+
     def first_broken(self, order: np.ndarray) -> tuple[int, int] | None:
-        before, after = np.argsort(order)[self.rules].T
+        before, after = self.positions_in(order).T
         broken = self.rules[before > after]
         if len(broken):
             return tuple(broken[0].tolist())
@@ -60,7 +64,7 @@ class Precedence:
 
     def rotation(self, order: np.ndarray) -> int:
         """The first position from which a cycle obeys the rules, or 0 if there is none."""
-        before, after = np.argsort(order)[self.rules].T
+        before, after = self.positions_in(order).T
         # A route cannot begin on the way from a rule's first cluster to its second.
         changes = np.bincount(before + 1, minlength=self.m + 1)
         changes -= np.bincount(after + 1, minlength=self.m + 1)

@@ -45,7 +45,7 @@ def _broken_rules(request: Request, stops: np.ndarray) -> np.ndarray:
     """For each one, the positions of its two clusters in ascending order."""
     instance = request.instance
     assert instance.rules
-    positions = np.argsort(instance.cluster_of[stops])[instance.rules.rules]
+    positions = instance.rules.positions_in(instance.cluster_of[stops])
     before, after = positions.T
     return positions[before > after, ::-1]
 
