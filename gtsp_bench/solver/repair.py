@@ -9,13 +9,13 @@ import numpy as np
 from gtsp_bench.solver.method import Request
 
 _MOST_BROKEN = 8  # With more broken rules, a reversal breaks about as many as it mends.
-_MOST_POSITIONS = 500  # That are tried for each end of a reversal.
+_MOST_POSITIONS = 500  # At most this many positions are tried for each end of a reversal.
 
 
 def repaired(request: Request, tour: list[int]) -> list[int]:
     """The shortest of several tours that obey the rules."""
     stops = np.asarray(tour)
-    candidates = [stops, _backwards(request, stops)]
+    candidates = [stops, _twins_of(request, stops)[::-1]]
     if request.instance.is_symmetric or request.twins is not None:
         candidates += _after_reversals(request, stops)
     problem = request.problem
@@ -23,10 +23,11 @@ def repaired(request: Request, tour: list[int]) -> list[int]:
     return min(obeying, key=request.cost_of).tolist()
 
 
-def _backwards(request: Request, stops: np.ndarray) -> np.ndarray:
+def _twins_of(request: Request, stops: np.ndarray) -> np.ndarray:
+    """The vertex that stands for each stop in a reversed piece."""
     if request.twins is None:
-        return stops[::-1]
-    return request.twins[stops[::-1]]
+        return stops
+    return request.twins[stops]
 
 
 def _after_reversals(request: Request, stops: np.ndarray) -> list[np.ndarray]:
@@ -58,7 +59,7 @@ def _cheapest_reversal(request: Request, stops: np.ndarray, early: int, late: in
     firsts = _spread(lowest, early)[:, None]
     lasts = _spread(late, highest)[None, :]
     cycle = np.append(stops, problem.dummies)
-    twins = _backwards(request, stops)[::-1]
+    twins = _twins_of(request, stops)
     before = cycle[firsts - 1]
     after = cycle[(lasts + 1) % len(cycle)]
     added = problem.between(before, twins[lasts]) + problem.between(twins[firsts], after)
