@@ -23,9 +23,10 @@ class RelaxedStart:
         if not shared.is_spent:
             free = shared.run(self._relaxed, None, parameters.relaxed_share, lambda cost: None)
             rival = repaired(request, free)
-            added = request.cost_of(rival) - request.cost_of(free)
-            if added <= parameters.cheap_repair * abs(request.cost_of(free)):
-                listener(request.cost_of(rival))
+            free_cost = request.cost_of(free)
+            rival_cost = request.cost_of(rival)
+            if rival_cost - free_cost <= parameters.cheap_repair * abs(free_cost):
+                listener(rival_cost)
                 free = shared.run(self._relaxed, free, parameters.further_share, lambda cost: None)
                 rival = min(rival, repaired(request, free), key=request.cost_of)
             rival = shared.run(self._obeying, rival, parameters.trial_share, listener)
