@@ -13,8 +13,8 @@ from gtsp_bench.regression.worker import CaseError, CaseWorker
 LEAST_SLOWDOWN = 1.12  # Halfway, by ratio, between no change and 25% slower.
 SIGNIFICANCE = 0.001
 ROUNDS = 10  # In each measurement of a case. A round times both versions once.
-FEWEST_ROUNDS = 4  # So many end a measurement, if their median is no more than the next value.
-CLEARLY_NO_SLOWDOWN = 1.04
+FEWEST_ROUNDS = 4
+CLEARLY_NO_SLOWDOWN = 1.04  # A median this low after the fewest rounds ends the measurement.
 MEASUREMENTS = 3  # A slowdown must show in so many, each with processes of its own.
 
 
