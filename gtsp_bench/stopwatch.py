@@ -1,11 +1,25 @@
-"""The clock of a measured run, which stands still during set-up such as filling a matrix."""
+"""Clocks, and the stopwatch of a run, which stands still during set-up such as filling a matrix."""
 
+import itertools
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 
 _CURRENT: ContextVar["Stopwatch | None"] = ContextVar("stopwatch", default=None)
+
+Clock = Callable[[], float]
+
+
+@cache
+def cpu_tick() -> float:
+    """The seconds by which the CPU clock steps: under a microsecond, or about 0.01 on Windows."""
+    readings = [time.thread_time()]
+    while len(readings) < 5:
+        if (now := time.thread_time()) != readings[-1]:
+            readings.append(now)
+    return min(after - before for before, after in itertools.pairwise(readings))
 
 
 class Stopwatch:

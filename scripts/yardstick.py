@@ -3,6 +3,7 @@
 It shares no code with the kernels, so that a change to them cannot move the unit.
 """
 
+import math
 import time
 from collections.abc import Callable
 
@@ -10,7 +11,6 @@ import numba
 import numpy as np
 
 from gtsp_bench.bench.contenders.contender import Prepared, TimedTour
-from gtsp_bench.bench.measure import batch_size
 from gtsp_bench.model.instance import Instance
 
 _IS_WARM_S = 0.05  # A run this long needs no warm-up.
@@ -68,7 +68,7 @@ class Yardstick:
 
         Each gets several tries, since the other leaves the caches and the branch predictor cold.
         """
-        batch = batch_size(prepared, first, seconds)
+        batch = 1 if first.seconds >= seconds else math.ceil(seconds / prepared.time(4))
         tries = 1 if first.seconds > _IS_WARM_S else 3
 
         def sample() -> float:

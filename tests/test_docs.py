@@ -64,7 +64,7 @@ def test_the_examples_run(page, tsplib, monkeypatch):
             Path("table.csv").write_text(text)
             assert as_json("solve", "table.csv")["feasible"]
         else:
-            assert language in ("text", "mermaid"), (
+            assert language in ("text", "mermaid", "yaml"), (
                 "An example needs a language, or it would go untested."
             )
 
@@ -82,6 +82,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_shows_what_solve_prints():
-    shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)[1].splitlines()
+    text = PAGES[0].read_text("utf-8")
+    shown = re.search(r"```text\n(Instance: .*?)```", text, re.DOTALL)[1].splitlines()
     printed = succeed("solve", EXAMPLES / "warehouse.csv", "--start", "dock").stdout.splitlines()
     assert {line for line in shown if not line.startswith("Time")} < set(printed)

@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+import gtsp_bench
 from gtsp_bench.kernels.jit import source_folders
 
 PACKAGE = ROOT / "gtsp_bench"
+OWN_CASES = PACKAGE / "regression" / "own_cases.py"  # A script, which stands outside the layers.
 BASE = {"errors", "resources", "limits", "stopwatch", "files", "brackets", "keywords", "model"}
 MAY_IMPORT = {
     "errors": set(),
@@ -65,6 +67,8 @@ def imports(package=PACKAGE):
     """For each file, those that it imports: at its top, in a function or only for type checking."""
     graph = {}
     for path, tree in trees(package).items():
+        if path == OWN_CASES:
+            continue
         names = []
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom):
@@ -97,6 +101,12 @@ def test_every_file_imports_only_from_the_layers_below_it():
     assert layers.keys() == MAY_IMPORT.keys()
     for layer, imported in layers.items():
         assert imported <= BASE | MAY_IMPORT[layer], layer
+
+
+def test_the_regression_check_s_scripts_use_only_what_every_release_has():
+    assert imports()[PACKAGE / "regression" / "driver.py"] == set()
+    used = re.findall(r"gtsp_bench\.(\w+)", OWN_CASES.read_text(encoding="utf-8"))
+    assert set(used) <= set(gtsp_bench.__all__)
 
 
 def test_a_circle_through_a_lazy_import_would_be_seen(tmp_path):

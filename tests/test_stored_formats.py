@@ -7,11 +7,12 @@ from support import EXAMPLES, ROOT, as_json, succeed
 
 import gtsp_bench
 from gtsp_bench.regression.baseline import Baseline
-from gtsp_bench.regression.cases import CASES
+from gtsp_bench.regression.own_cases import CASES
 
 FORMAT_1 = ROOT / "tests" / "data" / "format_1"
 FORMAT_3 = FORMAT_1.with_name("format_3")
 FORMAT_2 = FORMAT_1.with_name("format_2")
+FORMAT_4 = FORMAT_1.with_name("format_4")
 
 
 def test_records_of_format_1_still_open():
@@ -42,10 +43,10 @@ def test_a_baseline_of_format_1_compares_ins_l_with_its_new_name():
     assert cases["Ins_L_full"].cost == stored["Ins_L"]["cost"]
 
 
-@pytest.mark.parametrize("folder", [FORMAT_2, FORMAT_3])
+@pytest.mark.parametrize("folder", [FORMAT_2, FORMAT_3, FORMAT_4])
 def test_the_costs_of_an_earlier_baseline_are_still_checked(folder):
-    done = succeed("regress", "--baseline", folder / "regression_baseline.json", "--case", "CO")
-    assert "names no commit" in done.stderr
+    baseline = folder / "regression_baseline.json"
+    done = succeed("regress", "--baseline", baseline, "--case", "CO", "--counts-only")
     assert done.stdout.splitlines()[-1].split()[:2] == ["CO", "ok"]
 
 
@@ -59,7 +60,7 @@ def test_tours_of_format_1_still_check():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3])
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4])
 @pytest.mark.usefixtures("without_plots")
 def test_every_field_of_an_earlier_record_comes_back(folder):
     reported = {(r["instance"], r["heuristic"]): r for r in as_json("report", folder, "--out", "o")}

@@ -5,14 +5,16 @@ import queue
 import threading
 from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from gtsp_bench.bench.isolation.pool import borrowed_child, dismiss_busy
 from gtsp_bench.bench.isolation.waiting import take
-from gtsp_bench.bench.isolation.watch import OverrunError
+from gtsp_bench.bench.isolation.watch import OverrunError, Watch
 from gtsp_bench.bench.measure import Measurement, Task, measure, salvage
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.model.instance import Instance
+
+T = TypeVar("T")
 
 _CONNECT_TIMEOUT_S = 10
 
@@ -22,15 +24,19 @@ Results = Generator[tuple[int, Measurement], None, None]
 Executor = Callable[[Sequence[Task]], Results]
 
 
-def execute(task: Task, always_in_child: bool = False) -> Measurement:
+def ask_a_child(task: Task, function: Callable[[Task, Watch], T]) -> T:
     """Each plugin's file gets a process of its own, so that two with like-named modules can run."""
+    with borrowed_child(task.contender.worker_key) as child:
+        return child.ask(function, task, timeout=task.timeout)
+
+
+def execute(task: Task, always_in_child: bool = False) -> Measurement:
     if task.contender.code != task.code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
     if not (always_in_child or task.contender.foreign_code or task.timeout):
         return measure(task)
     try:
-        with borrowed_child(task.contender.worker_key) as child:
-            return child.ask(measure, task, timeout=task.timeout)
+        return ask_a_child(task, measure)
     except OverrunError as overrun:
         return salvage(task, overrun)
     except GtspError as error:

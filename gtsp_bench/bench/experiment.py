@@ -2,8 +2,9 @@
 
 import glob
 import math
+import subprocess
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics.names import STRATEGIES
 
 _REPORT_KEYS = ("title", "table", "published", "published_averages", "departures", "test_bed_gamma")
+_STANDARD_ERROR = 2
 
 
 @dataclass(frozen=True)
@@ -135,17 +137,47 @@ def _program_name(definition: str) -> str:
     return without_parameters(split_definition(definition)[0])
 
 
+def by_term(experiment: Experiment) -> Iterator[tuple[str, Experiment]]:
+    """Each term or program's name, and the experiment with nothing else."""
+    programs = {_program_name(definition): definition for definition in experiment.programs}
+    unnamed = dict(programs)
+    for term in split_lists(experiment.heuristics):
+        name = without_parameters(split_column_name(term)[1])
+        unnamed.pop(name, None)
+        needed = (programs[name],) if name in programs else ()
+        yield term, replace(experiment, heuristics=(term,), programs=needed)
+    for name, definition in unnamed.items():
+        yield name, replace(experiment, heuristics=(), programs=(definition,))
+
+
+def _keys_of(path: Path) -> dict[str, Any]:
+    try:
+        config = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise GtspError(f"{error}.") from None
+    known = [*(each.name for each in fields(Experiment)), "build", *_REPORT_KEYS]
+    for key in config:
+        if key not in known:
+            raise GtspError(f"Unknown key {key!r}.{suggestion(key, known)}")
+    return config
+
+
+def build_programs(config: Path) -> bool:
+    """Give a config's `build` command to the shell in its folder. Returns whether it has one."""
+    with prefix_errors(config):
+        command = _text("build", _keys_of(config).get("build", ""))
+        if command:
+            done = subprocess.run(command, shell=True, cwd=config.parent, stdout=_STANDARD_ERROR)
+            if done.returncode:
+                raise GtspError(f"Its build, `{command}`, ended with exit code {done.returncode}.")
+    return bool(command)
+
+
 def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
     """The experiment, and the keys that describe its table. Paths count from the file's folder."""
     with prefix_errors(path):
-        try:
-            config = tomllib.loads(read_text(path))
-        except tomllib.TOMLDecodeError as error:
-            raise GtspError(f"{error}.") from None
-        known = [*(each.name for each in fields(Experiment)), *_REPORT_KEYS]
-        for key in config:
-            if key not in known:
-                raise GtspError(f"Unknown key {key!r}.{suggestion(key, known)}")
+        config = _keys_of(path)
+        config.pop("build", None)
         presentation = {key: config.pop(key) for key in _REPORT_KEYS if key in config}
         if isinstance(programs := config.get("programs"), dict):
             config["programs"] = [f"{name}={_text(name, text)}" for name, text in programs.items()]

@@ -9,15 +9,20 @@ from typing import NamedTuple
 from gtsp_bench.bench import machine
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.contenders.incumbents import Incumbents
+from gtsp_bench.bench.contenders.programs.program import Program
 from gtsp_bench.bench.contenders.time_limits import ENDED_LATE, grace_after
 from gtsp_bench.bench.isolation.watch import UNWATCHED, OverrunError, Watch
+from gtsp_bench.bench.storage.records import CPU_CLOCK, WALL_CLOCK
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import validate_tour
 from gtsp_bench.solver.trace import Trace, thinned
+from gtsp_bench.stopwatch import cpu_tick
 
 _SAMPLES = 5
-_BATCH_S = 0.001  # This is far above the clock's resolution and the cost of a call.
+_BATCH_S = 0.001  # This is far above the wall clock's resolution and the cost of a call.
+_BATCH_MARGIN = 1.1  # So that a batch that is sized by one time is long enough the next.
+_LEAST_TICKS = 10  # Of the CPU clock, in a batch.
 _LONG_RUN_S = 0.25  # One sample of such a run is steady enough, unless more are asked for.
 
 
@@ -39,17 +44,13 @@ class Measurement:
     tour: list[int] | None = None
     samples_s: list[float] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)
+    clock: str = WALL_CLOCK
     cpu_share: float | None = None
     trace: Trace = ()
     start_seconds: float | None = None
     message: str = ""
     cpu: str = field(default_factory=machine.cpu)
     versions: dict[str, str] = field(default_factory=machine.versions)
-
-
-def batch_size(prepared: Prepared, first: TimedTour, seconds: float = _BATCH_S) -> int:
-    """How many runs fill a batch. A short first run is no guide, since its caches were cold."""
-    return 1 if first.seconds >= seconds else math.ceil(seconds / prepared.time(4))
 
 
 def _warm_run(prepared: Prepared, watch: Watch) -> tuple[TimedTour, float]:
@@ -67,6 +68,16 @@ def _warm_run(prepared: Prepared, watch: Watch) -> tuple[TimedTour, float]:
     return timed() if compiled else first
 
 
+def _clock_for(prepared: Prepared, wall: float) -> str:
+    """Our own kernels get their thread's CPU clock, which stands still while others have the CPU.
+
+    Where it is coarse, a run too short to be interrupted keeps to the wall clock, since batches
+    that last some ticks would take an experiment hours.
+    """
+    is_fine = _LEAST_TICKS * cpu_tick() <= _BATCH_S
+    return CPU_CLOCK if prepared.repeat and (is_fine or wall >= _BATCH_S) else WALL_CLOCK
+
+
 def _samples(
     prepared: Prepared, first: TimedTour, wall: float, task: Task, watch: Watch
 ) -> list[float]:
@@ -75,27 +86,38 @@ def _samples(
     is_long = first.seconds > _LONG_RUN_S or (has_set_up and wall > _LONG_RUN_S)
     usual_repeats = 1 if first.trace or is_long else _SAMPLES
     repeats = task.repeats or usual_repeats
-    if first.trace or has_set_up or first.seconds >= _BATCH_S:
-        samples = [first.seconds]
-        batch = 1
-    else:
-        with watch.running(4):
-            samples = []
-            batch = batch_size(prepared, first)
+    clock = time.perf_counter
+    batch_s = _BATCH_S
+    if _clock_for(prepared, wall) == CPU_CLOCK:
+        clock = time.thread_time
+        batch_s = max(_BATCH_S, _LEAST_TICKS * cpu_tick())
+    is_sample = first.trace or has_set_up or min(wall, first.seconds) >= batch_s
+    samples = [first.seconds] if is_sample else []
+    batch = 1
     while len(samples) < repeats:
         with watch.running(batch):
-            samples.append(prepared.time(batch))
+            seconds = prepared.time(batch, clock)
+        if samples or batch * seconds >= batch_s:
+            samples.append(seconds)
+        elif seconds:
+            batch = math.ceil(_BATCH_MARGIN * batch_s / seconds)
+        else:  # The clock has not ticked.
+            batch *= 4
     return samples
 
 
-def _cpu_seconds() -> float:
-    """The CPU time of this process, and of the programs that it has run."""
+def _programs_cpu_seconds() -> float:
+    """The CPU time of the programs that this process has run, which Windows does not tell."""
     if sys.platform == "win32":
-        return time.process_time()
+        return 0
     import resource
 
     programs = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + programs.ru_utime + programs.ru_stime
+    return programs.ru_utime + programs.ru_stime
+
+
+def _cpu_seconds() -> float:
+    return time.process_time() + _programs_cpu_seconds()
 
 
 def measure(task: Task, watch: Watch = UNWATCHED) -> Measurement:
@@ -116,11 +138,35 @@ def measure(task: Task, watch: Watch = UNWATCHED) -> Measurement:
         tour,
         samples,
         first.counts,
+        clock=_clock_for(prepared, wall),
         cpu_share=round(min(share, 1.0), 3),
         trace=thinned(first.trace),
         start_seconds=prepared.start_seconds,
         message=first.remark,
     )
+
+
+class Timing(NamedTuple):
+    """The mean times of some runs, and the cost and the work counts of the last."""
+
+    cpu_seconds: float
+    wall_seconds: float
+    cost: float
+    counts: dict[str, int]
+
+
+def time_on_both_clocks(task: Task, watch: Watch, times: int) -> Timing:
+    """One sample for the regression check. A program's CPU time leaves out its supervision."""
+    prepared = task.contender.prepare(task.instance, task.conditions, watch)
+    cpu_clock = _programs_cpu_seconds if isinstance(task.contender, Program) else _cpu_seconds
+    began = time.perf_counter()
+    cpu_began = cpu_clock()
+    with watch.running(times):
+        runs = [prepared.run() for _ in range(times)]
+    cpu = cpu_clock() - cpu_began
+    wall = time.perf_counter() - began if prepared.repeat else sum(run.seconds for run in runs)
+    counts = {} if runs[-1].trace else runs[-1].counts  # Against a limit, more work is better.
+    return Timing(cpu / times, wall / times, task.instance.cost(runs[-1].tour), counts)
 
 
 def salvage(task: Task, overrun: OverrunError) -> Measurement:

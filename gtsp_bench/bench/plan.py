@@ -75,6 +75,7 @@ class PlannedRun(NamedTuple):
             time_ms=statistics.median(samples),
             time_iqr_ms=spread,
             samples_ms=samples,
+            clock=measurement.clock,
             start_ms=start_ms,
             overrun_s=overrun,
             trace=[[_rounded_down(at), cost] for at, cost in measurement.trace if cost < math.inf],
@@ -109,7 +110,7 @@ def make_plan(
     """
     heuristics = resolve_all(experiment.heuristics, experiment.programs, functions)
     _warn_of_limits_and_absences(heuristics, experiment)
-    rows, missing = _load_rows(experiment, loader, tolerant, instances)
+    rows, missing = load_rows(experiment, loader, tolerant, instances)
     inputs = {heuristic.name: input_files(heuristic.data_files) for heuristic in heuristics}
     fingerprints: dict[str, str] = {}
     runs: list[PlannedRun] = []
@@ -127,8 +128,11 @@ def make_plan(
     return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
 
 
-def _load_rows(
-    experiment: Experiment, loader: Loader, tolerant: bool, instances: Sequence[Instance]
+def load_rows(
+    experiment: Experiment,
+    loader: Loader,
+    tolerant: bool = False,
+    instances: Sequence[Instance] = (),
 ) -> tuple[list[Loaded | str], list[MissingInstanceError]]:
     """Each instance, or just its name if it cannot be had; and the reasons for those."""
     table = Path(experiment.best_known) if experiment.best_known else None

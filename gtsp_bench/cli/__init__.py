@@ -68,8 +68,10 @@ def main() -> None:
     """Solve and benchmark the Generalized Traveling Salesman Problem.
 
     \b
-    A short tour for your file:  gtsp-bench solve points.csv
-    A heuristic's errors:        gtsp-bench run --heuristic Ins_G --instances 10..217
+    A heuristic's errors:  gtsp-bench run --heuristic Ins_G --instances 10..217
+    The paper's tables:    gtsp-bench tables
+    A gate for CI:         gtsp-bench regress --config mine.toml --against main
+    A tour for your file:  gtsp-bench solve points.csv
     """
     tolerate_any_encoding()
     limits.fit_address_space()

@@ -68,8 +68,8 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     "--instances",
     multiple=True,
     metavar="WHICH",
-    help="A name, a file, a folder, a pattern, a range of m such as 10..217, paper, asymmetric or "
-    "baf. [default: paper]",
+    help="A name, a file, a folder, a pattern, a range of m such as 10..217, or a group: paper, "
+    "asymmetric, baf or all. [default: paper]",
 )
 @_BEST_KNOWN_OPTION
 @console.format_option()
@@ -85,14 +85,18 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     type=click.Choice(["single", "double"]),
     help="Of EUC_2D weights: the paper's single, or TSPLIB's double. [default: double]",
 )
-@click.option("--out", type=FOLDER, help="Loader each run as it finishes; run again to resume.")
+@click.option("--out", type=FOLDER, help="Store each run as it finishes; run again to resume.")
 @click.option(
     "--redo",
     multiple=True,
     metavar="NAME",
     help="Discard this column's records in --out, and run it again.",
 )
-@click.option("--strategy", type=click.Choice(["first", "best"]), help="[default: first]")
+@click.option(
+    "--strategy",
+    type=click.Choice(["first", "best"]),
+    help="Make the first improving move, or the best. [default: first]",
+)
 @click.option("--starts", type=int, help="Starting tours per instance. [default: 1, the paper's]")
 @click.option("--seed", type=int, help="For the starts and for random heuristics. [default: 0]")
 @click.option("--repeats", type=int, help="Timing samples per run. [default: 5; 1 if it is long]")
@@ -117,9 +121,11 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     default=60,
     show_default=True,
     metavar="S",
-    help="For each such bound.",
+    help="The seconds for each such bound.",
 )
-@click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Processes to run in.")
+@click.option(
+    "--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Processes to run in."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @console.reading_options()
 @console.instances_dir_option
@@ -144,11 +150,12 @@ def run(
     it takes a time limit. A program reads a GTSPLIB file, and writes a tour counted from 1 to
     {output} or standard output; each line "tour: 3 1 7" is timed as it arrives.
 
-    A config is a TOML file with the lists `heuristics` and `instances`, a table `programs`, and any
-    of strategy, starts, seed, repeats, timeout, time_limit, best_known, clusters and precision.
+    A config is a TOML file with the lists `heuristics` and `instances`, a table `programs`, a
+    command `build` that makes those, and any of strategy, starts, seed, repeats, timeout,
+    time_limit, best_known, clusters and precision.
     """
     from gtsp_bench.bench.executors import choose_executor
-    from gtsp_bench.bench.experiment import configure
+    from gtsp_bench.bench.experiment import build_programs, configure, find_config
     from gtsp_bench.bench.isolation.pool import dismiss_idle
     from gtsp_bench.bench.lower_bounds import with_bounds
     from gtsp_bench.bench.plan import make_plan
@@ -162,6 +169,8 @@ def run(
 
     if redo and not out:
         raise GtspError("--redo replaces stored records, so it needs --out.")
+    if config:
+        build_programs(find_config(config))
     experiment, presentation = configure(config, options)
     layout = layout_from(presentation)
     executor = choose_executor(jobs, scheduler, note)
@@ -197,7 +206,7 @@ def run(
         raise GtspError("Every run failed.")
 
 
-@click.command()
+@click.command(short_help="Make tables, plots and a web page from stored records.")
 @click.argument(
     "folders",
     metavar="FOLDER...",
@@ -234,7 +243,7 @@ def run(
     multiple=True,
     default=["png"],
     show_default=True,
-    help="May be repeated.",
+    help="The plots' files. May be repeated.",
 )
 def report(
     folders: tuple[Path, ...],
@@ -284,15 +293,17 @@ def report(
 
 
 @click.command()
-@click.option("--out", type=FOLDER, default="results", show_default=True)
+@click.option(
+    "--out", type=FOLDER, default="results", show_default=True, help="Where to write them."
+)
 @click.option("--all-instances", is_flag=True, help="All 70 instances, not just the printed rows.")
 @click.option("--force", is_flag=True, help="Replace tables even by less complete ones.")
 @console.instances_dir_option
 def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...]) -> None:
     """Regenerate the paper's tables, and compare them with it.
 
-    The instances are fetched, except dsj1000.tsp and pa561.tsp if TSPLIB's site cannot be reached.
-    Put those in the folder given by --instances-dir.
+    It writes them as text, Markdown, CSV and LaTeX, with a verdict on each of the paper's claims in
+    reproduction.md. The instances are fetched, unless --instances-dir has them.
     """
     from gtsp_bench.bench.paper import PaperTables
     from gtsp_bench.library.catalogue_files import MissingInstanceError

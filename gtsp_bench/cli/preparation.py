@@ -28,7 +28,7 @@ def heuristics() -> None:
         click.echo(f"{name:<18}{description}")
 
 
-@click.command("compile")
+@click.command("compile", short_help="Compile the kernels ahead of time.")
 @click.argument("names", nargs=-1)
 @click.option("--jobs", type=click.IntRange(1), help="Use this many cores. [default: all]")
 def compile_kernels(names: tuple[str, ...], jobs: int | None) -> None:
@@ -52,11 +52,13 @@ def instances() -> None:
 
 
 def _selection_arguments(command: console.Callback) -> console.Callback:
-    command = click.option("--instances", "more", multiple=True, help="The same as WHICH.")(command)
+    command = click.option(
+        "--instances", "more", multiple=True, metavar="WHICH", help="The same as the argument."
+    )(command)
     return console.instances_dir_option(click.argument("which", nargs=-1)(command))
 
 
-@instances.command("list")
+@instances.command("list", short_help="List instances' sizes and best known costs.")
 @_selection_arguments
 @console.format_option()
 def list_instances(
@@ -119,7 +121,7 @@ def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ..
     click.echo(f"{len(loaded)} of {len(loaded) + len(missing)} instances are at hand and verified.")
 
 
-@click.command()
+@click.command(short_help="Group a TSP's vertices into clusters.")
 @click.argument("file", type=FILE)
 @_OUTPUT_OPTION
 @console.reading_options("-m")
@@ -135,11 +137,13 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
     _write_gtsp(cluster_file(file, reading), output)
 
 
-@click.command()
+@click.command(short_help="Write a random instance shaped like a practical problem.")
 @click.argument("shape")
 @click.option("-m", "m", type=click.IntRange(1), help="The number of clusters.")
 @click.option("--size", type=click.IntRange(1), metavar="S", help="The vertices of each cluster.")
-@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option(
+    "--seed", type=click.IntRange(0), default=0, show_default=True, help="It fixes the file."
+)
 @_OUTPUT_OPTION
 def generate(shape: str, m: int | None, size: int | None, seed: int, output: Path | None) -> None:
     """Write a random GTSPLIB file in the shape of a practical problem.

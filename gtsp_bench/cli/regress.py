@@ -7,115 +7,58 @@ import click
 
 from gtsp_bench.cli import console
 from gtsp_bench.cli.console import FILE, note
-from gtsp_bench.errors import GtspError, suggestion, warn
-from gtsp_bench.resources import PACKAGE
+from gtsp_bench.errors import GtspError
 
 if TYPE_CHECKING:
-    from gtsp_bench.regression.baseline import Work
     from gtsp_bench.regression.check import CaseResult
 
 
 @click.command()
 @click.option(
-    "--baseline", "path", type=FILE, default="results/regression_baseline.json", show_default=True
+    "--config",
+    type=FILE,
+    help="Check this experiment's functions and programs, in your own repository.",
 )
 @click.option("--against", metavar="REF", help="Compare with this commit, not with the baseline.")
+@click.option(
+    "--baseline",
+    "path",
+    type=FILE,
+    help="[default: results/regression_baseline.json; for mine.toml, mine.baseline.json]",
+)
 @click.option("--case", "cases", multiple=True, metavar="NAME", help="Check only these cases.")
+@click.option("--counts-only", is_flag=True, help="Check costs and work counts, but no times.")
 @click.option("--update", is_flag=True, help="Move the baseline to today's code and commit.")
-def regress(path: Path, against: str | None, cases: tuple[str, ...], update: bool) -> None:
+def regress(
+    config: Path | None,
+    against: str | None,
+    path: Path | None,
+    cases: tuple[str, ...],
+    counts_only: bool,
+    update: bool,
+) -> None:
     """Check costs, work counts and times against an earlier commit.
 
-    That commit and this code are measured in turn on this machine, by CPU time. The baseline is a
-    JSON file that `regress --update` wrote: it names the commit, and holds its costs and counts.
-    """
-    from gtsp_bench.regression.cases import CASES
+    That commit and the working tree are measured in turn on this machine. The check fails if a cost
+    or a count has risen, if a time is over 12% longer, or if no time can be judged. Without
+    --config, it checks gtsp-bench itself.
 
-    for case in cases:
-        if case not in CASES:
-            raise GtspError(f"There is no case {case!r}.{suggestion(case, CASES)}")
+    The baseline is a JSON file that --update wrote: it names the commit, and holds its costs and
+    counts. A config without one is compared with HEAD.
+    """
+    from gtsp_bench.regression.gate import check_suite, require_passed, update_baseline
+    from gtsp_bench.regression.suites import ConfigSuite, OwnSuite
+
     if update and (against or cases):
         raise GtspError("--update records every case of today's code; give it alone.")
+    suite = ConfigSuite(config, note) if config else OwnSuite()
     if update:
-        _update(path, list(CASES))
+        update_baseline(suite, path or suite.baseline)
+        note(f"Wrote {path or suite.baseline}.")
         return
-    results = _check(path, against, list(dict.fromkeys(cases or CASES)))
+    results = check_suite(suite, path, against, cases, counts_only, note, console.progress_bar)
     _print_results(results)
-    failed = [name for name, result in results.items() if result.faults]
-    if failed:
-        raise GtspError(f"Regression in {', '.join(failed)}.")
-
-
-def _update(path: Path, names: list[str]) -> None:
-    from gtsp_bench.regression import history
-    from gtsp_bench.regression.baseline import Baseline, Work
-    from gtsp_bench.regression.check import run_once
-    from gtsp_bench.regression.worker import worker_for
-
-    repository = history.find_repository()
-    commit = history.find_commit(repository, "HEAD")
-    if repository is None or commit is None:
-        warn("This is no git clone, so the baseline names no commit, and cannot judge times.")
-    elif history.has_uncommitted_code(repository):
-        warn(
-            "Times will be compared with HEAD, which lacks your changes. Commit, and update again."
-        )
-    cases = {}
-    with worker_for(PACKAGE.parent) as worker:
-        for name, work in run_once(worker, names).items():
-            if isinstance(work, Work):
-                cases[name] = work
-            else:
-                warn(f"The baseline leaves out {name}, which fails: {work}")
-    Baseline(commit, cases).write(path)
-    note(f"Wrote {path}.")
-
-
-def _check(path: Path, against: str | None, names: list[str]) -> "dict[str, CaseResult]":
-    from gtsp_bench.regression import history
-    from gtsp_bench.regression.baseline import Baseline
-    from gtsp_bench.regression.check import check_against
-    from gtsp_bench.regression.worker import worker_for
-
-    ref = against
-    stored = None
-    if against is None:
-        baseline = Baseline.read(path)
-        ref = baseline.commit
-        stored = baseline.cases
-    repository = history.find_repository()
-    commit = history.find_commit(repository, ref) if ref else None
-    if repository is None or commit is None:
-        if stored is None:
-            raise GtspError(f"git knows no commit {against!r}. Run this in a clone that has it.")
-        _warn_that_no_time_is_judged(ref)
-        return _check_work_alone(names, stored)
-
-    note(f"Measuring {PACKAGE} and commit {commit[:7]} in turn. Each compiles its kernels once...")
-    with (
-        worker_for(PACKAGE.parent) as current,
-        worker_for(history.export(repository, commit)) as earlier,
-        console.progress_bar(len(names)) as count_case,
-    ):
-        return check_against(current, earlier, names, stored, count_case)
-
-
-def _warn_that_no_time_is_judged(commit: str | None) -> None:
-    if commit:
-        warn(
-            f"No time is judged, since git does not have the baseline's commit {commit[:7]}. "
-            "In a shallow clone, run `git fetch --unshallow`."
-        )
-    else:
-        warn("No time is judged, since the baseline names no commit. `regress --update` adds one.")
-
-
-def _check_work_alone(names: list[str], stored: "dict[str, Work]") -> "dict[str, CaseResult]":
-    from gtsp_bench.regression.check import check_work, run_once
-    from gtsp_bench.regression.worker import worker_for
-
-    with worker_for(PACKAGE.parent) as worker:
-        found = run_once(worker, names)
-    return {name: check_work(work, stored.get(name)) for name, work in found.items()}
+    require_passed(results, counts_only)
 
 
 def _print_results(results: "dict[str, CaseResult]") -> None:
@@ -128,5 +71,5 @@ def _print_results(results: "dict[str, CaseResult]") -> None:
         milliseconds = DASH if result.seconds is None else f"{1000 * result.seconds:.3f}"
         slowdown = DASH if result.slowdown is None else f"{result.slowdown:.2f}"
         rows.append((name, verdict, milliseconds, slowdown))
-    labels = ("Case", "Verdict", "CPU time, ms", "Over the earlier commit's")
+    labels = ("Case", "Verdict", "Time, ms", "Over the earlier commit's")
     click.echo(as_text(plain_table("", labels, rows, text=2)), nl=False)

@@ -150,7 +150,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, values: Any) -> Any:
-    """Loader eight lanes into an array whose items are at least as wide."""
+    """Store eight lanes into an array whose items are at least as wide."""
     lanes = _Lanes(array.dtype.bitwidth)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -88,12 +88,12 @@ class CatalogueFiles:
             if instance := self._from_disk(entry):
                 return instance
         try:
-            data = download.from_mirror(entry.source)
+            name, data = download.from_mirror(entry.source)
         except download.UnavailableError as error:
             reasons = [self._wheel_failure or f"not in {download.WHEEL}", str(error)]
             raise MissingInstanceError([entry], reasons) from None
         with tempfile.TemporaryDirectory() as scratch:
-            copy = Path(scratch, f"{entry.source}.gz")
+            copy = Path(scratch, name)
             copy.write_bytes(data)
             try:
                 instance = _verified(copy, entry)

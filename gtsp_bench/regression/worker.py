@@ -1,19 +1,19 @@
-"""A process in which the regression cases run on one version of the package."""
+"""A process in which the driver runs the cases of one version."""
 
 import json
 import os
 import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import psutil
 
-from gtsp_bench.regression import cases
-from gtsp_bench.regression.cases import Sample
+from gtsp_bench.errors import GtspError
 
+_DRIVER = Path(__file__).with_name("driver.py")
 _SETTINGS = {
     # Idle threads of these libraries spin, which would count as CPU time.
     "OMP_NUM_THREADS": "1",
@@ -24,32 +24,56 @@ _SETTINGS = {
 }
 
 
-class CaseError(Exception):
+class Sample(NamedTuple):
+    """One measurement of a case. `seconds` is the time of one run by each of some clocks."""
+
+    seconds: dict[str, float]
+    cost: float
+    counts: dict[str, int]
+
+
+class CaseError(GtspError):
     """A version cannot run a case."""
 
 
 class CaseWorker:
-    def __init__(self, tree: Path, scratch: str) -> None:
-        self._tree = tree
-        self._scratch = scratch
-        self._process = self._start()
+    """It runs the driver with some arguments in a folder, and imports first from `search_path`."""
 
-    def _start(self) -> "subprocess.Popen[str]":
-        return subprocess.Popen(
-            [sys.executable, "-P", cases.__file__],
-            cwd=self._scratch,
-            env=os.environ | _SETTINGS | {"PYTHONPATH": str(self._tree)},
+    def __init__(
+        self, arguments: Sequence[Path], folder: Path, search_path: Sequence[Path | str]
+    ) -> None:
+        self._command = [sys.executable, "-P", *map(str, (_DRIVER, *arguments))]
+        self._folder = folder
+        self._search_path = os.pathsep.join(map(str, search_path))
+        self._start()
+
+    def _start(self) -> None:
+        self._names: list[str] | None = None
+        self._process = subprocess.Popen(
+            self._command,
+            cwd=self._folder,
+            env=os.environ | _SETTINGS | {"PYTHONPATH": self._search_path},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
             start_new_session=True,  # Ctrl-C is for the parent, which then ends it.
         )
 
-    def measure(self, case: str) -> Sample:
+    def names(self) -> list[str]:
+        """The cases that it has."""
+        if self._names is None:
+            self._names = self._answer()["names"]
+        return self._names
+
+    def measure(self, case: str, times: int = 1) -> Sample:
+        self.names()
         assert self._process.stdin
-        assert self._process.stdout
         with suppress(BrokenPipeError):
-            print(case, file=self._process.stdin, flush=True)
+            print(json.dumps([case, times]), file=self._process.stdin, flush=True)
+        return Sample(**self._answer())
+
+    def _answer(self) -> Any:
+        assert self._process.stdout
         line = self._process.stdout.readline()
         if not line:
             code = self._process.wait()
@@ -58,30 +82,21 @@ class CaseWorker:
         answer = json.loads(line)
         if "error" in answer:
             raise CaseError(answer["error"])
-        return Sample(**answer)
+        return answer
 
     def pin(self) -> None:
         """Keep to the core that every worker keeps to, since cores can differ in speed."""
         with suppress(AttributeError, psutil.Error):  # macOS cannot.
             last_core = max(psutil.Process().cpu_affinity())
-            psutil.Process(self._process.pid).cpu_affinity([last_core])
+            process = psutil.Process(self._process.pid)
+            for member in (process, *process.children(recursive=True)):
+                member.cpu_affinity([last_core])
 
     def restart(self) -> None:
-        self.end()
-        self._process = self._start()
+        self.close()
+        self._start()
 
-    def end(self) -> None:
+    def close(self) -> None:
         self._process.kill()
         with suppress(OSError):
             self._process.communicate()
-
-
-@contextmanager
-def worker_for(tree: Path) -> Iterator[CaseWorker]:
-    """A worker for the package in a folder."""
-    with tempfile.TemporaryDirectory(prefix="gtsp-bench-", ignore_cleanup_errors=True) as scratch:
-        worker = CaseWorker(tree, scratch)
-        try:
-            yield worker
-        finally:
-            worker.end()

@@ -11,13 +11,16 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
 from support import COMMAND, ROOT, as_json, invoke, random_file, refusal, succeed, wait_until
 
 import gtsp_bench
+from gtsp_bench.bench import measure
 from gtsp_bench.cli.console import progress_bar
+from gtsp_bench.stopwatch import cpu_tick
 
 PLUGINS = """
 import os, time
@@ -88,6 +91,27 @@ def test_a_config_equals_its_options_and_finds_files_beside_it(base):
     )
     Path("study/e.toml").write_text(config.replace("starts", "start"))
     assert "Did you mean starts?" in refusal("run", "--config", "study/e.toml")
+
+
+def test_kernels_get_their_thread_s_cpu_clock_and_the_table_says_so(base, monkeypatch):
+    """The clock is one that runs a million times too fast, so that its times are unmistakable."""
+    monkeypatch.setattr(time, "thread_time", lambda: 1e6 * time.perf_counter())
+    kernel, function = as_json(*base, "--heuristic", "2o_G,mine.py:same")[:2]
+    assert (kernel["clock"], function["clock"]) == ("cpu", "wall")
+    assert kernel["time_ms"] > 1000
+    printed = succeed(*base, "--heuristic", "2o_G,mine.py:same").stdout
+    assert "The times of 2o_G are CPU times of one thread." in printed
+    assert "The times of mine.py:same are wall times." in printed
+
+
+def test_a_cpu_clock_that_ticks_every_10_ms_gives_no_time_of_zero(monkeypatch):
+    fine = time.thread_time
+    monkeypatch.setattr(time, "thread_time", lambda: fine() // 0.01 * 0.01)
+    monkeypatch.setattr(measure, "cpu_tick", cpu_tick.__wrapped__)
+    arguments = ["--heuristic", "NN,2o_G_naive", "--instances", random_file(250), "--repeats", 2]
+    short, long = as_json("run", *arguments)
+    assert long["clock"] == "cpu"
+    assert min(short["samples_ms"] + long["samples_ms"]) > 0
 
 
 def test_all_heuristics_get_the_same_distinct_starts(base):
@@ -169,7 +193,7 @@ def test_a_newer_format_is_refused_and_a_damaged_record_is_run_again(base):
     succeed(*arguments)
     path = next(Path("out/records").iterdir())
     text = path.read_text()
-    path.write_text(text.replace('"format_version": 4', '"format_version": 5'))
+    path.write_text(text.replace('"format_version": 5', '"format_version": 6'))
     assert "newer gtsp-bench" in refusal("report", "out")
     path.write_text(text[:50])
     assert "damaged" in succeed(*arguments).stderr

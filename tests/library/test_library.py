@@ -5,6 +5,8 @@ import functools
 import gzip
 import hashlib
 import http.server
+import os
+import re
 import shutil
 import subprocess
 import threading
@@ -53,7 +55,7 @@ def mirror(monkeypatch, tmp_path):
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("GTSP_BENCH_MIRROR", f"http://127.0.0.1:{server.server_port}")
-        yield tmp_path / "site" / "tsp" / "drill24.tsp.gz"
+        yield tmp_path / "site" / "tsp" / "drill24.tsp"
         server.shutdown()
 
 
@@ -130,17 +132,26 @@ def test_a_wheel_that_fails_its_checksum_leaves_nothing(small_catalogue, wheel):
     assert cached() == []
 
 
-def test_the_mirror_supplies_what_the_wheel_cannot(small_catalogue, mirror):
-    mirror.write_bytes(gzip.compress(TSP))
+def test_a_mirror_may_serve_gzip(small_catalogue, mirror):
+    mirror.with_suffix(".tsp.gz").write_bytes(gzip.compress(TSP))
     assert [record["instance"] for record in as_json(*RUN, "1..9")] == ["5drill24"]
     assert cached() == ["drill24.tsp.gz"]
+
+
+def test_the_pinned_copy_supplies_what_the_wheel_cannot(small_catalogue, mirror, monkeypatch):
+    assert re.fullmatch(r"https://.*/[0-9a-f]{40}/.*", download.PINNED_COPY)
+    monkeypatch.setattr(download, "PINNED_COPY", os.environ["GTSP_BENCH_MIRROR"])
+    monkeypatch.delenv("GTSP_BENCH_MIRROR")
+    mirror.write_bytes(TSP)
+    assert [record["instance"] for record in as_json(*RUN, "1..9")] == ["5drill24"]
+    assert cached() == ["drill24.tsp"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "served",
-    [gzip.compress(ALTERED), gzip.compress(TSP)[:50], b"<html>"],
-    ids=["altered", "cut", "html"],
+    [ALTERED, TSP[:-30], gzip.compress(TSP)[:50], b"<html>"],
+    ids=["altered", "cut", "cut gzip", "html"],
 )
 def test_a_wrong_download_leaves_nothing(small_catalogue, mirror, served):
     mirror.write_bytes(served)

@@ -43,7 +43,17 @@ def test_the_table_is_laid_out_like_the_paper_s():
         "b                 30.0    4.0        0.012  6.000",
         "--------    -----------------    ----------------",
         "Average           20.0    2.0        0.008  4.000",
+        "Median            20.0    2.0        0.008  4.000",
+        "",
+        "Times are wall times.",
     ]
+
+
+def test_one_hard_instance_decides_the_average_but_not_the_median():
+    runs = [record(name, "x", cost) for name, cost in zip("abc", (101, 103, 500), strict=True)]
+    errors = [row[:2] for row in results_table(runs, Layout()).rows[3:]]
+    assert errors == [("Average", "134.7"), ("Median", "3.0")]
+    assert results_table(runs, Layout(as_published=True)).rows[-1][0] == "Average"
 
 
 def test_confidence_intervals():
@@ -100,7 +110,7 @@ def test_starts_beyond_n_are_no_new_evidence():
 def test_an_average_covers_the_same_instances_in_every_column():
     failure = replace(TWO_BY_TWO[2], status="failed", cost=None, error_pct=None, time_ms=None)
     table = results_table([*TWO_BY_TWO[:2], failure, TWO_BY_TWO[3]], Layout())
-    assert table.rows[-1] == ("Average", "10.0", "0.0", "0.004", "2.000")
+    assert table.rows[-2] == ("Average", "10.0", "0.0", "0.004", "2.000")
     assert "the 1 of 2 instances" in table.notes[0]
 
 

@@ -89,7 +89,7 @@ def test_the_bars_of_the_critical_difference():
 
 def test_the_field_s_table():
     runs = [record("a", "x", cost, 1000 * (k + 1), k) for k, cost in enumerate((100, 102, 107))]
-    (row, _) = tables_of(runs)["field"].rows
+    (row, _, _) = tables_of(runs)["field"].rows
     assert row == ("a", "100", "100", "103.0", "3.000", "3.6", "1/3", "2")  # The SD is √13.
 
 

@@ -1,8 +1,10 @@
 """A chain of the paper's heuristics and users' functions, applied in turn until none improves."""
 
+import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -51,6 +53,10 @@ class Chain(Contender):
     def foreign_code(self) -> dict[str, str]:
         return {plugin.home: plugin.digest for plugin in self.plugins}
 
+    @property
+    def named_paths(self) -> list[Path]:
+        return [plugin.file.path for plugin in self.plugins if plugin.file]
+
     def is_steepest(self, conditions: Conditions) -> bool:
         return (self.strategy or conditions.strategy) == "best"
 
@@ -72,7 +78,9 @@ class Chain(Contender):
 
         steepest = self.is_steepest(conditions)
         if not self.plugins:
-            only = Runner(instance, self.stages, steepest, conditions.first_vertex)
+            only = Runner(
+                instance, self.stages, steepest, conditions.first_vertex, clock=time.thread_time
+            )
             left_out = None if only.times_start else conditions.starting_tour(instance).seconds
             work = {}
             if conditions.counts_work and all(stage.has_counted_work for stage in self.stages):

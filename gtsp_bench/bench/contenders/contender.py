@@ -1,5 +1,6 @@
 """The one interface for whatever is measured: a local search, the solver, a function, a program."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest
 from gtsp_bench.search.heuristics.names import Stage
 from gtsp_bench.solver.trace import Trace
+from gtsp_bench.stopwatch import Clock
 
 
 class TimedTour(NamedTuple):
@@ -30,19 +32,19 @@ class Prepared(NamedTuple):
 
     Attributes:
         run: Makes one run.
-        repeat: For runs too short to time from Python, it makes the latest run so many times more,
-            and gives their mean time.
+        repeat: Only our own kernels have it, and `run` then gives their thread's CPU time. It makes
+            the latest run so many times more, and gives their mean time by any clock.
         start_seconds: The time of its starting tour, if it has one that its own time leaves out.
     """
 
     run: Callable[[], TimedTour]
-    repeat: Callable[[int], float] | None = None
+    repeat: Callable[[int, Clock], float] | None = None
     start_seconds: float | None = None
 
-    def time(self, times: int) -> float:
+    def time(self, times: int, clock: Clock = time.perf_counter) -> float:
         """The mean seconds of so many more runs."""
         if self.repeat:
-            return self.repeat(times)
+            return self.repeat(times, clock)
         return sum(self.run().seconds for _ in range(times)) / times
 
 
@@ -65,7 +67,7 @@ class Conditions(NamedTuple):
 
         runner = Runner(without_precedence(instance), [Stage("NN")], first_vertex=self.first_vertex)
         tour = in_allowed_order(instance, runner.run())
-        return StartingTour(tour, runner.time(3))
+        return StartingTour(tour, min(runner.time(1, time.perf_counter) for _ in range(3)))
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,11 @@ class Contender(ABC):
     def foreign_code(self) -> dict[str, str]:
         """A digest of each piece of code from outside. With any, it gets a process of its own."""
         return {}
+
+    @property
+    def named_paths(self) -> list[Path]:
+        """The files and folders by which a user has named its code."""
+        return []
 
     @property
     def code(self) -> str:

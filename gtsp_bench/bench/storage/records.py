@@ -11,11 +11,13 @@ from typing import Any
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.result import error_pct
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 OK = "ok"
 FAILED = "failed"
 NOT_APPLICABLE = "not_applicable"
 NOT_INSTALLED = "not_installed"
+CPU_CLOCK = "cpu"
+WALL_CLOCK = "wall"
 
 Key = tuple[str, str, int]
 
@@ -36,6 +38,7 @@ class Record:
     time_ms: float | None = None
     time_iqr_ms: float | None = None
     samples_ms: list[float] = field(default_factory=list)
+    clock: str = WALL_CLOCK
     start_ms: float | None = None
     time_limit_s: float | None = None
     overrun_s: float | None = None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.storage.records import OK, Record
+from gtsp_bench.bench.storage.records import OK, WALL_CLOCK, Record
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
 
 HOLDS = "holds"
@@ -22,7 +22,8 @@ Pair = tuple[Record, Record]
 
 def time_of(record: Record) -> float:
     """A run's time, without the part in which other processes had its CPU."""
-    return (record.time_ms or 0) * (record.cpu_share or 1)
+    share = record.cpu_share if record.clock == WALL_CLOCK else None
+    return (record.time_ms or 0) * (share or 1)
 
 
 def cost_of(record: Record) -> float:

@@ -1,7 +1,7 @@
 """The table that GTSP papers print: each contender's best, mean, deviation, hits and time."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gtsp_bench.bench.storage.records import Record, by_cell, heuristics_of
@@ -16,6 +16,7 @@ from gtsp_bench.report.analysis.references import (
     notes_on_optima,
     references_of,
 )
+from gtsp_bench.report.tables.layout import SUMMARIES, Layout
 from gtsp_bench.report.tables.published_results import PublishedResults
 from gtsp_bench.report.tables.result_table import (
     Column,
@@ -43,7 +44,7 @@ class _Summary(NamedTuple):
 
 
 def field_table(
-    records: Sequence[Record], instances: Sequence[str], published: PublishedResults
+    records: Sequence[Record], instances: Sequence[str], published: PublishedResults, layout: Layout
 ) -> ResultTable:
     references = references_of(records)
     cells = by_cell(records)
@@ -55,12 +56,13 @@ def field_table(
     complete = [index for index, name in enumerate(instances) if name not in unfinished]
     is_whole = all(not isinstance(record.cost, float) for record in records)
     columns = [
-        Column("", "Instance", [*instances, "Average"], is_text=True),
-        _reference_column(instances, references, is_whole),
+        Column("", "Instance", [*instances, *layout.summaries], is_text=True),
+        _reference_column([*instances, *layout.summaries], references, is_whole),
     ]
     for name, rows in summaries.items():
-        average = _average([rows[index] for index in complete])
-        best, mean, error, deviation, hits, seconds = _columns(name, [*rows, average], is_whole)
+        finished = [rows[index] for index in complete]
+        below = [_summed_up(finished, SUMMARIES[summary]) for summary in layout.summaries]
+        best, mean, error, deviation, hits, seconds = _columns(name, [*rows, *below], is_whole)
         for index, instance in enumerate(instances):
             runs = cells[instance, name]
             if rows[index].mean is None:
@@ -74,7 +76,9 @@ def field_table(
         notes.append(f"The averages cover the {len(complete)} instances that all finished.")
     title = "Each contender's runs on each instance"
     columns += published.by_solver()
-    return ResultTable(title, columns, has_average=True, notes=notes, name="field")
+    return ResultTable(
+        title, columns, summary_rows=len(layout.summaries), notes=notes, name="field"
+    )
 
 
 def _reference_column(
@@ -90,7 +94,7 @@ def _reference_column(
     else:
         label = "Reference"
     style = ".15g" if is_whole else ".7g"
-    return number_column(label, [*map(cost_of.get, instances), None], style)
+    return number_column(label, list(map(cost_of.get, instances)), style)
 
 
 def _summary(runs: list[Record], reference: Reference | None) -> _Summary:
@@ -108,12 +112,12 @@ def _summary(runs: list[Record], reference: Reference | None) -> _Summary:
     return _Summary(min(costs), mean, error, deviation, len(hits), seconds)
 
 
-def _average(rows: Sequence[_Summary]) -> _Summary:
+def _summed_up(rows: Sequence[_Summary], summary: Callable[[Sequence[float]], float]) -> _Summary:
     """Costs of different instances have no meaningful mean, so they get none."""
     means = {}
     for name in ("error_pct", "hits", "seconds"):
         values = [getattr(row, name) for row in rows if getattr(row, name) is not None]
-        means[name] = statistics.fmean(values) if values else None
+        means[name] = summary(values) if values else None
     return _Summary(**means)
 
 

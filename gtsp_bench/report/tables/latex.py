@@ -132,8 +132,9 @@ def _tabular(whole: ResultTable, part: Part) -> list[str]:
     columns = [column for _, group in groups for column in group]
     typeset = in_paper_notation if table.as_published else escape
     rows = _rows_as_published(columns, part) if table.as_published else _rows_in_bold(whole, part)
-    if table.has_average and part.rows.stop == len(table.columns[0].cells):
-        rows.insert(-1, r"\midrule")
+    first_summary = len(table.columns[0].cells) - table.summary_rows
+    if first_summary in part.rows:
+        rows.insert(first_summary - part.rows.start, r"\midrule")
     return [
         rf"\begin{{tabular}}{{{''.join(map(_alignment, columns))}}}",
         r"\toprule",

@@ -1,11 +1,13 @@
 """Which blocks of columns a table has."""
 
-from collections.abc import Sequence
+import statistics
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.errors import GtspError
+from gtsp_bench.report.analysis.statistics import mean
 
 MEASURES = {
     "error_pct": "Solution error, %",
@@ -15,6 +17,10 @@ MEASURES = {
     "time_us": "Running time, µs",
     "relaxations": "Relaxations",
     "priced_pct": "Candidates priced, %",
+}
+SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
+    "Average": mean,
+    "Median": statistics.median,
 }
 
 
@@ -52,6 +58,11 @@ class Layout:
     cluster_sizes: bool = False
     held_out: bool = False  # Show the Pareto front of half the instances on the other half.
     as_published: bool = False  # Set it, and average it, as the paper does.
+
+    @property
+    def summaries(self) -> list[str]:
+        """The rows below the instances. One hard instance can decide an average."""
+        return ["Average"] if self.as_published else ["Average", "Median"]
 
     def blocks_for(
         self, records: Sequence[Record], heuristics: Sequence[str]

@@ -5,9 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from gtsp_bench.bench.storage.records import (
+    CPU_CLOCK,
     NOT_APPLICABLE,
     NOT_INSTALLED,
     OK,
+    WALL_CLOCK,
     Key,
     Record,
     by_heuristic,
@@ -17,6 +19,11 @@ from gtsp_bench.errors import first_few
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
 from gtsp_bench.report.tables.result_table import DASH, LATE, MISSING
 
+_CLOCKS = {
+    frozenset([CPU_CLOCK]): "CPU times of one thread",
+    frozenset([WALL_CLOCK]): "wall times",
+    frozenset([CPU_CLOCK, WALL_CLOCK]): "CPU times of one thread, but wall times under 1 ms",
+}
 _LOW_CPU_SHARE = 0.8
 _NOTABLE_OVERRUN = 0.1  # As a share of the limit,
 _NOTABLE_OVERRUN_S = 0.05  # and in seconds.
@@ -37,6 +44,7 @@ def note_on_missing(done: int, missing: Sequence[Key]) -> str:
 
 def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
     """The notes that any reader needs."""
+    clocks = _on_clocks(records)
     return [
         *_on_starts(records),
         *_on_gaps(records, instances),
@@ -45,6 +53,7 @@ def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
         *_on_renamed_searches(records),
         *_on_overruns(records),
         *_on_cpus(records),
+        *(clocks if len(clocks) > 1 else ()),
     ]
 
 
@@ -53,6 +62,8 @@ def remarks_on(records: Sequence[Record]) -> list[str]:
     remarks = list(_on_differences(records, ("repeats",)))
     if any(record.precision == "single" for record in records):
         remarks.append("EUC_2D weights are rounded from single precision, as in the paper's code.")
+    if len(clocks := _on_clocks(records)) == 1:
+        remarks += clocks
     return [*remarks, *_on_load(records)]
 
 
@@ -140,12 +151,22 @@ def _on_cpus(records: Sequence[Record]) -> Iterator[str]:
         yield f"Times come from different CPUs: {', '.join(cpus)}."
 
 
+def _on_clocks(records: Sequence[Record]) -> list[str]:
+    """A sentence for each clock that some columns were timed by."""
+    columns = defaultdict(list)
+    for heuristic, runs in by_heuristic(_finished(records)).items():
+        columns[_CLOCKS[frozenset(run.clock for run in runs)]].append(heuristic)
+    if len(columns) == 1:
+        return [f"Times are {clock}." for clock in columns]
+    return [f"The times of {', '.join(names)} are {clock}." for clock, names in columns.items()]
+
+
 def _on_load(records: Sequence[Record]) -> Iterator[str]:
     finished = _finished(records)
     if spreads := [r.time_iqr_ms / r.time_ms for r in finished if r.time_iqr_ms and r.time_ms]:
         spread = statistics.median(spreads)
         yield f"Times are medians; their interquartile range is typically {spread:.1%}."
-    shares = [r.cpu_share for r in finished if r.cpu_share is not None]
+    shares = [r.cpu_share for r in finished if r.cpu_share is not None and r.clock == WALL_CLOCK]
     if low := [share for share in shares if share < _LOW_CPU_SHARE]:
         yield (
             f"{len(low)} of {len(finished)} runs had a CPU for under {_LOW_CPU_SHARE:.0%} of their "

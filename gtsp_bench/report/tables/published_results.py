@@ -1,7 +1,6 @@
 """Published results as columns. They were not run here, so nothing tests or ranks them."""
 
 from collections.abc import Callable, Sequence
-from statistics import fmean
 from typing import NamedTuple
 
 from gtsp_bench.bench.storage.records import Record
@@ -9,6 +8,7 @@ from gtsp_bench.library.published import PublishedColumn, PublishedResult
 from gtsp_bench.model.result import percent_above
 from gtsp_bench.report.analysis.finished import unfinished_instances
 from gtsp_bench.report.analysis.references import references_of
+from gtsp_bench.report.tables.layout import SUMMARIES
 from gtsp_bench.report.tables.result_table import Column, number_column
 
 _ERRORS = "Published error, %"
@@ -35,8 +35,13 @@ class PublishedResults:
     """
 
     def __init__(
-        self, columns: Sequence[PublishedColumn], records: Sequence[Record], rows: Sequence[str]
+        self,
+        columns: Sequence[PublishedColumn],
+        records: Sequence[Record],
+        rows: Sequence[str],
+        summaries: Sequence[str],
     ) -> None:
+        self._summaries = summaries
         references = references_of(records)
         fingerprints = {record.instance: record.fingerprint for record in records}
         unfinished = unfinished_instances(records, rows)
@@ -56,8 +61,8 @@ class PublishedResults:
         errors = []
         times = []
         for column, cells in self._columns:
-            errors.append(_figures(column.solver, cells, _Cell.error_pct, ".2f", _ERRORS))
-            times.append(_figures(column.solver, cells, _seconds, ".4g", _TIMES))
+            errors.append(self._figures(column.solver, cells, _Cell.error_pct, ".2f", _ERRORS))
+            times.append(self._figures(column.solver, cells, _seconds, ".4g", _TIMES))
         return errors + times
 
     def by_solver(self) -> list[Column]:
@@ -65,10 +70,10 @@ class PublishedResults:
         for column, cells in self._columns:
             group = f"{column.solver}, published"
             if any(cell and cell.result.best_cost for cell in cells):
-                found.append(_figures("Best", cells, _best_cost, ".10g", group))
-            found.append(_figures("Error, %", cells, _Cell.error_pct, ".2f", group))
-            found.append(_hits(cells, group))
-            found.append(_figures("Time, s", cells, _seconds, ".4g", group))
+                found.append(self._figures("Best", cells, _best_cost, ".10g", group))
+            found.append(self._figures("Error, %", cells, _Cell.error_pct, ".2f", group))
+            found.append(self._hits(cells, group))
+            found.append(self._figures("Time, s", cells, _seconds, ".4g", group))
         return found
 
     def notes(self) -> list[str]:
@@ -87,6 +92,27 @@ class PublishedResults:
             )
         return notes
 
+    def _figures(
+        self,
+        label: str,
+        cells: Sequence[_Cell | None],
+        figure: Callable[[_Cell], float | None],
+        style: str,
+        group: str,
+    ) -> Column:
+        values = [None if cell is None else figure(cell) for cell in cells]
+        averaged = [figure(cell) for cell in cells if cell and cell.is_averaged]
+        known = [value for value in averaged if value is not None]
+        values += [SUMMARIES[name](known) if known else None for name in self._summaries]
+        return number_column(label, values, style, group)
+
+    def _hits(self, cells: Sequence[_Cell | None], group: str) -> Column:
+        column = self._figures("Hits", cells, _Cell.hits, ".3g", group)
+        for row, cell in enumerate(cells):
+            if cell and cell.hits() is not None and cell.result.runs:
+                column.cells[row] += f"/{cell.result.runs:g}"
+        return column
+
 
 def _seconds(cell: _Cell) -> float | None:
     return cell.result.seconds
@@ -94,25 +120,3 @@ def _seconds(cell: _Cell) -> float | None:
 
 def _best_cost(cell: _Cell) -> float | None:
     return cell.result.best_cost
-
-
-def _figures(
-    label: str,
-    cells: Sequence[_Cell | None],
-    figure: Callable[[_Cell], float | None],
-    style: str,
-    group: str,
-) -> Column:
-    values = [None if cell is None else figure(cell) for cell in cells]
-    averaged = [figure(cell) for cell in cells if cell and cell.is_averaged]
-    known = [value for value in averaged if value is not None]
-    average = fmean(known) if known else None
-    return number_column(label, [*values, average], style, group)
-
-
-def _hits(cells: Sequence[_Cell | None], group: str) -> Column:
-    column = _figures("Hits", cells, _Cell.hits, ".3g", group)
-    for row, cell in enumerate(cells):
-        if cell and cell.hits() is not None and cell.result.runs:
-            column.cells[row] += f"/{cell.result.runs:g}"
-    return column

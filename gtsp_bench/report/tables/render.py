@@ -15,7 +15,7 @@ _GAP = 2
 _GROUP_GAP = 4
 _RECORD_COLUMNS = (
     "instance heuristic start status cost best_known error_pct time_ms time_iqr_ms m n seed "
-    "parallel message tour precision lower_bound time_limit_s overrun_s"
+    "parallel message tour precision lower_bound time_limit_s overrun_s clock"
 )
 
 
@@ -27,8 +27,8 @@ def as_text(table: ResultTable) -> str:
         width = max(sum(widths) + _GAP * (len(columns) - 1), len(title))
         aligned = list(map(_aligned, columns, texts, widths))
         header, *body = ((" " * _GAP).join(row).rjust(width) for row in zip(*aligned, strict=True))
-        if table.has_average:
-            body.insert(-1, "-" * width)
+        if table.summary_rows:
+            body.insert(-table.summary_rows, "-" * width)
         panels.append([printable(title).center(width), header, "-" * width, *body])
     lines = [(" " * _GROUP_GAP).join(parts).rstrip() for parts in zip(*panels, strict=True)]
     parts = (
@@ -96,9 +96,7 @@ def as_plain_csv(table: ResultTable) -> str:
         if any(spread is not None for spread in column.spreads):
             columns.append([csv_text(f"{label} ±"), *column.spreads])
     rows = list(zip(*columns, strict=True))
-    if table.has_average:
-        rows.pop()
-    return csv_lines(rows)
+    return csv_lines(rows[: len(rows) - table.summary_rows])
 
 
 RENDERERS = {"table": as_text, "markdown": as_markdown, "csv": as_csv, "latex": as_latex}

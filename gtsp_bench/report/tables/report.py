@@ -56,7 +56,9 @@ class Report:
         unstarted = [instance for instance, _, _ in missing]
         self._instances = list(dict.fromkeys([*(instances or instances_of(records)), *unstarted]))
         self._target_pct = target_pct
-        self._published = PublishedResults(published, self.records, self._instances)
+        self._published = PublishedResults(
+            published, self.records, self._instances, layout.summaries
+        )
         self._late = {record.key[:2] for record in self.records if is_late(record)}
 
     @cached_property
@@ -113,7 +115,7 @@ class Report:
         others = self._anytime[1:] if self.races else list(self._ranks)
         if not self._has_several_starts and is_tested_by_instance(self.records):
             others.append(self._paired)
-        field = field_table(self.records, self._instances, self._published)
+        field = field_table(self.records, self._instances, self._published, self.layout)
         return [*self.printed_tables, *self._annotated([field, *others])]
 
     @property

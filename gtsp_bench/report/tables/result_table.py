@@ -51,6 +51,7 @@ class ResultTable:
     """A table with its title and its notes.
 
     Attributes:
+        summary_rows: How many of its last rows sum up the others.
         notes: What any reader must know to understand the numbers.
         remarks: More about how they were measured, which does not belong in a publication.
         name: Its file's name, and its label in LaTeX.
@@ -59,7 +60,7 @@ class ResultTable:
 
     title: str
     columns: list[Column]
-    has_average: bool = False
+    summary_rows: int = 0
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     name: str = "table"

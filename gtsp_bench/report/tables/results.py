@@ -21,7 +21,7 @@ from gtsp_bench.report.analysis.references import (
     with_errors,
 )
 from gtsp_bench.report.analysis.statistics import by_starting_tour, half_width, mean
-from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock, Layout
+from gtsp_bench.report.tables.layout import MEASURES, SUMMARIES, ColumnBlock, Layout
 from gtsp_bench.report.tables.notes import explain_dashes, notes_on, remarks_on
 from gtsp_bench.report.tables.result_table import (
     DASH,
@@ -45,7 +45,7 @@ def results_table(
     records = with_errors(records, references)
     blocks = layout.blocks_for(records, heuristics_of(records))
 
-    columns = [Column("", "Instance", [*instances, "Average"], is_text=True)]
+    columns = [Column("", "Instance", [*instances, *layout.summaries], is_text=True)]
     notes = notes_on(records, instances)
     remarks = remarks_on(records)
     if layout.as_published:  # Its title says what a dash means.
@@ -53,18 +53,20 @@ def results_table(
     else:
         notes += explain_dashes(records)
     if layout.cluster_sizes:
-        columns += _size_columns(records, instances)
+        columns += _size_columns(records, instances, layout.summaries)
     kinds = [_kind_of(references.get(name)) for name in instances]
     has_errors = any(block.measure == "error_pct" for block in blocks)
     if has_errors and set(kinds) & set(EXPLANATIONS):
-        columns.append(Column("", "Error against", [*kinds, ""], is_text=True))
+        columns.append(
+            Column("", "Error against", kinds + [""] * len(layout.summaries), is_text=True)
+        )
         notes += [f"{kind}: {text}" for kind, text in EXPLANATIONS.items() if kind in kinds]
     elif has_errors and not layout.as_published:
         notes += notes_on_optima(references)
     for block in blocks:
         alike = [each for each in blocks if each.measure == block.measure]
         decimals = max(_decimals(each, records) for each in alike)
-        added, averaged = _block_columns(block, records, instances, decimals, layout.as_published)
+        added, averaged = _block_columns(block, records, instances, decimals, layout)
         columns += added
         if averaged is not None:
             notes.append(
@@ -74,7 +76,7 @@ def results_table(
     return ResultTable(
         layout.title,
         columns,
-        has_average=True,
+        summary_rows=len(layout.summaries),
         notes=list(dict.fromkeys(notes)),
         remarks=list(dict.fromkeys(remarks)),
         as_published=layout.as_published,
@@ -90,7 +92,7 @@ def _block_columns(
     records: Sequence[Record],
     instances: Sequence[str],
     decimals: int,
-    as_published: bool,
+    layout: Layout,
 ) -> tuple[list[Column], int | None]:
     """A block's columns, and the number of rows that are averaged if that leaves out any number.
 
@@ -103,7 +105,7 @@ def _block_columns(
     gaps = {name: {i: gap_text(cells[i, name]) for i in instances} for name in names}
 
     def is_complete(instance: str, name: str) -> bool:
-        is_excused = as_published and gaps[name][instance] == DASH
+        is_excused = layout.as_published and gaps[name][instance] == DASH
         return bool(samples[name][instance]) or is_excused
 
     filled = [name for name in names if any(samples[name].values())]
@@ -112,8 +114,11 @@ def _block_columns(
     columns = []
     for name, label in zip(names, block.labels or names, strict=True):
         rows = [[samples[name][instance]] for instance in instances]
-        rows.append([samples[name][i] for i in complete if samples[name][i]])
-        column = _means_column(title, label, rows, [*gaps[name].values(), DASH], decimals)
+        averaged = [samples[name][i] for i in complete if samples[name][i]]
+        rows.append(averaged)
+        if "Median" in layout.summaries:
+            rows.append([[statistics.median(map(mean, averaged))]] if averaged else [])
+        column = _means_column(title, label, rows, [*gaps[name].values(), DASH, DASH], decimals)
         columns.append(with_late_marks(column, late_rows(cells, name, instances)))
     left_out = set(instances) - set(complete)
     if any(samples[name][instance] for name in names for instance in left_out):
@@ -129,12 +134,15 @@ def late_rows(
     return [*rows, any(rows)]
 
 
-def _size_columns(records: Sequence[Record], instances: Sequence[str]) -> list[Column]:
+def _size_columns(
+    records: Sequence[Record], instances: Sequence[str], summaries: Sequence[str]
+) -> list[Column]:
     columns = []
     for label, attribute in ((GAMMA, "smallest_cluster"), ("s", "largest_cluster")):
         sizes = {record.instance: getattr(record, attribute) for record in records}
         cells = [str(sizes.get(instance, MISSING)) for instance in instances]
-        columns.append(Column("", label, [*cells, f"{statistics.fmean(sizes.values()):.1f}"]))
+        cells += [f"{SUMMARIES[name](list(sizes.values())):.1f}" for name in summaries]
+        columns.append(Column("", label, cells))
     return columns
 
 

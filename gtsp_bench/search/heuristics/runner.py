@@ -22,6 +22,7 @@ from gtsp_bench.search.heuristics.names import Stage
 from gtsp_bench.search.heuristics.registry import HEURISTICS, Algorithm, Setting
 from gtsp_bench.search.heuristics.tour_arrays import Converter
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
+from gtsp_bench.stopwatch import Clock
 
 # A start is m + 1 vertices, as in a route. With this as its last, only its first is given.
 _NEAREST_NEIGHBOUR = -1
@@ -79,7 +80,7 @@ class Runner:
 
     Attributes:
         cost: The cost of the latest tour.
-        seconds: The time that its kernels took.
+        seconds: The time that its kernels took, by the clock that it was made with.
     """
 
     def __init__(
@@ -89,12 +90,14 @@ class Runner:
         steepest: bool = False,
         first_vertex: int | None = None,
         counts_relaxations: bool = False,
+        clock: Clock = time.perf_counter,
     ) -> None:
         for stage in stages:
             stage.require_applicable(instance)
         self._instance = instance
         self._stages = stages
         self._steepest = steepest
+        self._clock = clock
         self._tally = np.zeros(1, np.int64) if counts_relaxations else None
         self._converter = Converter(instance)
         self._start = self._converter.cycle
@@ -192,19 +195,19 @@ class Runner:
     def _apply(self, kernel: Kernel, start: np.ndarray) -> tuple[np.ndarray, int]:
         self._calls.append((kernel, start))
         self._start[:] = start
-        began = time.perf_counter()
+        began = self._clock()
         cost = kernel(1)
-        self.seconds += time.perf_counter() - began
+        self.seconds += self._clock() - began
         return self._route.vertices.copy(), cost
 
-    def time(self, times: int) -> float:
+    def time(self, times: int, clock: Clock) -> float:
         """Seconds for one run: the mean of several, less the cost of calling from Python."""
         total = 0.0
         calling = 0.0
         for kernel, start in self._calls:
             self._start[:] = start
-            total += _seconds_of(kernel, times)
-            calling += min(_seconds_of(kernel, 0) for _ in range(3))
+            total += _seconds_of(kernel, times, clock)
+            calling += min(_seconds_of(kernel, 0, clock) for _ in range(3))
         if calling < total:
             total -= calling
         return total / times
@@ -219,7 +222,7 @@ def _as_list(tour: Any) -> Any:
     return list(tour) if isinstance(tour, Iterator) else tour
 
 
-def _seconds_of(kernel: Kernel, times: int) -> float:
-    began = time.perf_counter()
+def _seconds_of(kernel: Kernel, times: int, clock: Clock) -> float:
+    began = clock()
     kernel(times)
-    return time.perf_counter() - began
+    return clock() - began

@@ -55,6 +55,10 @@ class Program(Contender):
         return {"program": self.command.digest}
 
     @property
+    def named_paths(self) -> list[Path]:
+        return [Path(word) for word in self.command.words if Path(word).is_absolute()]
+
+    @property
     def command_line(self) -> str:
         return str(self.command)
 
