@@ -1,10 +1,12 @@
 """The public functions that read an instance and search for a tour of it."""
 
-import re
 import time
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.formats.constructors import by_index
@@ -18,16 +20,22 @@ from gtsp_bench.model.places import places_of
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision, require_precision
 from gtsp_bench.model.result import Progress, Result, link, new_result, warn_of_missing_edges
-from gtsp_bench.search.heuristics.iterated import iterated_tour
-from gtsp_bench.search.heuristics.names import STRATEGIES
+from gtsp_bench.search.heuristics.iterated import run_rounds
+from gtsp_bench.search.heuristics.names import (
+    CONSTRUCTIONS,
+    NEAREST,
+    PAPERS_START,
+    STRATEGIES,
+    Start,
+    require_choice,
+)
+from gtsp_bench.search.listing.moves import MoveFunction
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.solve import solve as solve_request
 
 if TYPE_CHECKING:
     from gtsp_bench.search.heuristics.kept_runners import KeptRunner
-
-_ITERATED = re.compile(r"ils\((?P<chain>[^()]+)\)(\[rounds=(?P<rounds>\d+)\])?", re.IGNORECASE)
 
 
 @with_keywords_in_messages
@@ -105,6 +113,8 @@ def run(
     precision: Literal["double", "single"] = "double",
     time_limit: float | None = None,
     seed: int = 0,
+    construction: Literal["nearest", "nearest-all", "random"] = "nearest",
+    neighbourhoods: Mapping[str, MoveFunction] | None = None,
 ) -> Result:
     """Run one of the local searches of Karapetyan and Gutin's paper, or a chain of them.
 
@@ -113,11 +123,15 @@ def run(
         heuristic: A name such as "2o_G" (Global 2-opt), or a chain such as "2o_G+Ins_G", whose
             parts are applied in turn until none improves. `gtsp-bench heuristics` lists the names.
             "ils(2o_G)" iterates one for 1000 rounds, and "ils(2o_G)[rounds=50]" for 50.
-        initial: The tour to start from. The default is the nearest-neighbour tour.
+        initial: The tour to start from. The default is that of `construction`.
         strategy: Whether to make the first improving move that is found, or the best one.
         precision: With "single", EUC_2D weights and the cost are rounded as in the paper's code.
         time_limit: The seconds for "ils(...)" or "solve". Other heuristics run to their own end.
-        seed: The seed for those two.
+        seed: The seed for those two, and for a random start.
+        construction: The start: nearest neighbour from the paper's vertex, the best such tour from
+            any vertex, or a random tour.
+        neighbourhoods: Functions that list moves, by name. With {"Or": or_opt}, "Or_B", "Or_G" and
+            the other adaptations are heuristics. docs/neighbourhoods.md describes such a function.
 
     Returns:
         The local optimum. The first call of a heuristic compiles it, which `time_s` leaves out.
@@ -130,21 +144,25 @@ def run(
     """
     _require_instance(instance)
     require_precision(precision)
-    if strategy not in STRATEGIES:
-        raise GtspError(f"strategy must be first or best, not {strategy!r}.")
+    require_choice("strategy", strategy, STRATEGIES)
+    start = PAPERS_START
+    if construction != NEAREST:
+        require_choice("construction", construction, CONSTRUCTIONS)
+        start = Start(construction, seed=Effort(seed=seed).seed)
     if not isinstance(heuristic, str):
         raise GtspError(f'heuristic must be a name such as "2o_G", not {heuristic!r}.')
+    if neighbourhoods is not None and not isinstance(neighbourhoods, Mapping):
+        raise GtspError(f'neighbourhoods must be like {{"Or": or_opt}}, not {neighbourhoods!r}.')
     if heuristic == "solve":
         instance = in_precision(instance, precision)
         return solve(instance, initial=initial, time_limit=time_limit, seed=seed)
-    if "(" in heuristic:
-        effort = Effort(time_limit, seed=seed)
-        return _run_iterated(instance, heuristic, initial, strategy == "best", precision, effort)
+    kept = _kept_runner()(instance, heuristic, strategy, precision, neighbourhoods)
+    runner, search, instance, may_warn, _ = kept
+    runner.start = start
+    if search.is_iterated:
+        return _run_iterated(kept, initial, Effort(time_limit, seed=seed))
     if time_limit is not None:
         warn(f"{heuristic} takes no time limit, and runs to its own end; ils({heuristic}) does.")
-    runner, instance, may_warn, _ = _kept_runner()(
-        instance, heuristic, strategy == "best", precision
-    )
     tour = runner.run(initial)
     if may_warn:
         return _handed_over(new_result(instance, tour, True, runner.seconds), instance, closed=True)
@@ -154,30 +172,23 @@ def run(
 
 
 @cache
-def _kept_runner() -> Callable[[Instance, str, bool, str], "KeptRunner"]:
+def _kept_runner() -> Callable[..., "KeptRunner"]:
     """Import it on first use, since it loads Numba; and only once, since `import` takes a while."""
     from gtsp_bench.search.heuristics.kept_runners import kept_runner
 
     return kept_runner
 
 
-def _run_iterated(
-    instance: Instance,
-    heuristic: str,
-    initial: Iterable[int] | None,
-    steepest: bool,
-    precision: str,
-    effort: Effort,
-) -> Result:
-    match = _ITERATED.fullmatch(heuristic.replace(" ", ""))
-    if not match:
-        raise GtspError(f"Write ils(CHAIN) or ils(CHAIN)[rounds=N], not {heuristic!r}.")
-    rounds = int(match["rounds"]) if match["rounds"] else None
-    runner, instance, _, _ = _kept_runner()(instance, match["chain"], steepest, precision)
+def _run_iterated(kept: "KeptRunner", initial: Iterable[int] | None, effort: Effort) -> Result:
+    runner = kept.runner
     began = time.perf_counter()
-    tour = iterated_tour(runner, initial, rounds, effort.time_limit, effort.seed)
-    result = new_result(instance, tour, True, time.perf_counter() - began)
-    return _handed_over(result, instance, closed=True)
+    limit = effort.time_limit
+    has_expired = (lambda: time.perf_counter() - began >= limit) if limit else None
+    best = deque([runner.cycle_of(runner.run(initial))], maxlen=1)
+    rng = np.random.default_rng(effort.seed)
+    run_rounds(runner.improve, best[0], rng, kept.search.rounds, has_expired, best.append)
+    result = new_result(kept.instance, runner.tour_of(best[0]), True, time.perf_counter() - began)
+    return _handed_over(result, kept.instance, closed=True)
 
 
 @with_keywords_in_messages

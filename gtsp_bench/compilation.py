@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,8 +15,9 @@ from gtsp_bench.model.instance import Instance
 from gtsp_bench.proof import compiled_programme
 from gtsp_bench.proof.branch_and_cut.tree import load_kernels
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
-from gtsp_bench.search.heuristics.registry import HEURISTICS, LARGEST_K_FOR_F1
+from gtsp_bench.search.heuristics.registry import ADAPTATIONS, HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.search.heuristics.runner import Runner
+from gtsp_bench.search.listing.move_table import table_of
 from gtsp_bench.solver.assignment.start import AssignmentStart
 from gtsp_bench.solver.beam.beam_search import BeamSearch
 from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
@@ -72,6 +74,8 @@ def _stages() -> Iterator[Stage]:
     for row in HEURISTICS:
         lengths = (LARGEST_K_FOR_F1, LARGEST_K_FOR_F1 + 1) if row.startswith("FO") else (0,)
         yield from (Stage(row, k) for k in lengths)
+    no_moves = table_of([])  # Every neighbourhood of a user's has the same kernels.
+    yield from (Stage(variant, family="any", moves=no_moves) for variant in ADAPTATIONS)
 
 
 def _sample(field: float, clusters: str, rules: list[Rule] | None = None) -> Instance:
@@ -100,4 +104,4 @@ def _compile_programme() -> None:
 
 def _compile_stage(stage: Stage, field: float) -> None:
     k = min(stage.k, LARGEST_K_FOR_F1 + 1)  # Longer fragments have the same kernel.
-    Runner(_sample(field, "auto"), [Stage(stage.row, k)]).run()
+    Runner(_sample(field, "auto"), [replace(stage, k=k)]).run()

@@ -46,9 +46,9 @@ def test_the_examples_run(page, tsplib, monkeypatch):
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "sh":
             run_in_shell(text, tsplib)
-        elif language == "python":
+        elif language == "python" and not re.match(r"# \w+\.py\n", text):
             exec(text, {})
-        elif language == "toml":  # Its first line names it, for a later command.
+        elif language in ("toml", "python"):  # Its first line names it, for a later command.
             Path(text.splitlines()[0].removeprefix("# ")).write_text(text)
         elif language == "c":
             assert text == Path("scripts/example_program.c").read_text()

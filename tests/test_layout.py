@@ -15,7 +15,17 @@ from gtsp_bench.kernels.jit import source_folders
 
 PACKAGE = ROOT / "gtsp_bench"
 OWN_CASES = PACKAGE / "regression" / "own_cases.py"  # A script, which stands outside the layers.
-BASE = {"errors", "resources", "limits", "stopwatch", "files", "brackets", "keywords", "model"}
+BASE = {
+    "errors",
+    "resources",
+    "limits",
+    "stopwatch",
+    "files",
+    "brackets",
+    "keywords",
+    "terms",
+    "model",
+}
 MAY_IMPORT = {
     "errors": set(),
     "resources": set(),
@@ -24,6 +34,7 @@ MAY_IMPORT = {
     "files": set(),
     "brackets": set(),
     "keywords": set(),
+    "terms": set(),
     "model": set(),
     "formats": set(),
     "library": {"formats"},
@@ -33,7 +44,7 @@ MAY_IMPORT = {
     "solver": {"kernels", "proof"},
     "api": {"formats", "library", "search", "solver"},
     "bench": {"formats", "library", "kernels", "search", "solver"},
-    "report": {"formats", "library", "bench"},
+    "report": {"formats", "library", "search", "bench"},
     "compilation": {"formats", "proof", "search", "solver"},
     "regression": {"formats", "library", "bench"},
     "cli": {

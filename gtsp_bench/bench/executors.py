@@ -33,7 +33,7 @@ def ask_a_child(task: Task, function: Callable[[Task, Watch], T]) -> T:
 def execute(task: Task, always_in_child: bool = False) -> Measurement:
     if task.contender.code != task.code:
         raise GtspError("A worker has other gtsp-bench code than this process. Install the same.")
-    if not (always_in_child or task.contender.foreign_code or task.timeout):
+    if not (always_in_child or task.contender.is_isolated or task.timeout):
         return measure(task)
     try:
         return ask_a_child(task, measure)

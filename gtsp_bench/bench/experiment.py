@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from gtsp_bench.bench.contenders.chain import Chain
+from gtsp_bench.bench.contenders.neighbourhoods import split_neighbourhood
 from gtsp_bench.bench.contenders.programs.peers import AbsentPeer
 from gtsp_bench.bench.contenders.programs.program import definition_beside, split_definition
-from gtsp_bench.bench.contenders.resolution import contenders_of, term_beside
-from gtsp_bench.bench.contenders.terms import split_column_name, without_parameters
+from gtsp_bench.bench.contenders.resolution import contenders_of, link_beside, term_beside
 from gtsp_bench.bench.contenders.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
@@ -20,7 +21,14 @@ from gtsp_bench.files import is_file, is_folder, prefix_errors, read_text
 from gtsp_bench.library.selection import is_catalogue_term, matches
 from gtsp_bench.model.precision import require_precision
 from gtsp_bench.resources import DATA
-from gtsp_bench.search.heuristics.names import STRATEGIES
+from gtsp_bench.search.heuristics.names import (
+    CONSTRUCTIONS,
+    NEAREST,
+    STRATEGIES,
+    adaptations_of,
+    require_choice,
+)
+from gtsp_bench.terms import split_column_name, without_parameters
 
 _REPORT_KEYS = ("title", "table", "published", "published_averages", "departures", "test_bed_gamma")
 _STANDARD_ERROR = 2
@@ -30,9 +38,11 @@ _STANDARD_ERROR = 2
 class Experiment:
     heuristics: tuple[str, ...] = ()
     programs: tuple[str, ...] = ()  # Each is NAME=COMMAND.
+    neighbourhoods: tuple[str, ...] = ()  # Each is NAME=file.py:function.
     instances: tuple[str, ...] = ()
     best_known: str | None = None  # The path of a table of them.
     clusters: str | int | None = None
+    construction: str = NEAREST
     strategy: str = "first"
     starts: int = 1
     most_starts: dict[str, int] = field(default_factory=dict)  # For slow heuristics, by name.
@@ -45,8 +55,8 @@ class Experiment:
 
     def __post_init__(self) -> None:
         require_precision(self.precision)
-        if self.strategy not in STRATEGIES:
-            raise GtspError(f"strategy must be first or best, not {self.strategy!r}.")
+        require_choice("strategy", self.strategy, STRATEGIES)
+        require_choice("construction", self.construction, CONSTRUCTIONS)
         for name, least in (("starts", 1), ("seed", 0), ("repeats", 1)):
             value = getattr(self, name)
             if value is not None and (type(value) is not int or value < least):
@@ -65,7 +75,7 @@ class Experiment:
     @property
     def settings(self) -> dict[str, Any]:
         """What a record depends on besides its instance, heuristic, start, precision and code."""
-        names = ("strategy", "seed", "repeats", "timeout", "time_limit")
+        names = ("construction", "strategy", "seed", "repeats", "timeout", "time_limit")
         settings = {name: getattr(self, name) for name in names}
         if self.count_work:
             settings["count_work"] = True
@@ -93,19 +103,27 @@ def find_config(config: Path) -> Path:
 def configure(config: Path | None, options: dict[str, Any]) -> tuple[Experiment, dict[str, Any]]:
     """The experiment and its table's keys, from a config and the command line's options.
 
-    Options override the config, but a user's own heuristics join a shipped table, and programs join
-    any.
+    Options override the config, but a user's own heuristics join a shipped table, and programs and
+    neighbourhoods join any.
     """
     experiment, presentation = read_config(find_config(config)) if config else (Experiment(), {})
     given = {name: value for name, value in options.items() if _is_given(value)}
     given["programs"] = _join_programs(experiment.programs, given.get("programs", ()))
+    added = given.get("neighbourhoods", ())
+    kept = [each for each in experiment.neighbourhoods if _family(each) not in map(_family, added)]
+    given["neighbourhoods"] = (*kept, *added)
     if terms := split_lists(given.get("heuristics", ())):
-        are_own = _are_users_own(terms, given["programs"])
+        families = list(map(_family, given["neighbourhoods"]))
+        are_own = _are_users_own(terms, given["programs"], families)
         is_shipped = config is not None and not is_file(str(config))
         if is_shipped and are_own:
             given["heuristics"] = (*experiment.heuristics, *terms)
         else:
             presentation.pop("table", None)
+    else:
+        inherited = set(map(_family, experiment.neighbourhoods))
+        new = [family for family in map(_family, added) if family not in inherited]
+        given["heuristics"] = (*experiment.heuristics, *adaptations_of(new))
     return replace(experiment, **given), presentation
 
 
@@ -121,16 +139,28 @@ def _join_programs(inherited: Sequence[str], given: Sequence[str]) -> tuple[str,
     return (*by_name.values(), *given)
 
 
-def _are_users_own(terms: Sequence[str], programs: Sequence[str]) -> bool:
+def _are_users_own(terms: Sequence[str], programs: Sequence[str], families: Sequence[str]) -> bool:
     """Whether all the terms stand for code from outside. It raises for a peer that is absent."""
     defined = set(map(_program_name, programs))
     terms = [rest for _, rest in map(split_column_name, terms)]
     others = [term for term in terms if without_parameters(term) not in defined]
-    contenders = [contender for term in others for contender in contenders_of(term)]
+    contenders = [contender for term in others for contender in contenders_of(term, families)]
     for contender in contenders:
         if isinstance(contender, AbsentPeer):
             raise GtspError(contender.reason)
-    return all(contender.foreign_code for contender in contenders)
+    return all(
+        each.foreign_code or (isinstance(each, Chain) and each.families) for each in contenders
+    )
+
+
+def _family(definition: str) -> str:
+    name, _ = split_neighbourhood(definition)
+    return name
+
+
+def _neighbourhood_beside(folder: Path, definition: str) -> str:
+    name, function = split_neighbourhood(definition)
+    return f"{name}={link_beside(folder, function)}"
 
 
 def _program_name(definition: str) -> str:
@@ -179,12 +209,14 @@ def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
         config = _keys_of(path)
         config.pop("build", None)
         presentation = {key: config.pop(key) for key in _REPORT_KEYS if key in config}
-        if isinstance(programs := config.get("programs"), dict):
-            config["programs"] = [f"{name}={_text(name, text)}" for name, text in programs.items()]
+        for key in ("programs", "neighbourhoods"):
+            if isinstance(table := config.get(key), dict):
+                config[key] = [f"{name}={_text(name, text)}" for name, text in table.items()]
         lists = {
             "heuristics": term_beside,
             "instances": _file_beside,
             "programs": definition_beside,
+            "neighbourhoods": _neighbourhood_beside,
         }
         for key, beside in lists.items():
             terms = config.get(key, [])
@@ -193,6 +225,8 @@ def read_config(path: Path) -> tuple[Experiment, dict[str, Any]]:
             if not isinstance(terms, list) or not all(isinstance(term, str) for term in terms):
                 raise GtspError(f"{key} must be a list of strings.")
             config[key] = tuple(beside(path.parent, term) for term in terms)
+        if not config["heuristics"]:
+            config["heuristics"] = adaptations_of(map(_family, config["neighbourhoods"]))
         if "best_known" in config:
             config["best_known"] = str(path.parent / _text("best_known", config["best_known"]))
         return Experiment(**config), presentation

@@ -61,9 +61,10 @@ class PaperTables:
             plan = make_plan(experiment, loader, tolerant=True)
             self._tables.append(PaperTable(name, presentation, plan))
         self.missing = [error for table in self._tables for error in table.plan.missing]
-        runs: dict[Key, PlannedRun] = {}
+        runs: dict[tuple[Key, str], PlannedRun] = {}
         for run in (run for table in self._tables for run in table.plan.runs):
-            runs[run.blank.key] = max(runs.get(run.blank.key, run), run, key=_thoroughness)
+            key = _identity(run.blank)
+            runs[key] = max(runs.get(key, run), run, key=_thoroughness)
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
         self._own_rows = make_plan(_OWN_ROWS, loader, tolerant=True)
         self._rounds = [
@@ -78,13 +79,19 @@ class PaperTables:
             yield from carry_out(Plan([], [], runs, []))
 
     def split(self, records: Sequence[Record]) -> Reproduction:
-        by_key = {record.key: record for record in records[: len(self._runs)]}
+        by_key = {_identity(record): record for record in records[: len(self._runs)]}
         tables = [
-            table._replace(records=[run.placed(by_key[run.blank.key]) for run in table.plan.runs])
+            table._replace(
+                records=[run.placed(by_key[_identity(run.blank)]) for run in table.plan.runs]
+            )
             for table in self._tables
         ]
         lacking = [entry.name for error in self._own_rows.missing for entry in error.entries]
         return Reproduction(tables, records[len(self._runs) :], lacking)
+
+
+def _identity(record: Record) -> tuple[Key, str]:
+    return record.key, record.construction
 
 
 def _thoroughness(run: PlannedRun) -> tuple[bool, bool]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender
+from gtsp_bench.bench.contenders.neighbourhoods import by_size, neighbourhoods_of
 from gtsp_bench.bench.contenders.plugins.loading import Plugin
 from gtsp_bench.bench.contenders.programs.peers import AbsentPeer, NotInstalledError
 from gtsp_bench.bench.contenders.resolution import resolve_all
@@ -28,7 +29,7 @@ from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.result import error_pct, warn_of_missing_edges
-from gtsp_bench.search.heuristics.names import NotApplicableError
+from gtsp_bench.search.heuristics.names import NotApplicableError, Start
 
 
 class PlannedRun(NamedTuple):
@@ -103,15 +104,18 @@ def make_plan(
     tolerant: bool = False,
     functions: Sequence[Plugin] = (),
     instances: Sequence[Instance] = (),
+    neighbourhoods: Mapping[str, Plugin] | None = None,
 ) -> Plan:
     """List an experiment's runs. Unless `tolerant`, an instance asked for by name must be there.
 
-    A caller in Python may add `functions` and `instances` as objects.
+    A caller in Python may add `functions`, `instances` and `neighbourhoods` as objects.
     """
-    heuristics = resolve_all(experiment.heuristics, experiment.programs, functions)
+    listers = {**neighbourhoods_of(experiment.neighbourhoods), **(neighbourhoods or {})}
+    heuristics = resolve_all(experiment.heuristics, experiment.programs, functions, listers)
     _warn_of_limits_and_absences(heuristics, experiment)
     rows, missing = load_rows(experiment, loader, tolerant, instances)
     inputs = {heuristic.name: input_files(heuristic.data_files) for heuristic in heuristics}
+    sized = by_size(heuristics, {row.instance.m for row in rows if not isinstance(row, str)})
     fingerprints: dict[str, str] = {}
     runs: list[PlannedRun] = []
     for row in rows:
@@ -123,7 +127,9 @@ def make_plan(
         if fingerprints.get(name) != fingerprint:
             if name in fingerprints:  # A namesake with other data.
                 name += f" ({fingerprint[:6]})"
-            runs += _runs_on(row, name, len(fingerprints), heuristics, experiment, inputs)
+            runs += _runs_on(
+                row, name, len(fingerprints), sized[row.instance.m], experiment, inputs
+            )
             fingerprints[name] = fingerprint
     return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
 
@@ -204,9 +210,8 @@ def _runs_on(
         for start, (vertex, seed) in enumerate(
             starts[: experiment.most_starts.get(heuristic.name)]
         ):
-            conditions = Conditions(
-                vertex, seed, experiment.strategy, seconds, experiment.count_work
-            )
+            first_tour = Start(experiment.construction, vertex, seed)
+            conditions = Conditions(first_tour, experiment.strategy, seconds, experiment.count_work)
             task = Task(
                 instance, heuristic, conditions, experiment.repeats, experiment.timeout, blank.code
             )

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import pandas
 
+from gtsp_bench.bench.contenders.neighbourhoods import neighbourhoods_of
 from gtsp_bench.bench.contenders.plugins.loading import Plugin
 from gtsp_bench.bench.contenders.plugins.pickled import PickledFunction
 from gtsp_bench.bench.executors import choose_executor
@@ -24,6 +25,8 @@ from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.search.heuristics.names import adaptations_of
+from gtsp_bench.search.listing.moves import MoveFunction
 
 HeuristicOrName = str | Callable[..., Any]
 InstanceOrName = str | os.PathLike[str] | Instance
@@ -46,6 +49,8 @@ def benchmark(
     strategy: Literal["first", "best"] = "first",
     precision: Literal["double", "single"] = "double",
     jobs: int = 1,
+    construction: Literal["nearest", "nearest-all", "random"] = "nearest",
+    neighbourhoods: Mapping[str, MoveFunction | str] | None = None,
 ) -> pandas.DataFrame:
     """Run heuristics on instances, as `gtsp-bench run` does. Its worker is kept for the next call.
 
@@ -65,6 +70,9 @@ def benchmark(
         strategy: Whether the paper's searches make the first improving move, or the best one.
         precision: With "single", EUC_2D weights are rounded as in the paper's code.
         jobs: The number of processes to run in.
+        construction: The tour that every heuristic starts from, as for --construction.
+        neighbourhoods: Functions that list moves, or "file.py:function", by name. If `heuristics`
+            is empty, each gets the paper's five adaptations.
 
     Returns:
         A row for each run, as from `load_records`. A run that fails also gives a warning.
@@ -80,9 +88,11 @@ def benchmark(
     if redo and out is None:
         raise GtspError("redo replaces stored records, so it needs out.")
     terms, functions = _terms_and_functions(heuristics)
+    listers = _listers(neighbourhoods or {})
     names, objects = _names_and_objects(instances)
     experiment = Experiment(
-        heuristics=terms,
+        heuristics=terms or adaptations_of(listers),
+        construction=construction,
         programs=tuple(f"{name}={command}" for name, command in (programs or {}).items()),
         instances=names,
         best_known=None if best_known is None else os.fspath(best_known),
@@ -95,7 +105,9 @@ def benchmark(
         precision=precision,
     )
     loader = _loader(Path.cwd(), frozenset(os.environ.items()))
-    plan = make_plan(experiment, loader, functions=functions, instances=objects)
+    plan = make_plan(
+        experiment, loader, functions=functions, instances=objects, neighbourhoods=listers
+    )
     if plan.missing:
         warn(str(MissingInstanceError.merged(plan.missing)))
     folder = None if out is None else Folder(Path(out))
@@ -148,6 +160,18 @@ def _terms_and_functions(heuristics: Any) -> tuple[tuple[str, ...], list[Plugin]
             raise GtspError(f"A heuristic is a name or a function, not {heuristic!r}.")
         terms.append(term)
     return tuple(terms), list(functions.values())
+
+
+def _listers(neighbourhoods: Any) -> dict[str, Plugin]:
+    if not isinstance(neighbourhoods, Mapping):
+        raise GtspError(f'neighbourhoods must be like {{"Or": or_opt}}, not {neighbourhoods!r}.')
+    listers = {}
+    for name, function in neighbourhoods.items():
+        if callable(function):
+            listers[name] = Plugin(name, name, pickled=PickledFunction.of(name, function))
+        else:
+            listers |= neighbourhoods_of([f"{name}={function}"])
+    return listers
 
 
 def _names_and_objects(instances: Any) -> tuple[tuple[str, ...], list[Instance]]:

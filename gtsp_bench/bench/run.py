@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from gtsp_bench.bench.contenders.terms import columns_called
 from gtsp_bench.bench.executors import Executor, serially
 from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.storage.folder import Folder
@@ -14,6 +13,7 @@ from gtsp_bench.bench.storage.records import FAILED, OK, Record, heuristics_of
 from gtsp_bench.bench.storage.reuse import reusable
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.terms import columns_called
 
 
 def carry_out(

@@ -65,6 +65,20 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     "{initial} and {time_limit}.",
 )
 @click.option(
+    "--neighbourhood",
+    "neighbourhoods",
+    multiple=True,
+    metavar="NAME=FILE:FUNCTION",
+    help="A function that lists a TSP neighbourhood. Or=mine.py:or_opt makes the heuristics Or_B, "
+    "Or_G and so on; without --heuristic, the paper's five adaptations are run.",
+)
+@click.option(
+    "--construction",
+    type=click.Choice(["nearest", "nearest-all", "random"]),
+    help="The start: the paper's nearest neighbour, the best from every vertex, or a random tour. "
+    "[default: nearest]",
+)
+@click.option(
     "--instances",
     multiple=True,
     metavar="WHICH",
@@ -150,9 +164,9 @@ def run(
     it takes a time limit. A program reads a GTSPLIB file, and writes a tour counted from 1 to
     {output} or standard output; each line "tour: 3 1 7" is timed as it arrives.
 
-    A config is a TOML file with the lists `heuristics` and `instances`, a table `programs`, a
-    command `build` that makes those, and any of strategy, starts, seed, repeats, timeout,
-    time_limit, best_known, clusters and precision.
+    A config is a TOML file with the lists `heuristics` and `instances`, the tables `neighbourhoods`
+    and `programs`, a command `build` that makes the programs, and any of construction, strategy,
+    starts, seed, repeats, timeout, time_limit, best_known, clusters and precision.
     """
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import build_programs, configure, find_config

@@ -115,6 +115,15 @@ def smallest_size(graph: Graph) -> int:
     return int(np.diff(graph.starts).min())
 
 
+def lightest_link(graph: Graph) -> int:
+    """The least weight between two clusters."""
+    clusters = np.arange(graph.m)
+    table = graph.nearest[0, : graph.m, : graph.m]
+    most = table[0, -1]
+    blocks = ((table[rows], clusters[rows, None] != clusters) for rows in row_blocks(graph.m))
+    return int(min(block.min(where=is_link, initial=most) for block, is_link in blocks))
+
+
 def cycle_weight(graph: Graph, vertices: np.ndarray) -> int:
     return int(graph.weights[0, vertices, np.roll(vertices, -1)].sum(dtype=np.int64))
 

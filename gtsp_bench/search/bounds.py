@@ -87,24 +87,26 @@ def lower_bound(graph: Graph, bounds: Bounds, move: Move) -> int:
 
 
 class Scan(NamedTuple):
-    """Candidates that differ only in one more cut edge, from position p to p + 1."""
+    """Candidates that differ only in a position p, from which on they cut the tour once more."""
 
     base: int
     to_tail: np.ndarray  # The link that p gains, by key.
-    to_head: np.ndarray  # The link that p + 1 gains.
+    to_head: np.ndarray  # The link that p + gap gains.
     cut: np.ndarray  # By position.
+    gap: int  # It is 1 if just the edge from p is cut.
 
 
 @inlined
 def _varying_part(bounds: Bounds, scan: Scan, position: int) -> int:
     gained = item(scan.to_tail, item(bounds.keys, position))
-    return gained + item(scan.to_head, item(bounds.keys, position + 1)) + item(scan.cut, position)
+    gained += item(scan.to_head, item(bounds.keys, position + scan.gap))
+    return gained + item(scan.cut, position)
 
 
 @inlined
-def excess(bounds: Bounds, scan: Scan, position: int, limit: int) -> int:
-    """A candidate's bound minus the limit. If that is below 0, the candidate is promising."""
-    return _varying_part(bounds, scan, position) - (limit - scan.base)
+def is_promising(bounds: Bounds, scan: Scan, position: int, limit: int) -> bool:
+    """Whether a candidate's bound is below the limit."""
+    return _varying_part(bounds, scan, position) < limit - scan.base
 
 
 @inlined

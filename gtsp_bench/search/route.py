@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtsp_bench.kernels.graph import Graph, integers
 from gtsp_bench.kernels.jit import inlined, kernel
@@ -59,6 +60,11 @@ def rotate_to_smallest(graph: Graph, route: Route) -> None:
 Piece = tuple[int, int]
 NO_PIECE = (0, 0)
 
+# A move's ends are the positions at its cut edges. These are their bits in a set of them.
+BEFORE, AFTER, FIRST_OF_1, LAST_OF_1, FIRST_OF_2, LAST_OF_2, FIRST_OF_3, LAST_OF_3 = (
+    1 << end for end in range(8)
+)
+
 
 class Move(NamedTuple):
     """The positions between `before` and `after`, put back as up to three pieces.
@@ -74,15 +80,29 @@ class Move(NamedTuple):
     after: int
     piece_count: int
     pieces: tuple[Piece, Piece, Piece]
-    reselected: tuple[int, int, int, int, int, int]  # What a Local adaptation frees; may repeat.
+    reselected: int  # The ends that a Local adaptation frees.
     side: int  # On side 1, the rearranged tour is then travelled backwards.
 
 
 @inlined
 def no_move() -> Move:
     pieces = (NO_PIECE, NO_PIECE, NO_PIECE)
-    nothing = (0, 0, 0, 0, 0, 0)
-    return Move(before=0, after=1, piece_count=0, pieces=pieces, reselected=nothing, side=0)
+    return Move(before=0, after=1, piece_count=0, pieces=pieces, reselected=0, side=0)
+
+
+@inlined
+def every_end(piece_count: int) -> int:
+    return (FIRST_OF_1 << 2 * piece_count) - 1
+
+
+@inlined
+def end_of(move: Move, ends: int) -> int:
+    """The position of the lowest end in a set of them."""
+    if ends & (BEFORE | AFTER):
+        return move.before if ends & BEFORE else move.after
+    index = trailing_zeros(ends) - 2
+    first, last = move.pieces[index >> 1]
+    return last if index & 1 else first
 
 
 @inlined

@@ -9,7 +9,6 @@ from support import as_json, random_file, random_points, refusal, succeed
 import gtsp_bench
 from gtsp_bench import stopwatch
 from gtsp_bench.bench.contenders.plugins.budget import for_plugins
-from gtsp_bench.bench.contenders.terms import grid_of, with_parameters
 from gtsp_bench.bench.contenders.time_limits import parse_time_limit, seconds_for
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.solver.choice import METHODS
@@ -17,6 +16,7 @@ from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Budget, Request
 from gtsp_bench.solver.stopping import run_method
 from gtsp_bench.solver.trace import Improvement, thinned
+from gtsp_bench.terms import grid_of, with_parameters
 
 PLUGINS = """
 import time, gtsp_bench, numba

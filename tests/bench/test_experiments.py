@@ -352,11 +352,14 @@ def test_a_program_and_a_budget_travel_to_dask_s_workers(base, dask_cluster):
         "def f(i, start, rng, budget, k): budget.report(start[k:] + start[:k])"
     )
     arguments = [*base, "--program", "echo=./echo.sh {instance} {initial}", "--time-limit", "m"]
-    arguments += ["--heuristic", "timed.py:f[k=[1,2]]"]
+    arguments += ["--heuristic", "timed.py:f[k=[1,2]],ils(Near_B)[rounds=3]"]
+    Path("near.py").write_text("def f(m, x): yield ((x + 2, x + 1),)")
+    arguments += ["--neighbourhood", "Near=near.py:f"]
     serial = as_json(*arguments)
     process = launch(*arguments, "--scheduler", address)
     assert any("has no workers" in line for line in process.stderr)
     Path("echo.sh").unlink()
+    Path("near.py").unlink()
     cluster.add_worker()
     records = json.loads(process.communicate(timeout=180)[0])
     assert tours(records) == tours(serial)

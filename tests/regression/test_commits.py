@@ -236,6 +236,19 @@ def test_a_program_that_git_lacks_is_never_compared_with_itself(users_repository
         assert "give the config a `build` command" in refusal(*GATE, "--against", "HEAD")
 
 
+@pytest.mark.slow
+def test_a_neighbourhood_that_has_lost_moves_fails():
+    git("init", "--quiet")
+    turn = "def f(m, x): return [((y, x + 1),) for y in range(x + 2, m)]"
+    config = (
+        f'heuristics = ["T_B"]\ninstances = ["{random_file(300)}"]\nneighbourhoods.T = "t.py:f"'
+    )
+    commit({"a.toml": config, "t.py": turn})
+    write({"t.py": turn.replace("x + 2, m", "x + 2, x + 3")})
+    result = invoke("regress", "--config", "a.toml", "--counts-only")
+    assert (result.exit_code, "cost rose" in result.stdout) == (1, True)
+
+
 def test_a_config_needs_code_of_its_repository_and_a_build_that_works():
     git("init", "--quiet")
     config = f'heuristics = ["2o_B"]\ninstances = ["{random_file(20)}"]\n'

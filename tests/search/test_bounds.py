@@ -54,6 +54,11 @@ def moved(tour, move):
     return result[::-1] if move.side else result
 
 
+def freed(move):
+    ends = [move.before, move.after, *itertools.chain(*move.pieces)]
+    return [position for bit, position in enumerate(ends) if move.reselected >> bit & 1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["Ins_B", "Ins_L_full", "Ins_G", "Ins_G_fast"])
 @given(instances(least_m=3, most_m=9), st.integers(0, 1000))
@@ -67,7 +72,7 @@ def test_costs_are_exact_and_bounds_are_below_them(name, instance, seed):
     for move, removed, place in candidates[:25]:
         bind(probe, graph, route, adaptation, start, move, found)(removed, place)
         tour = original[route.vertices[:-1]].tolist()
-        free = {"B": (), "L": {tour[p % graph.m] for p in move.reselected}, "G": tour}[name[4]]
+        free = {"B": (), "L": {tour[p % graph.m] for p in freed(move)}, "G": tour}[name[4]]
         cost, bound = found
         assert bound <= cost == reselected_cost(instance, weights, moved(tour, move), free)
 

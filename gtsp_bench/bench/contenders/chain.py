@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,13 @@ import numpy as np
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.contenders.plugins.budget import RunClock, TimeBudget, for_plugins
 from gtsp_bench.bench.contenders.plugins.loading import Plugin, describe
+from gtsp_bench.bench.isolation.carried import digest_of
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.result import Result
 from gtsp_bench.search.heuristics.names import Stage
+from gtsp_bench.search.listing.move_table import MoveTable
 
 Step = Stage | Plugin
 LoadedStep = Callable[[np.random.Generator, RunClock, list[int]], list[int]]
@@ -28,6 +30,7 @@ class Chain(Contender):
 
     steps: tuple[Step, ...]
     strategy: str | None = None  # It overrides the experiment's.
+    neighbourhoods: Mapping[str, Plugin] = field(default_factory=dict, kw_only=True)  # Once vetted.
 
     @property
     def stages(self) -> list[Stage]:
@@ -36,6 +39,11 @@ class Chain(Contender):
     @property
     def plugins(self) -> list[Plugin]:
         return [step for step in self.steps if isinstance(step, Plugin)]
+
+    @property
+    def families(self) -> list[str]:
+        """The names of the user's neighbourhoods that it searches."""
+        return list(dict.fromkeys(stage.family for stage in self.stages if stage.family))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -51,20 +59,39 @@ class Chain(Contender):
 
     @property
     def foreign_code(self) -> dict[str, str]:
-        return {plugin.home: plugin.digest for plugin in self.plugins}
+        code = {plugin.home: plugin.digest for plugin in self.plugins}
+        for family, function in self.neighbourhoods.items():
+            code[family] = digest_of(function.name.encode(), function.digest.encode())
+        return code
+
+    @property
+    def is_isolated(self) -> bool:
+        return bool(self.plugins)
 
     @property
     def named_paths(self) -> list[Path]:
-        return [plugin.file.path for plugin in self.plugins if plugin.file]
+        functions = [*self.plugins, *self.neighbourhoods.values()]
+        return [function.file.path for function in functions if function.file]
 
     def is_steepest(self, conditions: Conditions) -> bool:
         return (self.strategy or conditions.strategy) == "best"
 
-    def vetted(self, plugins: Mapping[tuple[str, str], Plugin]) -> "Chain":
+    def vetted(
+        self, plugins: Mapping[tuple[str, str], Plugin], neighbourhoods: Mapping[str, Plugin]
+    ) -> "Chain":
         steps = list(self.steps)
         for index, step in enumerate(steps):
             if isinstance(step, Plugin):
                 steps[index] = plugins[step.home, step.name]
+        searched = {family: neighbourhoods[family] for family in self.families}
+        return replace(self, steps=tuple(steps), neighbourhoods=searched)
+
+    def with_moves(self, tables: Mapping[str, MoveTable]) -> "Chain":
+        """The chain for one m, given each neighbourhood's table for it."""
+        steps = list(self.steps)
+        for index, step in enumerate(steps):
+            if isinstance(step, Stage) and step.family:
+                steps[index] = replace(step, moves=tables[step.family])
         return replace(self, steps=tuple(steps))
 
     def require_applicable(self, instance: Instance) -> None:
@@ -78,9 +105,7 @@ class Chain(Contender):
 
         steepest = self.is_steepest(conditions)
         if not self.plugins:
-            only = Runner(
-                instance, self.stages, steepest, conditions.first_vertex, clock=time.thread_time
-            )
+            only = Runner(instance, self.stages, steepest, conditions.start, clock=time.thread_time)
             left_out = None if only.times_start else conditions.starting_tour(instance).seconds
             work = {}
             if conditions.counts_work and all(stage.has_counted_work for stage in self.stages):
@@ -88,7 +113,7 @@ class Chain(Contender):
                     instance,
                     self.stages,
                     steepest,
-                    conditions.first_vertex,
+                    conditions.start,
                     counts_relaxations=True,
                 )
                 counter.run()

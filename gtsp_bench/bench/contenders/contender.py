@@ -12,7 +12,7 @@ from gtsp_bench.files import is_file
 from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest
-from gtsp_bench.search.heuristics.names import Stage
+from gtsp_bench.search.heuristics.names import PAPERS_START, Stage, Start
 from gtsp_bench.solver.trace import Trace
 from gtsp_bench.stopwatch import Clock
 
@@ -56,18 +56,21 @@ class StartingTour(NamedTuple):
 class Conditions(NamedTuple):
     """What all contenders get alike from one start of an experiment."""
 
-    first_vertex: int | None = None  # Nearest neighbour begins here, or else where the paper does.
-    seed: int = 0
+    start: Start = PAPERS_START
     strategy: str = "first"
     time_limit: float | None = None
     counts_work: bool = False
 
+    @property
+    def seed(self) -> int:
+        return self.start.seed
+
     def starting_tour(self, instance: Instance) -> StartingTour:
         from gtsp_bench.search.heuristics.runner import Runner
 
-        runner = Runner(without_precedence(instance), [Stage("NN")], first_vertex=self.first_vertex)
+        runner = Runner(without_precedence(instance), [Stage("NN")], start=self.start)
         tour = in_allowed_order(instance, runner.run())
-        return StartingTour(tour, min(runner.time(1, time.perf_counter) for _ in range(3)))
+        return StartingTour(tour, min(runner.seconds, runner.time(1, time.perf_counter)))
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,13 @@ class Contender(ABC):
 
     @property
     def foreign_code(self) -> dict[str, str]:
-        """A digest of each piece of code from outside. With any, it gets a process of its own."""
+        """A digest of each piece of code from outside."""
         return {}
+
+    @property
+    def is_isolated(self) -> bool:
+        """Whether its runs call code from outside, and so get a process of their own."""
+        return bool(self.foreign_code)
 
     @property
     def named_paths(self) -> list[Path]:

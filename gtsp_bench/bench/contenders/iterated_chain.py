@@ -11,9 +11,8 @@ from gtsp_bench.bench.contenders.chain import Chain, LoadedStep, load_step
 from gtsp_bench.bench.contenders.contender import Conditions, Prepared, TimedTour
 from gtsp_bench.bench.contenders.plugins.budget import RunClock, for_plugins
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
-from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.search.heuristics.iterated import DEFAULT_ROUNDS, iterate
+from gtsp_bench.search.heuristics.iterated import run_rounds
 from gtsp_bench.search.heuristics.names import require_no_precedence
 
 
@@ -22,10 +21,6 @@ class IteratedChain(Chain):
     """An iterated local search, which ends after its rounds or at the time limit."""
 
     rounds: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.rounds is not None and (type(self.rounds) is not int or self.rounds < 0):
-            raise GtspError(f"{self.name}: rounds must be a whole number from 0 up.")
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -50,7 +45,6 @@ class IteratedChain(Chain):
             instance = for_plugins(instance)
         start = conditions.starting_tour(instance)
         steepest = self.is_steepest(conditions)
-        most = DEFAULT_ROUNDS if self.rounds is None and not conditions.time_limit else self.rounds
         steps = [load_step(step, instance, steepest) for step in self.steps if self.plugins]
         runner = None if self.plugins else Runner(instance, self.stages, steepest)
         if runner:
@@ -66,13 +60,13 @@ class IteratedChain(Chain):
             else:
                 descend = partial(_descend_by_steps, instance, steps, rng, clock)
                 cycle = np.resize(start.tour, instance.m + 1)
+
+            def offer(better: np.ndarray) -> None:
+                clock.offer(runner.tour_of(better) if runner else better[:-1])
+
+            has_expired = clock.has_expired if conditions.time_limit else None
             with clock.stopwatch.running():
-                for rounds, better in enumerate(iterate(descend, cycle, rng)):
-                    if better is not None:
-                        tour = runner.tour_of(better) if runner else better[:-1]
-                        clock.offer(tour)
-                    if rounds == most or clock.has_expired():
-                        break
+                rounds = run_rounds(descend, cycle, rng, self.rounds, has_expired, offer)
             best = clock.incumbents.best
             trace = clock.incumbents.trace
             return TimedTour(best, clock.stopwatch.seconds, {"rounds": rounds}, trace)

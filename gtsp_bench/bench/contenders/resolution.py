@@ -1,8 +1,7 @@
 """From a name on the command line or in a config to the contenders that it stands for."""
 
 import itertools
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,23 +10,28 @@ from gtsp_bench.bench.contenders.contender import Contender
 from gtsp_bench.bench.contenders.iterated_chain import IteratedChain
 from gtsp_bench.bench.contenders.plugins import loading
 from gtsp_bench.bench.contenders.plugins.loading import Plugin
-from gtsp_bench.bench.contenders.plugins.vetting import vet
+from gtsp_bench.bench.contenders.plugins.vetting import vet, with_digest
 from gtsp_bench.bench.contenders.programs.peers import PEERS, peers_of
 from gtsp_bench.bench.contenders.programs.program import programs_of, split_definition
 from gtsp_bench.bench.contenders.solver import SolverContender
-from gtsp_bench.bench.contenders.terms import (
+from gtsp_bench.brackets import split_lists, split_outside_brackets
+from gtsp_bench.errors import GtspError
+from gtsp_bench.files import is_file
+from gtsp_bench.search.heuristics.names import (
+    parse_stage,
+    require_free_names,
+    rounds_in,
+    split_strategy,
+)
+from gtsp_bench.terms import (
+    as_call,
     grid_of,
     split_column_name,
     with_parameters,
     without_parameters,
 )
-from gtsp_bench.brackets import masked, split_lists, split_outside_brackets
-from gtsp_bench.errors import GtspError
-from gtsp_bench.files import is_file
-from gtsp_bench.search.heuristics.names import STRATEGIES, parse_stage
 
 SOLVER = "solve"
-_CALL = re.compile(r"(ils|pairs|triples)\( *\)", re.IGNORECASE)
 _LINKS = {"pairs": 2, "triples": 3}
 
 
@@ -44,6 +48,7 @@ def descriptions() -> dict[str, str]:
         "ils(A+B)": "Iterated local search around a chain, for --time-limit or 1000 rounds",
         "A@best": "A with best improvement, whatever --strategy says; likewise A@first",
         "file.py:function": "Your own heuristic",
+        "Or_G": "An adaptation of your own --neighbourhood Or=file.py:function",
         "NAME=A": "A, with NAME as its column's name",
         "A[k=[1,2]]": "A with its parameter k at 1, and again at 2",
     }
@@ -67,47 +72,40 @@ def file_part(link: str) -> str:
     return function.rpartition(":")[0] if ".py:" in function else ""
 
 
-def _as_call(term: str) -> tuple[str, list[str]] | None:
-    """The function and the arguments of a term such as pairs(A,B)."""
-    call = without_parameters(term)
-    if not (match := _CALL.fullmatch(masked(call))):
-        return None
-    arguments = split_outside_brackets(call[match.end(1) + 1 : -1], ",")
-    return match[1].lower(), [argument.strip() for argument in arguments]
-
-
 def term_beside(folder: Path, term: str) -> str:
     """A config's term, with the paths of its plugins counted from the config's folder."""
     column, rest = split_column_name(term)
     if column:
         return f"{column}={term_beside(folder, rest)}"
-    if call := _as_call(term):
+    if call := as_call(term):
         function, arguments = call
         inner = ",".join(term_beside(folder, argument) for argument in arguments)
         return f"{function}({inner}){term.removeprefix(without_parameters(term))}"
     links = split_chain(term, folder)
-    return "+".join(_link_beside(folder, link) for link in links)
+    return "+".join(link_beside(folder, link) for link in links)
 
 
-def _link_beside(folder: Path, link: str) -> str:
+def link_beside(folder: Path, link: str) -> str:
     is_plugin = is_file(str(folder / file_part(link)))
     return str(folder / link) if is_plugin else link
 
 
-def _called(term: str, function: str, arguments: list[str]) -> list[Contender]:
-    chains = [contender for argument in arguments for contender in contenders_of(argument)]
+def _iterated(chain: Chain, rounds: int | None) -> IteratedChain:
+    name = with_parameters(f"ils({chain.name})", {} if rounds is None else {"rounds": rounds})
+    return IteratedChain(name, chain.steps, chain.strategy, rounds)
+
+
+def _called(
+    term: str, function: str, arguments: list[str], families: Collection[str]
+) -> list[Contender]:
+    chains = [each for argument in arguments for each in contenders_of(argument, families)]
     plain = [chain for chain in chains if type(chain) is Chain]
     if len(plain) < len(chains):
         raise GtspError(f"{term}: {function} takes only the paper's heuristics and your functions.")
-    grid = grid_of(term)
-    known = {"rounds"} if function == "ils" else set()
-    if set(grid[0]) - known:
-        raise GtspError(f"{term}: only ils has a parameter, which is rounds.")
     if function == "ils":
-        return [
-            IteratedChain(with_parameters(f"ils({c.name})", each), c.steps, c.strategy, **each)
-            for c, each in itertools.product(plain, grid)
-        ]
+        return [_iterated(*each) for each in itertools.product(plain, rounds_in(term))]
+    if term != without_parameters(term):
+        raise GtspError(f"{term}: only ils has a parameter, which is rounds.")
     if len(plain) < _LINKS[function] or any(chain.strategy for chain in plain):
         raise GtspError(f"{term}: {function} needs {_LINKS[function]} or more names, without an @.")
     return [
@@ -116,31 +114,25 @@ def _called(term: str, function: str, arguments: list[str]) -> list[Contender]:
     ]
 
 
-def contenders_of(term: str) -> list[Contender]:
+def contenders_of(term: str, families: Collection[str] = ()) -> list[Contender]:
     """The contenders of one name: several if it has a grid. No plugin is loaded yet."""
-    if call := _as_call(term):
-        return _called(term, *call)
+    if call := as_call(term):
+        return _called(term, *call, families)
     name = without_parameters(term).lower()
     if name == SOLVER:
         return [SolverContender(with_parameters(SOLVER, each), each) for each in grid_of(term)]
     if name in PEERS and name not in loading.installed():
         return peers_of(name, grid_of(term))
-    *before, strategy = split_outside_brackets(term, "@")
-    chain = "@".join(before)
-    suffix = f"@{strategy}"
-    if not before or ".py:" in strategy:
-        chain = term
-        suffix = ""
-        strategy = ""
-    if suffix and strategy not in STRATEGIES:
-        raise GtspError(f"{term}: only first or best can follow the @.")
+    chain, strategy = split_strategy(term)
+    suffix = f"@{strategy}" if strategy else ""
+    links = [_steps_of(link, families) for link in split_chain(chain)]
     return [
-        Chain("+".join(step.name for step in steps) + suffix, steps, strategy or None)
-        for steps in itertools.product(*map(_steps_of, split_chain(chain)))
+        Chain("+".join(step.name for step in steps) + suffix, steps, strategy)
+        for steps in itertools.product(*links)
     ]
 
 
-def _steps_of(link: str) -> list[Step]:
+def _steps_of(link: str, families: Collection[str]) -> list[Step]:
     name = without_parameters(link)
     if ".py:" in name:
         plugin = loading.from_file(name)
@@ -148,11 +140,11 @@ def _steps_of(link: str) -> list[Step]:
         raise GtspError(f"Name the function too, as in {name}:improve.")
     else:
         try:
-            stage = parse_stage(name)
+            stage = parse_stage(name, families)
         except GtspError:
             if name in loading.installed():
                 return [Plugin(name, name, parameters=each) for each in grid_of(link)]
-            if name.lower() in (SOLVER, *PEERS) or _as_call(name):
+            if name.lower() in (SOLVER, *PEERS) or as_call(name):
                 raise GtspError(f"{name} stands alone; it takes no chain and no @.") from None
             raise
         if name != link:
@@ -185,12 +177,17 @@ def _as_columns(name: str, contenders: Sequence[Contender]) -> Sequence[Contende
 
 
 def resolve_all(
-    terms: Iterable[str], definitions: Iterable[str] = (), functions: Iterable[Plugin] = ()
+    terms: Iterable[str],
+    definitions: Iterable[str] = (),
+    functions: Iterable[Plugin] = (),
+    neighbourhoods: Mapping[str, Plugin] | None = None,
 ) -> list[Contender]:
     """Each contender once, with its code checked, so that a fault stops the run at once.
 
     A program comes last, unless one of the terms names it.
     """
+    neighbourhoods = neighbourhoods or {}
+    require_free_names(neighbourhoods)
     programs = _programs(definitions)
     by_title = {function.title: function for function in functions}
     columns = []
@@ -210,7 +207,7 @@ def resolve_all(
             own_term, command = programs[name]
             with_values = own_term if term == name else term
             return programs_of(with_values, command)
-        return contenders_of(term)
+        return contenders_of(term, neighbourhoods)
 
     found: dict[str, Contender] = {}
     for column, term in columns:
@@ -224,5 +221,6 @@ def resolve_all(
         raise GtspError("No heuristic is selected. Name one with --heuristic or --program.")
     chains = [each for each in found.values() if isinstance(each, Chain)]
     vetted = vet([plugin for chain in chains for plugin in chain.plugins])
-    found |= {chain.name: chain.vetted(vetted) for chain in chains}
+    listers = {name: with_digest(neighbourhoods[name]) for each in chains for name in each.families}
+    found |= {chain.name: chain.vetted(vetted, listers) for chain in chains}
     return list(found.values())

@@ -10,6 +10,7 @@ from typing import Any
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.result import error_pct
+from gtsp_bench.search.heuristics.names import NEAREST, RANDOM
 
 FORMAT_VERSION = 5
 OK = "ok"
@@ -70,8 +71,14 @@ class Record:
         return self.instance, self.heuristic, self.start
 
     @property
+    def construction(self) -> str:
+        return self.settings.get("construction", NEAREST)
+
+    @property
     def starting_tour(self) -> int:
-        """Which starting tour the run had. There are only n, so later starts repeat them."""
+        """Which starting tour the run had. Nearest neighbour has only n, and one best."""
+        if self.construction != NEAREST:
+            return self.start if self.construction == RANDOM else 0
         return 0 if self.start == 0 or self.n == 1 else 1 + (self.start - 1) % (self.n - 1)
 
     @property
@@ -85,7 +92,7 @@ class Record:
     @property
     def lasting_settings(self) -> dict[str, Any]:
         """The settings that a result depends on. A timeout only decides whether there is one."""
-        settings = {**self.settings, "precision": self.precision}
+        settings = {**self.settings, "precision": self.precision, "construction": self.construction}
         settings.pop("timeout", None)
         return settings
 

@@ -7,7 +7,6 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.bench.contenders.terms import columns_called
 from gtsp_bench.bench.storage.folder import read_records
 from gtsp_bench.bench.storage.manifest import Invocation, Manifest
 from gtsp_bench.bench.storage.merging import merged
@@ -17,6 +16,7 @@ from gtsp_bench.errors import GtspError, first_few, suggestion
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import is_catalogue_term, select
+from gtsp_bench.terms import columns_called
 
 _RANGE = re.compile(r"(\d*)\.\.(\d*)")
 

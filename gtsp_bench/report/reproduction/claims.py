@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from gtsp_bench.bench.storage.records import Record
@@ -17,6 +18,7 @@ from gtsp_bench.report.reproduction.estimates import (
 )
 
 _MEASURES = {"time": time_of, "work": work_of, "cost": cost_of}
+_FROM_ALL = " from all"  # After a name, it stands for that heuristic in the table every_vertex.
 _SIGNIFICANT = 1.2  # A gain in time or work that the paper could call so; its own is 1.5.
 _ABOUT = 1.5  # "About x" is taken as within this factor of x.
 _NEGLIGIBLE = {"cost": 1.01, "work": 1.01, "time": 1.1}
@@ -30,6 +32,7 @@ class Claim(NamedTuple):
         measures: What is compared: time, work or cost.
         on_own_rows: Whether the paper words it as an average over its printed rows.
         smallest: The sizes of the smallest cluster that it is about.
+        is_over_m: Whether the ratio is divided by the instance's m.
     """
 
     text: str
@@ -40,6 +43,7 @@ class Claim(NamedTuple):
     measures: str = "time"
     on_own_rows: bool = False
     smallest: range = range(1, 4)
+    is_over_m: bool = False
 
 
 def _claims() -> Iterator[Claim]:
@@ -74,6 +78,18 @@ def _claims() -> Iterator[Claim]:
     level = _NEGLIGIBLE["cost"]
     for pair in pairs:
         yield Claim("Its tours are about as long", pair, "strategies", 1 / level, level, "cost")
+    text = "Nearest neighbour from every vertex is much slower"
+    yield Claim(text, f"NN{_FROM_ALL} / NN", "one_vertex", _SIGNIFICANT)
+    for name in ("2o_B", "2o_L_co", "2o_G", "Ins_G"):
+        text = "After a local search, it hardly changes the tour's cost"
+        yield Claim(text, f"{name} / {name}{_FROM_ALL}", "one_vertex", 1 / level, level, "cost")
+    for pair in (f"3o_{variant} / 2o_{variant}" for variant in ("B", "G")):
+        yield Claim("3-opt is slow", pair, "three_opt_claims", _SIGNIFICANT)
+        yield Claim("It is not powerful", pair, "three_opt_claims", 1 / level, measures="cost")
+    text = "Global 3-opt is at most m times slower than Global 2-opt"
+    yield Claim(text, "3o_G / 2o_G", "three_opt_claims", most=1, measures=both, is_over_m=True)
+    text = "The lower bound speeds it up much"
+    yield Claim(text, "3o_G_nobound / 3o_G", "three_opt_claims", _SIGNIFICANT, measures=both)
 
 
 class Finding(NamedTuple):
@@ -101,20 +117,24 @@ def judge(
     """Judge each claim on all instances, and on the paper's own rows if it speaks of those."""
 
     def finding(claim: Claim, measure: str, scope: str, ratio: Estimate) -> Finding:
-        taken_as = f"{claim.pair}, {measure}: {_range(claim)}"
+        over_m = " / m" if claim.is_over_m else ""
+        taken_as = f"{claim.pair}{over_m}, {measure}: {_range(claim)}"
         decimals = 3 if measure == "cost" else 2
         measured = _text(ratio, decimals)
         verdict = ratio.verdict(claim.least, claim.most, _NEGLIGIBLE[measure])
         return Finding(claim.text, taken_as, scope, measured, verdict)
 
+    from_all = [replace(r, heuristic=r.heuristic + _FROM_ALL) for r in tables["every_vertex"]]
     for claim in _claims():
         first, second = claim.pair.split(" / ")
         if claim.on_own_rows:
             ratio = ratio_of_averages(rounds, first, second)._replace(lacking=lacking)
             yield finding(claim, "time", "the paper's rows", ratio)
-        records = [r for r in tables[claim.table] if r.smallest_cluster in claim.smallest]
+        records = [
+            r for r in (*tables[claim.table], *from_all) if r.smallest_cluster in claim.smallest
+        ]
         for measure in claim.measures.split():
-            ratio = paired_ratio(records, first, second, _MEASURES[measure])
+            ratio = paired_ratio(records, first, second, _MEASURES[measure], claim.is_over_m)
             found = finding(claim, measure, f"{ratio.observations} instances", ratio)
             if found.verdict != HOLDS and (part := _part_that_holds(claim, measure, records)):
                 verdict = found.verdict.partition(";")[0]

@@ -103,10 +103,13 @@ def _log_ratios(
     return {instance: float(np.mean(each)) for instance, each in logs.items()}
 
 
-def paired_ratio(records: Sequence[Record], first: str, second: str, measure: Measure) -> Estimate:
+def paired_ratio(
+    records: Sequence[Record], first: str, second: str, measure: Measure, is_over_m: bool = False
+) -> Estimate:
     """Each instance gives one ratio: the geometric mean over the starts, which both runs share."""
     logs = _log_ratios(records, first, second, measure)
-    return typical_ratio([math.exp(each) for each in logs.values()], "instances")
+    divisors = {record.instance: record.m if is_over_m else 1 for record in records}
+    return typical_ratio([math.exp(logs[name]) / divisors[name] for name in logs], "instances")
 
 
 def least_m_for(

@@ -18,12 +18,15 @@ from gtsp_bench.bench.storage.records import (
 from gtsp_bench.errors import first_few
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
 from gtsp_bench.report.tables.result_table import DASH, LATE, MISSING
+from gtsp_bench.search.heuristics.names import NEAREST_ALL, RANDOM
 
 _CLOCKS = {
     frozenset([CPU_CLOCK]): "CPU times of one thread",
     frozenset([WALL_CLOCK]): "wall times",
     frozenset([CPU_CLOCK, WALL_CLOCK]): "CPU times of one thread, but wall times under 1 ms",
 }
+_SETTINGS = ("construction", "strategy", "seed", "time_limit", "timeout", "precision")
+_STARTS = {NEAREST_ALL: "the best nearest-neighbour tour from any vertex", RANDOM: "a random tour"}
 _LOW_CPU_SHARE = 0.8
 _NOTABLE_OVERRUN = 0.1  # As a share of the limit,
 _NOTABLE_OVERRUN_S = 0.05  # and in seconds.
@@ -48,7 +51,8 @@ def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
     return [
         *_on_starts(records),
         *_on_gaps(records, instances),
-        *_on_differences(records, ("strategy", "seed", "time_limit", "timeout", "precision")),
+        *_on_differences(records, _SETTINGS),
+        *_on_construction(records),
         *_on_time_limit(records),
         *_on_renamed_searches(records),
         *_on_overruns(records),
@@ -89,7 +93,7 @@ def _on_starts(records: Sequence[Record]) -> Iterator[str]:
     elif by_span and "1" not in by_span:
         yield f"Means of {next(iter(by_span))} starts {intervals}."
     if any(record.start != record.starting_tour for record in records):
-        yield "n vertices give only n starting tours; runs that repeat one count as one."
+        yield "There are fewer starting tours than starts; runs that repeat one count as one."
 
 
 def _on_gaps(records: Sequence[Record], instances: Sequence[str]) -> Iterator[str]:
@@ -103,7 +107,7 @@ def _columns_by_setting(records: Sequence[Record], name: str) -> dict[object, li
     """For each value that a setting has, the heuristics that were run with it."""
     columns = defaultdict(list)
     for heuristic, runs in by_heuristic(records).items():
-        settings = {**runs[-1].settings, "precision": runs[-1].precision}
+        settings = runs[-1].settings | runs[-1].lasting_settings
         columns[settings.get(name)].append(heuristic)
     return columns
 
@@ -114,6 +118,12 @@ def _on_differences(records: Sequence[Record], settings: Sequence[str]) -> Itera
         if len(columns) > 1:
             parts = [f"{value} for {', '.join(names)}" for value, names in columns.items()]
             yield f"The columns differ in {name}: {'; '.join(parts)}."
+
+
+def _on_construction(records: Sequence[Record]) -> Iterator[str]:
+    construction, *others = {record.construction for record in records}
+    if construction in _STARTS and not others:
+        yield f"Each search starts from {_STARTS[construction]}."
 
 
 def _on_time_limit(records: Sequence[Record]) -> Iterator[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtsp_bench.kernels.graph import Graph, integers, side_count, weight, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.lanes import item, put
 from gtsp_bench.kernels.shortest_path import shortest_path, trace
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.basic import Basic, new_basic, update_tables
@@ -21,9 +21,18 @@ from gtsp_bench.search.bounds import (
     removal_from_tour,
 )
 from gtsp_bench.search.cluster_optimization import best_vertices, optimize_clusters
-from gtsp_bench.search.route import Move, Route, apply, new_position, old_position, whole_tour
+from gtsp_bench.search.route import (
+    Move,
+    Route,
+    apply,
+    end_of,
+    new_position,
+    old_position,
+    whole_tour,
+)
 
 _FIXED, _FREE, _DONE = range(3)
+_MOST_FREE = 8  # The ends of four cut edges.
 
 
 @struct
@@ -67,7 +76,7 @@ class Local(NamedTuple):
 def new_local(graph: Graph, route: Route, with_co: bool = False) -> Local:
     basic = new_basic(graph, route, with_co)
     bounds = new_bounds(graph, route)
-    return Local(basic, bounds, integers(graph.m), integers(6), *integers(2, graph.m + 1))
+    return Local(basic, bounds, integers(graph.m), integers(_MOST_FREE), *integers(2, graph.m + 1))
 
 
 @kernel
@@ -93,11 +102,13 @@ def update_with_slack(graph: Graph, route: Route, basic: Basic, bounds: Bounds) 
 
 @inlined
 def _frees_all(graph: Graph, move: Move) -> bool:
-    if graph.m > len(move.reselected):
+    if graph.m > _MOST_FREE:
         return False
     freed = 0
-    for position in move.reselected:
-        freed |= 1 << position % graph.m
+    ends = move.reselected
+    while ends:
+        freed |= 1 << wrap(end_of(move, ends), graph.m)
+        ends &= ends - 1
     return freed == (1 << graph.m) - 1
 
 
@@ -106,15 +117,21 @@ def reselect(graph: Graph, route: Route, local: Local, move: Move, keep: bool) -
     """The paper's L(T, I): what the best vertices save in each run of a move's free clusters."""
     marks = local.marks
     free = local.free
-    for index, position in enumerate(move.reselected):
-        free[index] = new_position(move, position) if position < graph.m else 0
-        marks[item(free, index)] = _FREE
+    count = 0
+    ends = move.reselected
+    while ends:
+        position = new_position(move, wrap(end_of(move, ends), graph.m))
+        put(free, count, position)
+        put(marks, position, _FREE)
+        count += 1
+        ends &= ends - 1
     saving = 0
-    for first in free:
+    for index in range(count):
+        first = item(free, index)
         if item(marks, first) == _FREE and marks[first - 1] == _FIXED:
             saving += _reselect_run(graph, route, local, move, first, keep)
-    for position in free:
-        marks[position] = _FIXED
+    for index in range(count):
+        put(marks, item(free, index), _FIXED)
     return saving
 
 

@@ -18,7 +18,15 @@ from gtsp_bench.search.adaptations.basic import Basic, new_basic
 from gtsp_bench.search.adaptations.local import update_with_slack
 from gtsp_bench.search.bounds import UNBOUNDED, Bounds, lower_bound, new_bounds
 from gtsp_bench.search.cluster_optimization import optimize_clusters
-from gtsp_bench.search.route import Move, Route, apply, new_position, old_position
+from gtsp_bench.search.route import (
+    AFTER,
+    FIRST_OF_1,
+    Move,
+    Route,
+    apply,
+    new_position,
+    old_position,
+)
 
 Window = tuple[int, int, int, int]  # The positions of a path whose middle two are reselected.
 
@@ -116,7 +124,10 @@ def _around_removal(graph: Graph, p: int) -> Window:
 @inlined
 def _moved_and_place(graph: Graph, move: Move) -> tuple[int, int]:
     """An insertion's position, and the one that it is put after."""
-    _, moved, _, _, _, _ = move.reselected
+    first, second, _ = move.pieces
+    moved = 0  # Then the rest of the cycle turns around it.
+    if move.reselected & FIRST_OF_1:
+        moved, _ = first if move.reselected & AFTER else second
     return moved, old_position(move, wrap(new_position(move, moved) - 1, graph.m))
 
 

@@ -1,20 +1,15 @@
 """Iterated local search in its plainest form: a double bridge, a descent, and no step backwards."""
 
-import math
-import time
-from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from gtsp_bench.search.heuristics.runner import Runner
 
 C = TypeVar("C", int, float)
 
 LEAST_CLUSTERS = 4  # For a double bridge.
-DEFAULT_ROUNDS = 1000
 
+_DEFAULT_ROUNDS = 1000
 _DRAWN_AT_ONCE = 256
 
 
@@ -52,21 +47,20 @@ def iterate(
             cost = found_cost
 
 
-def iterated_tour(
-    runner: "Runner",
-    initial: Iterable[int] | None,
+def run_rounds(
+    descend: Callable[[np.ndarray], tuple[np.ndarray, C]],
+    cycle: np.ndarray,
+    rng: np.random.Generator,
     rounds: int | None,
-    seconds: float | None,
-    seed: int,
-) -> list[int]:
-    """The best tour after some rounds or some seconds, whichever end first."""
-    deadline = time.perf_counter() + (seconds or math.inf)
-    if rounds is None and seconds is None:
-        rounds = DEFAULT_ROUNDS
-    best = runner.cycle_of(runner.run(initial))
-    for done, better in enumerate(iterate(runner.improve, best, np.random.default_rng(seed))):
+    has_expired: Callable[[], bool] | None,
+    on_better: Callable[[np.ndarray], None],
+) -> int:
+    """Iterate for some rounds or until a time limit, whichever ends first. Returns the rounds."""
+    if rounds is None and has_expired is None:
+        rounds = _DEFAULT_ROUNDS
+    for done, better in enumerate(iterate(descend, cycle, rng)):
         if better is not None:
-            best = better
-        if done == rounds or time.perf_counter() >= deadline:
+            on_better(better)
+        if done == rounds or (has_expired and has_expired()):
             break
-    return runner.tour_of(best)
+    return done

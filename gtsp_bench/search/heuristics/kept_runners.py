@@ -2,18 +2,22 @@
 
 import threading
 import weakref
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from gtsp_bench.model.instance import Instance, twin_of
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.weights import Listed, travel_of
-from gtsp_bench.search.heuristics.names import parse_chain
+from gtsp_bench.search.heuristics.names import Search, Stage, parse_search, require_free_names
 from gtsp_bench.search.heuristics.runner import Runner
+from gtsp_bench.search.listing.kept_tables import kept_table
+from gtsp_bench.search.listing.moves import MoveFunction
 
 _MOST_RUNNERS = 32
 _MOST_WEIGHTS = 25_000_000  # In the matrices of all but the latest instance.
 
-_Key = tuple[int, int, str, bool, str]  # The instance's id, and the thread's; then the options.
+_Key = tuple[int, int, str, str, str, tuple[int, ...]]  # The instance, the thread, the options.
 
 
 class KeptRunner(NamedTuple):
@@ -24,6 +28,7 @@ class KeptRunner(NamedTuple):
     """
 
     runner: Runner
+    search: Search
     instance: Instance
     may_warn: bool
     original: "weakref.ref[Instance]"
@@ -32,19 +37,38 @@ class KeptRunner(NamedTuple):
 _KEPT: dict[_Key, KeptRunner] = {}  # The oldest is first.
 
 
-def kept_runner(instance: Instance, chain: str, steepest: bool, precision: str) -> KeptRunner:
-    """This thread's runner for an instance and a chain."""
-    key = (id(instance), threading.get_ident(), chain, steepest, precision)
+def kept_runner(
+    instance: Instance,
+    term: str,
+    strategy: str,
+    precision: str,
+    neighbourhoods: Mapping[str, MoveFunction] | None = None,
+) -> KeptRunner:
+    """This thread's runner for an instance and a term."""
+    stages = _with_moves(term, neighbourhoods, instance.m) if neighbourhoods else ()
+    tables = tuple(id(stage.moves) for stage in stages) if stages else ()
+    key = (id(instance), threading.get_ident(), term, strategy, precision, tables)
     if kept := _KEPT.get(key):
         return kept
-    stages = parse_chain(chain)
+    search = parse_search(term, neighbourhoods or ())
     _make_room(id(instance))
     twin = in_precision(twin_of(instance), precision)
     travel = travel_of(twin.weights)
     may_warn = isinstance(travel, Listed) and bool(travel.span.missing or travel.suspected_marker)
     original = weakref.ref(instance, lambda _: _KEPT.pop(key, None))
-    kept = _KEPT[key] = KeptRunner(Runner(twin, stages, steepest), twin, may_warn, original)
+    runner = Runner(twin, stages or search.stages, (search.strategy or strategy) == "best")
+    kept = _KEPT[key] = KeptRunner(runner, search, twin, may_warn, original)
     return kept
+
+
+def _with_moves(term: str, neighbourhoods: Mapping[str, MoveFunction], m: int) -> list[Stage]:
+    require_free_names(neighbourhoods)
+    stages = list(parse_search(term, neighbourhoods).stages)
+    for index, stage in enumerate(stages):
+        if stage.family:
+            moves = kept_table(stage.family, neighbourhoods[stage.family], m)
+            stages[index] = replace(stage, moves=moves)
+    return stages
 
 
 def _make_room(latest: int) -> None:

@@ -19,11 +19,14 @@ from gtsp_bench.search.fragments.branch_and_bound import new_branch_and_bound
 from gtsp_bench.search.fragments.optimization import FragmentSolver, new_fragment_optimization
 from gtsp_bench.search.fragments.pruned_subsets import new_pruned_program
 from gtsp_bench.search.fragments.subsets import new_subset_program
+from gtsp_bench.search.listing.move_table import MoveTable
 from gtsp_bench.search.neighbourhoods.insertion import Insertion
 from gtsp_bench.search.neighbourhoods.prefiltered_insertion import new_prefiltered_insertion
 from gtsp_bench.search.neighbourhoods.prefiltered_two_opt import new_prefiltered_two_opt
+from gtsp_bench.search.neighbourhoods.sliding import new_sliding
 from gtsp_bench.search.neighbourhoods.swap import Swap
-from gtsp_bench.search.neighbourhoods.three_opt import ThreeOpt
+from gtsp_bench.search.neighbourhoods.tabled import Tabled
+from gtsp_bench.search.neighbourhoods.three_opt import new_three_opt
 from gtsp_bench.search.neighbourhoods.two_opt import TwoOpt, new_listed_two_opt
 from gtsp_bench.search.route import Route
 from gtsp_bench.search.weight_layouts import new_co_on_cluster_blocks, new_co_on_vertex_matrix
@@ -55,9 +58,9 @@ class Definition(NamedTuple):
 # Each of these goes with each of the adaptations below. A Global search explores in another order.
 NEIGHBOURHOODS: dict[str, tuple[str, Callable[[Graph, bool], Neighbourhood]]] = {
     "2o": ("2-opt", lambda graph, is_global: TwoOpt(stays=not is_global)),
-    "3o": ("3-opt", lambda graph, is_global: ThreeOpt(stays=not is_global)),
+    "3o": ("3-opt", lambda graph, is_global: new_three_opt(graph, stays=not is_global)),
     "Ins": ("Insertion", lambda graph, is_global: Insertion(from_anchor=is_global)),
-    "Swap": ("Swap", lambda graph, is_global: Swap(stays=not is_global)),
+    "Swap": ("Swap", lambda graph, is_global: Swap(not is_global, new_sliding(graph))),
 }
 ADAPTATIONS: dict[str, tuple[str, Callable[..., Adaptation]]] = {
     "B": ("Basic: keeps the vertices", new_basic),
@@ -95,6 +98,14 @@ def _search(
         return Descent(moves, by, setting.steepest)
 
     return Definition(f"{title}, {text or usual_text}", new)
+
+
+def new_tabled_search(setting: Setting, table: MoveTable, variant: str) -> Algorithm:
+    """A user's neighbourhood with one of the adaptations."""
+    _, new_adaptation = ADAPTATIONS[variant]
+    stays = not variant.startswith("G")
+    moves = Tabled(stays, table.rows, table.starts, new_sliding(setting.graph))
+    return Descent(moves, new_adaptation(setting.graph, setting.route), setting.steepest)
 
 
 def _published(

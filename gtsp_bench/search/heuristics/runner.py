@@ -18,8 +18,9 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.nearest_neighbour import nearest_neighbour
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of, validate_tour
-from gtsp_bench.search.heuristics.names import Stage
-from gtsp_bench.search.heuristics.registry import HEURISTICS, Algorithm, Setting
+from gtsp_bench.search.heuristics.names import NEAREST_ALL, PAPERS_START, RANDOM, Stage, Start
+from gtsp_bench.search.heuristics.other_starts import best_first_vertex, random_tour
+from gtsp_bench.search.heuristics.registry import HEURISTICS, Algorithm, Setting, new_tabled_search
 from gtsp_bench.search.heuristics.tour_arrays import Converter
 from gtsp_bench.search.route import COUNT_NAMES, Route, adopt, new_route
 from gtsp_bench.stopwatch import Clock
@@ -79,6 +80,7 @@ class Runner:
     It serves one thread at a time.
 
     Attributes:
+        start: How it begins if it is given no tour.
         cost: The cost of the latest tour.
         seconds: The time that its kernels took, by the clock that it was made with.
     """
@@ -88,7 +90,7 @@ class Runner:
         instance: Instance,
         stages: Sequence[Stage],
         steepest: bool = False,
-        first_vertex: int | None = None,
+        start: Start = PAPERS_START,
         counts_relaxations: bool = False,
         clock: Clock = time.perf_counter,
     ) -> None:
@@ -101,14 +103,13 @@ class Runner:
         self._tally = np.zeros(1, np.int64) if counts_relaxations else None
         self._converter = Converter(instance)
         self._start = self._converter.cycle
-        renumbered = self._converter.renumbered
-        self._first_vertex = 0 if first_vertex is None else int(renumbered[first_vertex])
+        self.start = start
         self._full_scale = full_scale(instance)
         self._use(self._full_scale)
         is_whole = self._full_scale.exponent is None and self._full_scale.cap is None
         self._has_own_weights = is_whole and instance.m > 1
         # The paper times CO alone: nearest neighbour would take far longer than CO does.
-        self.times_start = len(stages) > 1 or not stages[0].name.startswith("CO")
+        self.times_start = len(stages) > 1 or not stages[0].row.startswith("CO")
         self._calls: list[tuple[Kernel, np.ndarray]] = []  # Each with its start.
         self.cost: float = 0
         self.seconds = 0.0
@@ -121,7 +122,10 @@ class Runner:
         self._kernels: list[Kernel] = []
         for stage in self._stages:
             setting = Setting(graph, route, self._steepest, stage.k, self._converter.original)
-            algorithm = HEURISTICS[stage.row].new(setting)
+            if stage.moves:
+                algorithm: Algorithm | None = new_tabled_search(setting, stage.moves, stage.row)
+            else:
+                algorithm = HEURISTICS[stage.row].new(setting)
             self._kernels.append(bind(repeat, graph, route, algorithm, self._start))
 
     @property
@@ -135,6 +139,8 @@ class Runner:
     def run(self, initial: Iterable[int] | None = None) -> list[int]:
         """Apply the stages in turn until none improves. The tour starts in cluster 0."""
         start = _as_list(initial)
+        if start is None and self.start.construction == RANDOM:
+            start = random_tour(self._instance, self.start.seed)
         if self._has_own_weights:
             return self._descend(start)
         instance = self._instance
@@ -161,20 +167,30 @@ class Runner:
         return tour
 
     def _descend(self, initial: list[int] | None) -> list[int]:
-        route = self._route
-        if initial is not None:
-            cycle = self.cycle_of(initial)
-        elif self.times_start:
-            cycle = np.full(len(self._start), _NEAREST_NEIGHBOUR)
-            cycle[0] = self._first_vertex
-        else:
-            bind(nearest_neighbour, self._graph, route.spare, route.order)(self._first_vertex)
-            cycle = np.append(route.spare[:-1], route.spare[0])
-        route.counts.fill(0)
+        self._calls = []
+        self.seconds = 0.0
+        cycle = self._nearest_neighbour() if initial is None else self.cycle_of(initial)
+        self._route.counts.fill(0)
         if self._tally is not None:
             self._tally.fill(0)
-        cycle, self.cost = self.improve(cycle)
+        cycle, self.cost = in_turn(self._kernels, self._apply, cycle)
         return self.tour_of(cycle)
+
+    def _nearest_neighbour(self) -> np.ndarray:
+        """That tour as a start. If its time counts, the first kernel is left to build it."""
+        route = self._route
+        cycle = np.full(len(self._start), _NEAREST_NEIGHBOUR)
+        cycle[0] = 0
+        if self.start.construction == NEAREST_ALL:
+            _, cycle[0] = self._apply(bind(best_first_vertex, self._graph, route), cycle)
+        elif self.start.first_vertex is not None:
+            cycle[0] = self._converter.renumbered[self.start.first_vertex]
+        if self.times_start:
+            return cycle
+        self._calls = []
+        self.seconds = 0.0
+        bind(nearest_neighbour, self._graph, route.spare, route.order)(cycle[0])
+        return np.append(route.spare[:-1], route.spare[0])
 
     def cycle_of(self, tour: list[int]) -> np.ndarray:
         """A validated tour in the graph's vertices, with the first again at its end."""

@@ -2,13 +2,26 @@
 
 from typing import NamedTuple
 
-from gtsp_bench.kernels.graph import Graph, opposite, wrap
+from gtsp_bench.kernels.graph import Graph, opposite
 from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import item, part
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
-from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, new_position, position_of
+from gtsp_bench.search.route import (
+    AFTER,
+    BEFORE,
+    CANDIDATES,
+    FIRST_OF_1,
+    FIRST_OF_2,
+    LAST_OF_1,
+    LAST_OF_2,
+    NO_PIECE,
+    Move,
+    Route,
+    new_position,
+    position_of,
+)
 
 
 @inlined
@@ -18,15 +31,17 @@ def relocation(m: int, p: int, q: int) -> Move:
         before = 0
         after = m
         pieces = ((q + 1, m - 1), (1, q), NO_PIECE)
+        around = LAST_OF_1 | BEFORE | FIRST_OF_2
     elif p < q:
         before = p - 1
         after = q + 1
         pieces = ((p + 1, q), (p, p), NO_PIECE)
+        around = BEFORE | FIRST_OF_2 | FIRST_OF_1
     else:
         before = q
         after = p + 1
         pieces = ((p, p), (q + 1, p - 1), NO_PIECE)
-    around = (wrap(p - 1, m), p, p + 1, p, p, p)
+        around = LAST_OF_2 | FIRST_OF_1 | AFTER
     return Move(before, after, piece_count=2, pieces=pieces, reselected=around, side=0)
 
 
@@ -36,7 +51,7 @@ def places(graph: Graph, bounds: Bounds, p: int, removal: int) -> Scan:
     key = item(bounds.keys, p)
     into = part(bounds.links, (opposite(graph, 0), key))
     out_of = part(bounds.links, (0, key))
-    return Scan(removal, into, out_of, bounds.splice)
+    return Scan(removal, into, out_of, bounds.splice, 1)
 
 
 @struct

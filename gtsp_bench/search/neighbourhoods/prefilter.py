@@ -12,11 +12,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtsp_bench.kernels.graph import Graph, integers, wrap
 from gtsp_bench.kernels.jit import inlined
-from gtsp_bench.kernels.lanes import WORD, item, items_above, padded, part, sums_below
+from gtsp_bench.kernels.lanes import WORD, item, items_above, padded, part, put, sums_below
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.weights import row_blocks
 from gtsp_bench.search.adaptations.global_fast import COST, FIRST_TOUCHED, LAST_TOUCHED, Fast
-from gtsp_bench.search.bounds import Scan, excess
+from gtsp_bench.search.bounds import Scan
 from gtsp_bench.search.route import Route
 
 NEVER = -1  # As a count of moves.
@@ -64,20 +64,69 @@ def update_prefilter(
         before = wrap(position - 1, graph.m)
         floor = (min(item(cut, before), item(cut, position)) - cost) >> (prefilter.shift + 1)
         prefilter.positions[cluster] = position
-        prefilter.floors[cluster] = max(-2 * _HALF, min(floor, _HALF - 1))
+        prefilter.floors[cluster] = max(1 - 2 * _HALF, min(floor, _HALF - 1))
+
+
+@inlined
+def rough_excess(
+    route: Route,
+    prefilter: EdgePrefilter,
+    scan: Scan,
+    linked: tuple[int, int],
+    edge: int,
+    limit: int,
+) -> int:
+    """No more than a candidate's bound minus the limit, from rows that are in the cache by now."""
+    one, other = linked
+    gained = item(prefilter.links, (one, item(route.order, edge)))
+    gained += item(prefilter.links, (other, item(route.order, edge + 1)))
+    room = limit - scan.base - 2 * prefilter.lightest
+    return (gained << prefilter.shift) + item(scan.cut, edge) - room
 
 
 @inlined
 def mark_if_promising(
-    fast: Fast, prefilter: EdgePrefilter, scan: Scan, limit: int, edge: int
+    route: Route,
+    prefilter: EdgePrefilter,
+    scan: Scan,
+    linked: tuple[int, int],
+    edge: int,
+    limit: int,
 ) -> None:
-    all_or_none = excess(fast.bounds, scan, edge, limit) >> 63  # A branch would be hard to predict.
+    excess = rough_excess(route, prefilter, scan, linked, edge, limit)
+    all_or_none = excess >> 63  # A branch would be hard to predict.
     prefilter.marks[np.uint64(edge >> _WORD_BITS)] |= all_or_none & 1 << (edge & WORD - 1)
+
+
+@inlined
+def has_bit(bits: np.ndarray, index: int) -> bool:
+    return item(bits, index >> _WORD_BITS) >> (index & WORD - 1) & 1 == 1
+
+
+@inlined
+def clear_bit(bits: np.ndarray, index: int) -> None:
+    word = index >> _WORD_BITS
+    put(bits, word, item(bits, word) & ~(1 << (index & WORD - 1)))
+
+
+@inlined
+def clear_marks(prefilter: EdgePrefilter) -> None:
+    for word in range(len(prefilter.marks)):
+        put(prefilter.marks, word, 0)
+
+
+@inlined
+def reach(fast: Fast, prefilter: EdgePrefilter, room: int) -> int:
+    """What a link plus a floor must be below at one end of an edge, for a scan to have room."""
+    half_room = (room - fast.state[COST] + 1) >> 1
+    bound = ((half_room - prefilter.lightest) >> prefilter.shift) + 1
+    return max(-_HALF, min(bound, 2 * _HALF - 1))
 
 
 @inlined
 def mark_edges(
     graph: Graph,
+    route: Route,
     fast: Fast,
     prefilter: EdgePrefilter,
     scan: Scan,
@@ -90,13 +139,10 @@ def mark_edges(
     `above` is a key for each cluster and a least key. An edge may be passed over unless both its
     clusters have keys above that.
     """
-    half_room = (limit - scan.base - fast.state[COST] + 1) >> 1
-    bound = ((half_room - prefilter.lightest) >> prefilter.shift) + 1
-    bound = max(-_HALF, min(bound, 2 * _HALF - 1))
+    bound = reach(fast, prefilter, limit - scan.base)
     one, other = linked
     keys, least = above
-    for word in range(len(prefilter.marks)):
-        prefilter.marks[word] = 0
+    clear_marks(prefilter)
     for first in range(0, graph.m, WORD):
         near = sums_below(part(prefilter.links, one), prefilter.floors, first, bound)
         near |= sums_below(part(prefilter.links, other), prefilter.floors, first, bound)
@@ -104,8 +150,8 @@ def mark_edges(
         while near:
             position = item(prefilter.positions, first + trailing_zeros(near))
             near = near & (near - 1)
-            mark_if_promising(fast, prefilter, scan, limit, position)
-            mark_if_promising(fast, prefilter, scan, limit, wrap(position - 1, graph.m))
+            mark_if_promising(route, prefilter, scan, linked, position, limit)
+            mark_if_promising(route, prefilter, scan, linked, wrap(position - 1, graph.m), limit)
 
 
 @inlined

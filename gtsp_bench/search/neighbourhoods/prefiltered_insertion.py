@@ -1,30 +1,36 @@
 """Insertion's moves in Insertion's order, without a look at every place.
 
 Besides the prefilter, it keeps don't-look bits, in the form of time stamps: a place that a bound
-excluded stays excluded until something changes there or around the removed cluster.
+excluded stays excluded until something changes there or around the removed cluster. Each change
+wakes the clusters that it is near enough to, and the others are passed over.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtsp_bench.kernels.graph import Graph, integers, wrap
 from gtsp_bench.kernels.jit import inlined, kernel
-from gtsp_bench.kernels.lanes import item
+from gtsp_bench.kernels.lanes import WORD, item, items_above, padded, part, put, sums_below
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations.dont_look_bits import Changes, new_changes, note_changes
 from gtsp_bench.search.adaptations.global_fast import Fast, insertion_bound, removal_bounds
-from gtsp_bench.search.bounds import excess
 from gtsp_bench.search.descent import Choice, consider
 from gtsp_bench.search.neighbourhoods.insertion import Insertion, places, relocation
 from gtsp_bench.search.neighbourhoods.prefilter import (
     NEVER,
     EdgePrefilter,
+    clear_bit,
+    clear_marks,
+    has_bit,
     mark_edges,
     mark_if_promising,
     new_keys,
     new_prefilter,
     next_marked,
+    reach,
+    rough_excess,
     update_prefilter,
 )
 from gtsp_bench.search.route import CANDIDATES, MOVES, Move, Route
@@ -43,6 +49,8 @@ class PrefilteredInsertion(NamedTuple):
     to_earlier: np.ndarray  # By cluster: its removal bounds then.
     to_later: np.ndarray
     retry: np.ndarray  # By cluster: the one after which only its cost excluded its place.
+    reaches: np.ndarray  # By cluster: its `reach` when it was cleared, negated.
+    woken: np.ndarray  # A bit by cluster: whether a change since then is within that reach.
 
     def group_count(self, graph: Graph) -> int:
         return self.plain.group_count(graph)
@@ -59,6 +67,10 @@ class PrefilteredInsertion(NamedTuple):
     ) -> Choice:
         cluster = item(route.order, p)
         since = _cleared_at(graph, route, self, p)
+        is_woken = since == NEVER or graph.m <= WORD or has_bit(self.woken, cluster)
+        if not is_woken and item(self.retry, cluster) == _NONE:
+            route.counts[CANDIDATES] += graph.m - 2
+            return best
         if since == NEVER:
             self.to_earlier[cluster], self.to_later[cluster] = removal_bounds(graph, route, by, p)
         earlier = item(self.to_earlier, cluster)
@@ -66,12 +78,18 @@ class PrefilteredInsertion(NamedTuple):
         limit = best.cost
         lasts = p > 0 and not whole
         scan = places(graph, by.bounds, p, 0)
+        linked = cluster, cluster
         widest = limit - min(earlier, later)
-        recent = (self.changes.stamps, since)
-        mark_edges(graph, by, self.prefilter, scan, widest, (cluster, cluster), recent)
+        if is_woken:
+            recent = (self.changes.stamps, since)
+            mark_edges(graph, route, by, self.prefilter, scan, widest, linked, recent)
+            clear_bit(self.woken, cluster)
+            put(self.reaches, cluster, -reach(by, self.prefilter, widest))
+        else:
+            clear_marks(self.prefilter)
         if since != NEVER and self.retry[cluster] != _NONE:
             place = item(self.prefilter.positions, self.retry[cluster])
-            mark_if_promising(by, self.prefilter, scan, widest, place)
+            mark_if_promising(route, self.prefilter, scan, linked, place, widest)
         self.retry[cluster] = _NONE
         q = 0
         before = wrap(p - 1, graph.m)
@@ -81,7 +99,8 @@ class PrefilteredInsertion(NamedTuple):
                 break
             removal = earlier if q < p else later
             room = best.cost - removal
-            is_open = q != p and q != before and excess(by.bounds, scan, q, room) < 0
+            is_open = q != p and q != before
+            is_open &= rough_excess(route, self.prefilter, scan, linked, q, room) < 0
             if is_open and insertion_bound(graph, route, by, p, q, room) < room:
                 best = consider(graph, route, by, relocation(graph.m, p, q), best)
                 if abs(p - q) > _NEARBY:  # Its cost depends on all that lies between.
@@ -103,9 +122,21 @@ class PrefilteredInsertion(NamedTuple):
 
 def new_prefiltered_insertion(graph: Graph, fast: Fast) -> PrefilteredInsertion:
     plain = Insertion(from_anchor=True)
-    by_cluster = integers(4, graph.m)
+    cleared, to_earlier, to_later, retry = integers(4, graph.m)
+    changes = new_changes(graph, new_keys(graph))
+    reaches = np.zeros(padded(graph.m, WORD), np.int16)
+    woken = integers(len(reaches) // WORD)
     return PrefilteredInsertion(
-        plain, fast, new_prefilter(graph), new_changes(graph, new_keys(graph)), *by_cluster
+        plain,
+        fast,
+        new_prefilter(graph),
+        changes,
+        cleared,
+        to_earlier,
+        to_later,
+        retry,
+        reaches,
+        woken,
     )
 
 
@@ -113,6 +144,23 @@ def new_prefiltered_insertion(graph: Graph, fast: Fast) -> PrefilteredInsertion:
 def _note_move(graph: Graph, route: Route, moves: PrefilteredInsertion) -> None:
     note_changes(graph, route, moves.fast, moves.changes)
     update_prefilter(graph, route, moves.fast, moves.prefilter, moves.fast.bounds.splice)
+    if graph.m > WORD:  # With fewer, a look at all of them costs less than waking them.
+        _wake(graph, moves, item(route.counts, MOVES))
+
+
+@inlined
+def _wake(graph: Graph, moves: PrefilteredInsertion, now: int) -> None:
+    """Wake the clusters that can reach one which has just changed."""
+    for first in range(0, graph.m, WORD):
+        changed = items_above(moves.changes.stamps, first, now - 1)
+        while changed:
+            cluster = first + trailing_zeros(changed)
+            changed &= changed - 1
+            links = part(moves.prefilter.links, cluster)
+            bound = -item(moves.prefilter.floors, cluster)
+            for word in range(len(moves.woken)):
+                near = sums_below(links, moves.reaches, WORD * word, bound)
+                put(moves.woken, word, item(moves.woken, word) | near)
 
 
 @inlined

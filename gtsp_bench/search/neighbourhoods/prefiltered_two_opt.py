@@ -15,6 +15,7 @@ from gtsp_bench.kernels.lanes import item, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.adaptations import global_fast
 from gtsp_bench.search.adaptations.global_fast import LAST_CROSSED, Fast
+from gtsp_bench.search.bounds import is_promising
 from gtsp_bench.search.descent import Choice, Neighbourhood, consider
 from gtsp_bench.search.neighbourhoods.prefilter import (
     NEVER,
@@ -60,9 +61,10 @@ class PrefilteredTwoOpt(NamedTuple):
         limit = best.cost
         linked = item(route.order, x), item(route.order, x + 1)
         mark_edges(
-            graph, by, self.prefilter, scan, limit, linked, (self.prefilter.positions, x + 1)
+            graph, route, by, self.prefilter, scan, limit, linked, (self.prefilter.positions, x + 1)
         )
-        mark_if_promising(by, self.prefilter, scan, limit, graph.m - 1)  # It ends at position 0.
+        last = graph.m - 1  # It ends at position 0.
+        mark_if_promising(route, self.prefilter, scan, linked, last, limit)
         # A cost, unlike a bound, depends on all that lies between the two edges.
         remembered = stop if item(self.touched, x) > since else item(self.crossed, x)
         put(by.state, LAST_CROSSED, 0)
@@ -70,7 +72,8 @@ class PrefilteredTwoOpt(NamedTuple):
             y = next_marked(self.prefilter, y, stop)
             if y >= stop:
                 break
-            if y < remembered or item(self.touched, y) > since:
+            is_open = y < remembered or item(self.touched, y) > since
+            if is_open and is_promising(by.bounds, scan, y, limit):
                 best = consider(graph, route, by, turn(x, y, 0), best)
             y += 1
         route.counts[CANDIDATES] += y - x - 2

@@ -10,14 +10,14 @@ from gtsp_bench.kernels.lanes import item, part, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.search.bounds import Bounds, Scan, next_promising
 from gtsp_bench.search.descent import Adaptation, Choice, consider
-from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route
+from gtsp_bench.search.route import CANDIDATES, NO_PIECE, Move, Route, every_end
 
 
 @inlined
 def turn(x: int, y: int, side: int) -> Move:
     """The paper's Turn(T, x, y). On side 1, it is applied to the inverted tour."""
     pieces = ((y, x + 1), NO_PIECE, NO_PIECE)
-    ends = (x, x + 1, y, y + 1, y, y)
+    ends = every_end(1)
     return Move(before=x, after=y + 1, piece_count=1, pieces=pieces, reselected=ends, side=side)
 
 
@@ -29,7 +29,7 @@ def second_edges(graph: Graph, bounds: Bounds, x: int, side: int) -> Scan:
     base = item(bounds.head, (side, x)) - item(bounds.opening, (back, x + 1))
     from_tail = part(links, item(bounds.keys, x))
     from_head = part(links, item(bounds.keys, x + 1))
-    return Scan(base, from_tail, from_head, part(bounds.rejoin, (back, side)))
+    return Scan(base, from_tail, from_head, part(bounds.rejoin, (back, side)), 1)
 
 
 @struct

@@ -13,11 +13,11 @@ from types import ModuleType
 from typing import Any
 
 from gtsp_bench.bench.contenders.plugins.pickled import PickledFunction
-from gtsp_bench.bench.contenders.terms import with_parameters
 from gtsp_bench.bench.isolation.carried import CarriedFile
 from gtsp_bench.bench.isolation.dependencies import is_users_own
 from gtsp_bench.errors import GtspError, suggestion, without_control_codes
 from gtsp_bench.resources import PACKAGE
+from gtsp_bench.terms import with_parameters
 
 ENTRY_POINT_GROUP = "gtsp_bench.heuristics"
 

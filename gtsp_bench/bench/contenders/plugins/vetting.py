@@ -63,7 +63,7 @@ def _find_code(plugin: Plugin, _: Watch) -> _Code:
     return _Code(digest, {file: stamp_of(file) for file in files})
 
 
-def _ask(child: Child, plugin: Plugin, function: Callable[..., T], argument: object) -> T:
+def ask_about(child: Child, plugin: Plugin, function: Callable[..., T], argument: object) -> T:
     try:
         return child.ask(function, argument)
     except GtspError as error:
@@ -72,7 +72,7 @@ def _ask(child: Child, plugin: Plugin, function: Callable[..., T], argument: obj
         raise GtspError(f"{plugin.title} cannot be loaded: {error}") from None
 
 
-def _with_digest(plugin: Plugin) -> Plugin:
+def with_digest(plugin: Plugin) -> Plugin:
     """A module's code is found in a new process, which has imported nothing else of the user's."""
     if plugin.pickled:
         return replace(plugin, digest=plugin.pickled.digest)
@@ -80,7 +80,7 @@ def _with_digest(plugin: Plugin) -> Plugin:
     if known is None or not known.is_current:
         child = Child()
         try:
-            known = _KNOWN_CODE[plugin.home] = _ask(child, plugin, _find_code, plugin)
+            known = _KNOWN_CODE[plugin.home] = ask_about(child, plugin, _find_code, plugin)
         finally:
             child.dismiss()
     return replace(plugin, digest=known.digest)
@@ -91,9 +91,9 @@ def vet(plugins: list[Plugin]) -> dict[tuple[str, str], Plugin]:
     vetted = {}
     for home in dict.fromkeys(plugin.home for plugin in plugins):
         sharing = [plugin for plugin in plugins if plugin.home == home]
-        first = _with_digest(sharing[0])
+        first = with_digest(sharing[0])
         with borrowed_child((first.worker_key,)) as child:
-            budgets = _ask(child, first, _check, sharing)
+            budgets = ask_about(child, first, _check, sharing)
         for plugin, takes_budget in zip(sharing, budgets, strict=True):
             completed = replace(plugin, digest=first.digest, takes_budget=takes_budget)
             vetted[home, plugin.name] = completed

@@ -18,13 +18,13 @@ from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepare
 from gtsp_bench.bench.contenders.programs.command import Command
 from gtsp_bench.bench.contenders.programs.program import Program, RunFiles
 from gtsp_bench.bench.contenders.programs.supervision import Launch
-from gtsp_bench.bench.contenders.terms import Settings, with_parameters, without_parameters
 from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.resources import cache_folder
 from gtsp_bench.search.heuristics.names import NotApplicableError, require_no_precedence
+from gtsp_bench.terms import Settings, with_parameters, without_parameters
 
 _GLNS_DRIVER = Path(__file__).with_name("GlnsDriver.jl")
 _GLNS_OPTIONS = (

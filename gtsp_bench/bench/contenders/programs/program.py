@@ -12,7 +12,6 @@ from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepare
 from gtsp_bench.bench.contenders.programs.command import Command, split_command
 from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
 from gtsp_bench.bench.contenders.programs.supervision import Launch, Supervision
-from gtsp_bench.bench.contenders.terms import Settings, grid_of, with_parameters, without_parameters
 from gtsp_bench.bench.contenders.time_limits import grace_after
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.brackets import split_outside_brackets
@@ -21,6 +20,7 @@ from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.formats.routes.tour_files import render_tour
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.terms import Settings, grid_of, with_parameters, without_parameters
 
 PLACEHOLDERS = ("instance", "output", "initial", "seed", "time_limit")
 

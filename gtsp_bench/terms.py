@@ -1,4 +1,4 @@
-"""The syntax of a contender's name: parameters in brackets, and grids of them."""
+"""The syntax of a contender's name: calls, parameters in brackets, and grids of them."""
 
 import ast
 import itertools
@@ -15,6 +15,7 @@ from gtsp_bench.files import is_file
 Settings = dict[str, Any]  # The values of one contender's parameters, by name.
 
 _WORD = re.compile(r"[^\W\d][\w.-]*")
+_CALL = re.compile(r"(ils|pairs|triples)\( *\)", re.IGNORECASE)
 _TRUTHS = {"true": True, "false": False}
 _MOST_IN_A_GRID = 10_000
 
@@ -23,6 +24,15 @@ def without_parameters(term: str) -> str:
     """The term up to the brackets that end it."""
     mask = masked(term)
     return term[: mask.rindex("[")] if mask.endswith("]") and "[" in mask else term
+
+
+def as_call(term: str) -> tuple[str, list[str]] | None:
+    """The function and the arguments of a term such as pairs(A,B)."""
+    call = without_parameters(term)
+    if not (match := _CALL.fullmatch(masked(call))):
+        return None
+    arguments = split_outside_brackets(call[match.end(1) + 1 : -1], ",")
+    return match[1].lower(), [argument.strip() for argument in arguments]
 
 
 def grid_of(term: str) -> list[Settings]:

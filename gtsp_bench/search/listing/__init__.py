@@ -1,0 +1,1 @@
+"""From the function that lists a user's neighbourhood to the table that the kernels read."""
