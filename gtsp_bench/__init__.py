@@ -19,12 +19,12 @@ from gtsp_bench.resources import VERSION
 if TYPE_CHECKING:
     from gtsp_bench.api import read, run, solve
     from gtsp_bench.bench.contenders.plugins.protocol import Heuristic
-    from gtsp_bench.bench.python_api import benchmark
     from gtsp_bench.bench.storage.data_frame import load_records
     from gtsp_bench.errors import GtspError, GtspWarning
     from gtsp_bench.formats.constructors import from_coordinates, from_matrix, from_tsplib95
     from gtsp_bench.model.instance import Instance
     from gtsp_bench.model.result import Result
+    from gtsp_bench.studies.python_api import benchmark
 
 __version__ = VERSION
 __all__ = [
@@ -52,7 +52,7 @@ _HOMES = (
     "api",
     "bench.contenders.plugins.protocol",
     "bench.storage.data_frame",
-    "bench.python_api",
+    "studies.python_api",
 )
 
 

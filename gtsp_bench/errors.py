@@ -3,14 +3,55 @@
 import difflib
 import importlib
 import re
+import shlex
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import ModuleType
+from typing import NamedTuple
 
-from gtsp_bench.keywords import for_the_caller
+_FLAGS = {"heuristics": "heuristic", "programs": "program", "open_path": "open"}
 
 
-class GtspError(ValueError):
+class Option(NamedTuple):
+    """An option that a message names, by its keyword in Python. True stands for a flag."""
+
+    name: str
+    value: object = None
+
+    def as_keyword(self) -> str:
+        value = "" if self.value is None else self.value
+        return (
+            f'{self.name}="{value}"' if value and isinstance(value, str) else f"{self.name}={value}"
+        )
+
+    def as_flag(self) -> str:
+        flag = "--" + _FLAGS.get(self.name, self.name).replace("_", "-")
+        if self.value is None or self.value is True:
+            return flag
+        return f"{flag} {shlex.quote(str(self.value))}"
+
+
+class _Message(Exception):
+    """Its arguments are a cause and, if there is any, advice with a {} for each further one."""
+
+    def _spelt(self, spell: Callable[[Option], str]) -> str:
+        cause, advice, *fields = (*self.args, "") if len(self.args) == 1 else self.args
+        words = [spell(field) if isinstance(field, Option) else field for field in fields]
+        return f"{cause} {advice.format(*words)}".strip()
+
+    @property
+    def options(self) -> list[Option]:
+        """The options that it names."""
+        return [field for field in self.args if isinstance(field, Option)]
+
+    def __str__(self) -> str:
+        return self._spelt(Option.as_keyword)
+
+    def for_command_line(self) -> str:
+        return self._spelt(Option.as_flag)
+
+
+class GtspError(_Message, ValueError):
     """The error for any bad input. Its message names the cause, and where it can, the way out.
 
     Example:
@@ -19,20 +60,26 @@ class GtspError(ValueError):
         gtsp_bench.errors.GtspError: The weights must be a square matrix, not of shape (1, 2).
     """
 
+    def about(self, source: object) -> "GtspError":
+        """The same error, after the name of what it is about."""
+        cause, *advice = self.args
+        return GtspError(f"{source}: {cause}".strip(), *advice)
 
-class GtspWarning(UserWarning):
-    """The category of every warning: input that can be used, but may not be what was meant.
+
+class GtspWarning(_Message, UserWarning):
+    """The category of every warning. It stands only beside a result that is right.
 
     Example:
         >>> import warnings
+        >>> pair = gtsp_bench.from_coordinates([(0, 0), (3, 4)], "each")
         >>> with warnings.catch_warnings(action="ignore", category=GtspWarning):
-        ...     gtsp_bench.from_coordinates([(0, 0), (3, 4)]).m
-        1
+        ...     gtsp_bench.run(pair, "NN", time_limit=1).cost
+        10.0
     """
 
 
-def warn(message: str) -> None:
-    warnings.warn(for_the_caller(message), GtspWarning, stacklevel=2)
+def warn(cause: str, *advice: object) -> None:
+    warnings.warn(GtspWarning(cause, *advice), stacklevel=2)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

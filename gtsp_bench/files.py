@@ -54,7 +54,7 @@ def prefix_errors(source: object) -> Iterator[None]:
     try:
         yield
     except GtspError as error:
-        raise GtspError(f"{source}: {error}") from None
+        raise error.about(source) from None
     except OSError as error:
         raise GtspError(f"{source}: {error.strerror or error}.") from None
 

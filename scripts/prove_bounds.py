@@ -16,7 +16,6 @@ import gtsp_bench
 from gtsp_bench.bench import machine
 from gtsp_bench.files import write_atomically
 from gtsp_bench.library import catalogue
-from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select
 from gtsp_bench.model.result import gap_pct
@@ -80,11 +79,14 @@ def record_proofs(names: set[str], path: Path) -> None:
 def main(
     which: str, seconds: float, jobs: int, attempts: Path, catalogue_path: Path, out: Path
 ) -> None:
-    loaded, missing = Loader().load_all(select([which]))
-    if missing:
-        raise click.ClickException(str(MissingInstanceError.merged(missing)))
+    loaded, lacking = Loader().load_all(select([which]))
+    if lacking.errors:
+        raise click.ClickException(lacking.errors[0].for_command_line())
     attempts.mkdir(parents=True, exist_ok=True)
-    calls = (delayed(attempt)(*each, seconds, attempts) for each in loaded.values())
+    calls = (
+        delayed(attempt)(each.instance, each.best_known, seconds, attempts)
+        for each in loaded.values()
+    )
     made = []
     for each in Parallel(jobs, return_as="generator", batch_size=1)(calls):
         click.echo(" ".join(map(str, each.row())), err=True)

@@ -18,6 +18,8 @@ from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.cli import main
 from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.model.ends import Ends
+from gtsp_bench.report.tables.layout import Layout
+from gtsp_bench.report.tables.report import Report
 from gtsp_bench.solver.choice import choose_methods
 from gtsp_bench.solver.effort import Effort
 from gtsp_bench.solver.method import Request
@@ -98,6 +100,14 @@ def record(instance, heuristic, cost, time_ms=1.0, start=0):
         code="",
         **sizes,
     )
+
+
+def figures_of(records):
+    return Report(records, Layout()).figures
+
+
+def table_of(records, layout=None):
+    return Report(records, layout or Layout()).printed_tables[0]
 
 
 def is_alive(pid):

@@ -45,6 +45,7 @@ MAY_IMPORT = {
     "api": {"formats", "library", "search", "solver"},
     "bench": {"formats", "library", "kernels", "search", "solver"},
     "report": {"formats", "library", "search", "bench"},
+    "studies": {"formats", "library", "search", "bench", "report"},
     "compilation": {"formats", "proof", "search", "solver"},
     "regression": {"formats", "library", "bench"},
     "cli": {
@@ -56,9 +57,10 @@ MAY_IMPORT = {
         "bench",
         "report",
         "regression",
+        "studies",
     },
     "__main__": {"cli"},
-    "__init__": {"formats", "api", "bench"},
+    "__init__": {"formats", "api", "bench", "studies"},
 }
 
 

@@ -12,9 +12,11 @@ from gtsp_bench.solver.solve import solve
 
 
 def with_bounds(
-    plan: Plan, seconds: float, stored: Sequence[Record], notify: Callable[[str], None]
+    plan: Plan, seconds: float | None, stored: Sequence[Record], notify: Callable[[str], None]
 ) -> Plan:
     """The plan with lower bounds in its records. One that is already stored is not sought again."""
+    if seconds is None:
+        return plan
     bounds: dict[tuple[str, str], float | None] = {
         (record.fingerprint, record.precision): record.lower_bound
         for record in stored

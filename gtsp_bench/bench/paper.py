@@ -8,7 +8,7 @@ from gtsp_bench.bench.experiment import Experiment, read_config, shipped_configs
 from gtsp_bench.bench.plan import Plan, PlannedRun, make_plan
 from gtsp_bench.bench.run import carry_out
 from gtsp_bench.bench.storage.records import Key, Record
-from gtsp_bench.library.loader import Loader
+from gtsp_bench.library.loader import Lacking, Loader
 from gtsp_bench.library.selection import paper_test_bed
 
 # The heuristics of the claims that the paper makes about the averages of its own rows.
@@ -60,11 +60,12 @@ class PaperTables:
                 experiment = replace(experiment, instances=tuple(names))
             plan = make_plan(experiment, loader, tolerant=True)
             self._tables.append(PaperTable(name, presentation, plan))
-        self.missing = [error for table in self._tables for error in table.plan.missing]
+        missing = [error for table in self._tables for error in table.plan.lacking.missing]
+        self.lacking = Lacking(missing, [])
         runs: dict[tuple[Key, str], PlannedRun] = {}
         for run in (run for table in self._tables for run in table.plan.runs):
             key = _identity(run.blank)
-            runs[key] = max(runs.get(key, run), run, key=_thoroughness)
+            runs[key] = _serving_both(runs.get(key, run), run)
         self._runs = sorted(runs.values(), key=lambda run: run.blank.instance)
         self._own_rows = make_plan(_OWN_ROWS, loader, tolerant=True)
         self._rounds = [
@@ -76,7 +77,7 @@ class PaperTables:
 
     def carry_out(self) -> Generator[Record, None, None]:
         for runs in (self._runs, self._rounds):
-            yield from carry_out(Plan([], [], runs, []))
+            yield from carry_out(Plan([], [], runs, self.lacking))
 
     def split(self, records: Sequence[Record]) -> Reproduction:
         by_key = {_identity(record): record for record in records[: len(self._runs)]}
@@ -86,14 +87,15 @@ class PaperTables:
             )
             for table in self._tables
         ]
-        lacking = [entry.name for error in self._own_rows.missing for entry in error.entries]
-        return Reproduction(tables, records[len(self._runs) :], lacking)
+        return Reproduction(tables, records[len(self._runs) :], self._own_rows.lacking.names)
 
 
 def _identity(record: Record) -> tuple[Key, str]:
     return record.key, record.construction
 
 
-def _thoroughness(run: PlannedRun) -> tuple[bool, bool]:
-    """Which of the same runs serves every table. One that shows no times asks for one sample."""
-    return run.task.conditions.counts_work, run.task.repeats is None
+def _serving_both(one: PlannedRun, other: PlannedRun) -> PlannedRun:
+    """One run for two tables. A table that shows no times asks for only one sample."""
+    timed = max(one, other, key=lambda run: run.task.repeats is None)
+    counted = max(one, other, key=lambda run: run.task.conditions.counts_work)
+    return timed._replace(task=timed.task._replace(conditions=counted.task.conditions))

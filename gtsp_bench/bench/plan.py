@@ -18,17 +18,17 @@ from gtsp_bench.bench.contenders.time_limits import seconds_for
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.bench.inputs import InputFile, digests_of, input_files
 from gtsp_bench.bench.measure import Measurement, Task
+from gtsp_bench.bench.storage.privacy import secrets_in, shareable, shareable_values
 from gtsp_bench.bench.storage.records import FAILED, NOT_APPLICABLE, NOT_INSTALLED, Record
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.library.best_known import read_best_known, with_best_known
-from gtsp_bench.library.catalogue_files import MissingInstanceError
-from gtsp_bench.library.loader import Loader
+from gtsp_bench.library.best_known import BestKnown
+from gtsp_bench.library.loader import Lacking, Loader
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.user_files import Loaded, with_catalogue_value
-from gtsp_bench.model.fingerprint import fingerprint_of
+from gtsp_bench.model.fingerprint import fingerprint_of, former_fingerprint_of
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
-from gtsp_bench.model.result import error_pct, warn_of_missing_edges
+from gtsp_bench.model.result import error_pct, require_no_missing_edge
 from gtsp_bench.search.heuristics.names import NotApplicableError, Start
 
 
@@ -50,13 +50,15 @@ class PlannedRun(NamedTuple):
         )
         read_only = [file for file in self.inputs if file.is_untouched]
         record = replace(record, inputs=digests_of(read_only))
+        secrets = secrets_in(self.task.contender.spelt_out)
+        record = replace(record, message=shareable(measurement.message, secrets))
         if measurement.tour is None:
-            return replace(record, status=FAILED, message=measurement.message)
+            return replace(record, status=FAILED)
         try:
             cost = self.task.instance.cost(measurement.tour)
+            require_no_missing_edge(self.task.instance, measurement.tour)
         except GtspError as error:
-            return replace(record, status=FAILED, message=str(error))
-        warn_of_missing_edges(self.task.instance, measurement.tour)
+            return replace(record, status=FAILED, message=error.for_command_line())
         samples = [1000 * seconds for seconds in measurement.samples_s]
         spread = None
         if len(samples) > 1:
@@ -70,7 +72,6 @@ class PlannedRun(NamedTuple):
         )
         return replace(
             record,
-            message=measurement.message,
             cost=cost,
             error_pct=error_pct(cost, record.best_known),
             time_ms=statistics.median(samples),
@@ -95,7 +96,7 @@ class Plan:
     instances: list[str]  # Those that could not be had are here too.
     heuristics: list[str]
     runs: list[PlannedRun]
-    missing: list[MissingInstanceError]
+    lacking: Lacking
 
 
 def make_plan(
@@ -113,7 +114,7 @@ def make_plan(
     listers = {**neighbourhoods_of(experiment.neighbourhoods), **(neighbourhoods or {})}
     heuristics = resolve_all(experiment.heuristics, experiment.programs, functions, listers)
     _warn_of_limits_and_absences(heuristics, experiment)
-    rows, missing = load_rows(experiment, loader, tolerant, instances)
+    rows, lacking = load_rows(experiment, loader, tolerant, instances)
     inputs = {heuristic.name: input_files(heuristic.data_files) for heuristic in heuristics}
     sized = by_size(heuristics, {row.instance.m for row in rows if not isinstance(row, str)})
     fingerprints: dict[str, str] = {}
@@ -131,7 +132,14 @@ def make_plan(
                 row, name, len(fingerprints), sized[row.instance.m], experiment, inputs
             )
             fingerprints[name] = fingerprint
-    return Plan(list(fingerprints), [heuristic.name for heuristic in heuristics], runs, missing)
+    return Plan(list(fingerprints), _column_names(heuristics), runs, lacking)
+
+
+def _column_names(heuristics: Sequence[Contender]) -> list[str]:
+    names = [shareable(heuristic.name) for heuristic in heuristics]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        raise GtspError(f"Two columns would be stored as {repeated}. Name each, as in NAME=...")
+    return names
 
 
 def load_rows(
@@ -139,23 +147,23 @@ def load_rows(
     loader: Loader,
     tolerant: bool = False,
     instances: Sequence[Instance] = (),
-) -> tuple[list[Loaded | str], list[MissingInstanceError]]:
+) -> tuple[list[Loaded | str], Lacking]:
     """Each instance, or just its name if it cannot be had; and the reasons for those."""
     table = Path(experiment.best_known) if experiment.best_known else None
-    values = read_best_known(table) if table else {}
+    best_known = table and BestKnown(table)
     selection = []
     loaded: dict[Any, Loaded] = {}
-    missing: list[MissingInstanceError] = []
+    lacking = Lacking([], [])
     if experiment.instances or not instances:
         selection = select(experiment.instances or ["paper"], (table, *loader.other_tables))
         if tolerant:
             selection = [selected._replace(required=False) for selected in selection]
-        loaded, missing = loader.load_all(selection)
+        loaded, lacking = loader.load_all(selection)
     loaded |= {instance: with_catalogue_value(instance) for instance in instances}
-    if table:
-        loaded = with_best_known(loaded, values, table)
+    if best_known:
+        loaded = best_known.given_to(loaded)
     sources: list[Any] = [*(selected.source for selected in selection), *instances]
-    return [loaded.get(source, source.name) for source in sources], missing
+    return [loaded.get(source, source.name) for source in sources], lacking
 
 
 def _warn_of_limits_and_absences(heuristics: list[Contender], experiment: Experiment) -> None:
@@ -177,12 +185,13 @@ def _runs_on(
     instance = in_precision(loaded.instance, experiment.precision)
     sizes = [len(members) for members in instance.clusters]
     starts = list(_starts(loaded, experiment))
+    former_fingerprint = former_fingerprint_of(loaded.instance)
     limit = experiment.time_limit
     seconds = None if limit is None else seconds_for(limit, instance.m, instance.n)
     for column, heuristic in enumerate(heuristics):
         blank = Record(
             instance=name,
-            heuristic=heuristic.name,
+            heuristic=shareable(heuristic.name),
             start=0,
             seed=0,
             best_known=loaded.best_known,
@@ -191,9 +200,10 @@ def _runs_on(
             smallest_cluster=min(sizes),
             largest_cluster=max(sizes),
             fingerprint=fingerprint_of(loaded.instance),
+            former_fingerprint=former_fingerprint,
             settings=experiment.settings,
-            parameters=heuristic.parameters,
-            command=heuristic.command_line,
+            parameters=shareable_values(heuristic.parameters),
+            command=shareable(heuristic.command_line),
             inputs=digests_of(inputs[heuristic.name]),
             time_limit_s=seconds,
             precision=experiment.precision,
@@ -204,7 +214,7 @@ def _runs_on(
         try:
             heuristic.require_applicable(instance)
         except NotInstalledError as error:
-            blank = replace(blank, status=NOT_INSTALLED, message=str(error))
+            blank = replace(blank, status=NOT_INSTALLED, message=shareable(str(error)))
         except NotApplicableError as error:
             blank = replace(blank, status=NOT_APPLICABLE, message=str(error))
         for start, (vertex, seed) in enumerate(

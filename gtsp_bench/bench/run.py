@@ -1,6 +1,6 @@
 """The main loop: make a plan's runs, except those that a folder already holds."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -9,48 +9,42 @@ from gtsp_bench.bench.executors import Executor, serially
 from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.bench.storage.manifest import Invocation, Manifest
-from gtsp_bench.bench.storage.records import FAILED, OK, Record, heuristics_of
-from gtsp_bench.bench.storage.reuse import reusable
+from gtsp_bench.bench.storage.privacy import shareable
+from gtsp_bench.bench.storage.records import FAILED, OK, Record
+from gtsp_bench.bench.storage.reuse import Stored
 from gtsp_bench.brackets import split_lists
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, Option, warn
 from gtsp_bench.terms import columns_called
 
 
 def carry_out(
-    plan: Plan,
-    executor: Executor = serially,
-    folder: Folder | None = None,
-    notify: Callable[[str], None] = lambda message: None,
+    plan: Plan, executor: Executor = serially, stored: Stored | None = None
 ) -> Generator[Record, None, None]:
-    """Every record of the plan: first those that the folder has, then the others as they finish."""
-    done = reusable(folder, folder.read(), [run.blank for run in plan.runs]) if folder else {}
-    if reused := sum(run.blank.key in done for run in plan.runs):
-        notify(f"Reusing {reused} of {len(plan.runs)} runs, which are already stored.")
+    """Every record of the plan: first those that are stored, then the others as they finish."""
+    done = stored.reusable if stored else {}
+
+    def saved(record: Record) -> Record:
+        if stored:
+            stored.add(record)
+        return record
+
     pending = []
     for run in plan.runs:
         if run.blank.key in done:
             record = run.placed(done[run.blank.key])
             if record.lower_bound is None and run.blank.lower_bound is not None:
-                record = _saved(replace(record, lower_bound=run.blank.lower_bound), folder)
+                record = saved(replace(record, lower_bound=run.blank.lower_bound))
             if run.blank.best_known not in (None, record.best_known):
-                record = _saved(record.against(run.blank.best_known), folder)
+                record = saved(record.against(run.blank.best_known))
             yield record
         elif run.blank.status == OK:
             pending.append(run)
         else:
-            yield _saved(run.blank, folder)
+            yield saved(run.blank)
     if pending:
         with closing(executor([run.task for run in pending])) as results:
             for index, measurement in results:
-                yield _saved(
-                    pending[index].completed(measurement, executor is not serially), folder
-                )
-
-
-def _saved(record: Record, folder: Folder | None) -> Record:
-    if folder:
-        folder.save(record)
-    return record
+                yield saved(pending[index].completed(measurement, executor is not serially))
 
 
 def register(
@@ -59,30 +53,30 @@ def register(
     invocation: Invocation,
     presentation: dict[str, Any],
     redo: Sequence[str] = (),
-) -> None:
-    """Enter a plan in its folder, and discard the columns to `redo`. A refusal changes nothing."""
-    stored = folder.read()
+) -> Stored:
+    """Enter a plan in its folder. A refusal changes nothing."""
     blanks = [run.blank for run in plan.runs]
-    discarded = _columns_to_redo(redo, plan, stored)
-    reusable(folder, [record for record in stored if record.heuristic not in discarded], blanks)
-    folder.discard(record for record in stored if record.heuristic in discarded)
-    manifest = Manifest.read(folder.path).extended(invocation, presentation, blanks, discarded)
+    stored = Stored(folder, blanks, _columns_to_redo(redo, plan))
+    manifest = Manifest.to_extend(folder.path).extended(invocation, presentation, blanks)
     try:
         manifest.write(folder.path)
     except GtspError as error:  # A full disk need not stop the runs.
-        warn(str(error))
+        warn(*error.args)
+    return stored
 
 
-def _columns_to_redo(names: Sequence[str], plan: Plan, stored: Sequence[Record]) -> list[str]:
+def _columns_to_redo(names: Sequence[str], plan: Plan) -> list[str]:
     """The columns of some names. A name without parameters stands for its whole grid."""
     columns: list[str] = []
-    for name in split_lists(names):
-        if not columns_called(name, plan.heuristics):
+    for name in map(shareable, split_lists(names)):
+        if not (called := columns_called(name, plan.heuristics)):
             raise GtspError(
-                f"--redo {name}: this command runs no such column, so nothing was discarded. "
-                f"It has {', '.join(plan.heuristics)}."
+                "",
+                "{}: this command runs no such column. It has {}.",
+                Option("redo", name),
+                ", ".join(plan.heuristics),
             )
-        columns += columns_called(name, [*plan.heuristics, *heuristics_of(stored)])
+        columns += called
     return columns
 
 

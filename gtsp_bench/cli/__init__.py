@@ -34,6 +34,11 @@ def _terminating_like_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    text = message.for_command_line() if isinstance(message, GtspWarning) else message
+    note(f"Warning: {text}")
+
+
 class _Application(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[ARGUMENTS] = list(args)
@@ -43,11 +48,11 @@ class _Application(click.Group):
         """Turn bad input into one message."""
         with warnings.catch_warnings(), _terminating_like_ctrl_c(), protecting_inputs():
             warnings.simplefilter("default", GtspWarning)
-            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            warnings.showwarning = _show_warning
             try:
                 return super().invoke(ctx)
             except GtspError as error:
-                raise click.ClickException(str(error)) from None
+                raise click.ClickException(error.for_command_line()) from None
             except OSError as error:
                 if error.errno != errno.ENOSPC:
                     raise

@@ -1,6 +1,6 @@
 """The commands for researchers: run, report and tables."""
 
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -104,7 +104,7 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     "--redo",
     multiple=True,
     metavar="NAME",
-    help="Discard this column's records in --out, and run it again.",
+    help="Run this column again. Each record in --out stays until its new run has succeeded.",
 )
 @click.option(
     "--strategy",
@@ -171,41 +171,27 @@ def run(
     from gtsp_bench.bench.executors import choose_executor
     from gtsp_bench.bench.experiment import build_programs, configure, find_config
     from gtsp_bench.bench.isolation.pool import dismiss_idle
-    from gtsp_bench.bench.lower_bounds import with_bounds
     from gtsp_bench.bench.plan import make_plan
-    from gtsp_bench.bench.run import carry_out, register
-    from gtsp_bench.bench.storage.folder import Folder
     from gtsp_bench.bench.storage.manifest import Invocation
     from gtsp_bench.bench.storage.records import FAILED, NOT_INSTALLED, in_order
-    from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.report.tables.layout import layout_from
     from gtsp_bench.report.tables.report import Report
+    from gtsp_bench.studies.running import Storage, run_study
 
-    if redo and not out:
-        raise GtspError("--redo replaces stored records, so it needs --out.")
     if config:
         build_programs(find_config(config))
     experiment, presentation = configure(config, options)
     layout = layout_from(presentation)
+    invocation = Invocation.of(["gtsp-bench", *console.arguments()], str(config or ""))
+    storage = Storage(out, invocation, redo, presentation)
     executor = choose_executor(jobs, scheduler, note)
     if reading.clusters is None:
         reading = replace(reading, clusters=experiment.clusters)
     plan = make_plan(experiment, console.open_loader(folders, reading))
-    if plan.missing:
-        warn(str(MissingInstanceError.merged(plan.missing)))
-
-    folder = Folder(out) if out else None
     records: list[Record] = []
     try:
-        lock = folder.locked(note) if folder else nullcontext()
-        with lock:
-            if folder:
-                invocation = Invocation(console.command_line(), str(config or ""))
-                register(plan, folder, invocation, presentation, redo)
-            if prove:
-                stored = folder.read() if folder else []
-                plan = with_bounds(plan, prove_time, stored, note)
-            _collect(carry_out(plan, executor, folder, note), len(plan.runs), records)
+        source = run_study(plan, executor, storage, note, prove_time if prove else None)
+        _collect(source, len(plan.runs), records)
     finally:
         dismiss_idle()
         if records:
@@ -214,8 +200,6 @@ def run(
             finished = in_order(records)
             report = Report(finished, layout, plan.instances, target_error, missing=missing)
             click.echo(report.render(style), nl=False)
-    if folder and folder.unsaved:
-        raise GtspError(f"{len(folder.unsaved)} records could not be stored. {folder.failure}")
     if {record.status for record in records} - {NOT_INSTALLED} == {FAILED}:
         raise GtspError("Every run failed.")
 
@@ -248,7 +232,9 @@ def run(
     "--heuristic", "heuristics", multiple=True, metavar="NAME", help="Report on only these columns."
 )
 @click.option(
-    "--config", type=CONFIG, help="Take the title and layout from this config. [default: the run's]"
+    "--config",
+    metavar="FILE|NAME",
+    help="Take the title and layout from this config. [default: the run's]",
 )
 @click.option(
     "--plot-format",
@@ -259,50 +245,22 @@ def run(
     show_default=True,
     help="The plots' files. May be repeated.",
 )
-def report(
-    folders: tuple[Path, ...],
-    style: str,
-    out: Path | None,
-    best_known: str | None,
-    target_error: float,
-    published: tuple[str, ...],
-    instances: tuple[str, ...],
-    heuristics: tuple[str, ...],
-    config: Path | None,
-    images: tuple[str, ...],
-) -> None:
+def report(folders: tuple[Path, ...], style: str, out: Path | None, **options: Any) -> None:
     """Make tables, plots and report.html from stored records, running nothing.
 
     Each FOLDER is one that `run --out` wrote: it holds a JSON file for each run in records/. A
     heuristic that was run differently in two folders gets a column for each.
     """
-    from gtsp_bench.bench.experiment import configure
-    from gtsp_bench.bench.storage.folder import rescored
-    from gtsp_bench.bench.storage.study import read_study
-    from gtsp_bench.library.published import published_columns
-    from gtsp_bench.report.tables.layout import layout_from
-    from gtsp_bench.report.tables.report import Report
-    from gtsp_bench.report.writing import write_report
+    from gtsp_bench.studies.reporting import ReportRequest, report_on, write_report
 
     if len(folders) > 1 and not out:
         raise GtspError("Say with --out where the report on these folders is to go.")
-    study = read_study(folders, instances, heuristics)
-    records = rescored(study.records, Path(best_known)) if best_known else study.records
-    presentation = study.presentation
-    if config:
-        _, presentation = configure(config, {})
-    contents = Report(
-        records,
-        layout_from(presentation),
-        target_pct=target_error,
-        missing=study.missing,
-        invocations=study.invocations,
-        published=published_columns(published),
-    )
-    if study.missing and style in ("csv", "json"):
+    request = ReportRequest(list(map(str, folders)), **options)
+    contents = report_on(request)
+    if contents.missing and style in ("csv", "json"):
         warn(contents.warnings[0])
     click.echo(contents.render(style), nl=False)
-    write_report(contents, out or folders[0], images)
+    write_report(contents, request, out or folders[0])
     note(f"The report's files are in {out or folders[0]}; open report.html.")
 
 
@@ -311,7 +269,7 @@ def report(
     "--out", type=FOLDER, default="results", show_default=True, help="Where to write them."
 )
 @click.option("--all-instances", is_flag=True, help="All 70 instances, not just the printed rows.")
-@click.option("--force", is_flag=True, help="Replace tables even by less complete ones.")
+@click.option("--force", is_flag=True, help="Replace edited tables, and fuller ones.")
 @console.instances_dir_option
 def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...]) -> None:
     """Regenerate the paper's tables, and compare them with it.
@@ -320,18 +278,22 @@ def tables(out: Path, all_instances: bool, force: bool, folders: tuple[Path, ...
     reproduction.md. The instances are fetched, unless --instances-dir has them.
     """
     from gtsp_bench.bench.paper import PaperTables
-    from gtsp_bench.library.catalogue_files import MissingInstanceError
+    from gtsp_bench.report.ownership import ReportFolder
     from gtsp_bench.report.tables.render import as_text
-    from gtsp_bench.report.writing import rows_at_risk, write_paper_tables
+    from gtsp_bench.report.writing import paper_files, rows_at_risk
 
     paper = PaperTables(console.open_loader(folders), all_instances)
-    if paper.missing:
-        warn(str(MissingInstanceError.merged(paper.missing)))
+    paper.lacking.warn()
     records: list[Record] = []
     _collect(paper.carry_out(), paper.run_count, records)
     finished = paper.split(records)
     if not force and (at_risk := rows_at_risk(finished.tables, out)):
         warn(f"The tables in {out} have {', '.join(at_risk)} too; only --force replaces them.")
         out /= "incomplete"
-    click.echo("\n".join(map(as_text, write_paper_tables(finished, out))), nl=False)
+    files, printed = paper_files(finished)
+    click.echo("\n".join(map(as_text, printed)), nl=False)
+    folder = ReportFolder(out)
+    if not force:
+        folder.require_ours(files)
+    folder.write(files, {})
     note(f"The tables and reproduction.md are in {out}.")

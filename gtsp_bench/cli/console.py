@@ -3,7 +3,6 @@
 import codecs
 import functools
 import io
-import shlex
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -22,7 +21,7 @@ Callback = TypeVar("Callback", bound=Callable[..., Any])
 ARGUMENTS = "gtsp_bench.arguments"  # The key under which click's context keeps them as typed.
 
 _TICK_S = 0.5
-_STAND_INS = str.maketrans("\N{GREEK SMALL LETTER GAMMA}µ—±†", "gu-~*")
+_STAND_INS = str.maketrans("\N{GREEK SMALL LETTER GAMMA}µ—±†‡", "gu-~*#")
 
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -84,8 +83,8 @@ def format_option(*styles: str) -> Callable[[Callback], Callback]:
     )
 
 
-def command_line() -> str:
-    return shlex.join(["gtsp-bench", *click.get_current_context().meta[ARGUMENTS]])
+def arguments() -> list[str]:
+    return click.get_current_context().meta[ARGUMENTS]
 
 
 def on_terminal() -> bool:

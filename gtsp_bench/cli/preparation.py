@@ -8,7 +8,6 @@ import click
 
 from gtsp_bench.cli import console
 from gtsp_bench.cli.console import FILE, note
-from gtsp_bench.errors import warn
 
 if TYPE_CHECKING:
     from gtsp_bench.formats.options import Options
@@ -110,15 +109,14 @@ def fetch(which: tuple[str, ...], more: tuple[str, ...], folders: tuple[Path, ..
 
     WHICH is as for `list`, and defaults to 10..217 and asymmetric.
     """
-    from gtsp_bench.library.catalogue_files import MissingInstanceError
     from gtsp_bench.library.selection import select
 
-    loaded, missing = console.open_loader(folders).load_all(
+    loaded, lacking = console.open_loader(folders).load_all(
         select(which + more or ["10..217,asymmetric"])
     )
-    if missing:
-        warn(str(MissingInstanceError.merged(missing)))
-    click.echo(f"{len(loaded)} of {len(loaded) + len(missing)} instances are at hand and verified.")
+    lacking.warn()
+    total = len(loaded) + len(lacking.missing) + len(lacking.unreadable)
+    click.echo(f"{len(loaded)} of {total} instances are at hand and verified.")
 
 
 @click.command(short_help="Group a TSP's vertices into clusters.")

@@ -115,7 +115,7 @@ def solve(
     from gtsp_bench.solver.solve import solve as solve_request
 
     effort = Effort(time_limit, iterations, target, seed, threads)
-    instance, best_known = console.open_loader(folders, reading).load_one(source)
+    instance, best_known, _ = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     best_known = best_known if ends == Ends() else None
     with protecting_inputs(is_on=False):  # A tour may be replaced by its own improvement.
@@ -200,7 +200,7 @@ def check(
     from gtsp_bench.model.result import warn_of_missing_edges
     from gtsp_bench.model.tours import validate_tour
 
-    instance, best_known = console.open_loader(folders, reading).load_one(source)
+    instance, best_known, _ = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     vertices, stated, closed, rounding = read_tour(tour, instance, ends)
     closed = closed and ends.closed

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import is_file
 from gtsp_bench.formats.contents import Contents, reweighted
 from gtsp_bench.formats.grouping import warn_if_grouped
@@ -16,6 +16,27 @@ from gtsp_bench.library.catalogue_files import CatalogueFiles, MissingInstanceEr
 from gtsp_bench.library.selection import Selected, select
 from gtsp_bench.library.user_files import Loaded, recognise
 from gtsp_bench.model.weights import travel_of
+
+
+class Lacking(NamedTuple):
+    """Why some instances of a selection are not there: they cannot be had, or cannot be read."""
+
+    missing: list[MissingInstanceError]
+    unreadable: list[GtspError]
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the catalogue's instances."""
+        return [entry.name for error in self.missing for entry in error.entries]
+
+    @property
+    def errors(self) -> list[GtspError]:
+        merged = [MissingInstanceError.merged(self.missing)] if self.missing else []
+        return [*merged, *self.unreadable]
+
+    def warn(self) -> None:
+        for error in self.errors:
+            warn(*error.args)
 
 
 class Loader:
@@ -41,25 +62,26 @@ class Loader:
             raise GtspError(f"{source} selects {len(selected)} instances; name one.")
         return self.load(selected[0].source)
 
-    def load_all(
-        self, selection: Sequence[Selected]
-    ) -> tuple[dict[Entry | Path, Loaded], list[MissingInstanceError]]:
+    def load_all(self, selection: Sequence[Selected]) -> tuple[dict[Entry | Path, Loaded], Lacking]:
         """The instances that can be had, and the errors for those that cannot.
 
         It raises if a required instance is missing, or if all are.
         """
         loaded = {}
-        missing = []
+        lacking = Lacking([], [])
         for source, required in selection:
             try:
                 loaded[source] = self.load(source)
-            except MissingInstanceError as error:
+            except GtspError as error:
                 if required:
                     raise
-                missing.append(error)
+                if isinstance(error, MissingInstanceError):
+                    lacking.missing.append(error)
+                else:
+                    lacking.unreadable.append(error)
         if not loaded:
-            raise MissingInstanceError.merged(missing)
-        return loaded, missing
+            raise lacking.errors[0]
+        return loaded, lacking
 
     def load(self, source: Entry | Path) -> Loaded:
         if isinstance(source, Path):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.containers.text import read_delimited
 from gtsp_bench.formats.options import Options
 from gtsp_bench.library import catalogue
+from gtsp_bench.library.best_known import bare_name
 from gtsp_bench.resources import DATA
 
 _SMITH_AND_IMESON = "Smith and Imeson (2017), Tables A7 to A10"
@@ -70,16 +71,21 @@ class PublishedColumn(NamedTuple):
     cpu: str
     results: list[PublishedResult]
 
-    def result_for(self, name: str, fingerprint: str) -> PublishedResult | None:
+    def result_for(self, name: str, fingerprints: Collection[str]) -> PublishedResult | None:
         """Where the data are known, they decide, so a namesake with other weights gets nothing."""
         for result in self.results:
             if result.fingerprint:
-                is_same = result.fingerprint == fingerprint
+                is_same = result.fingerprint in fingerprints
             else:
-                is_same = result.instance.lower() == name.lower()
+                is_same = name.lower() in (result.instance.lower(), bare_name(result.instance))
             if is_same:
                 return result
         return None
+
+    def unmatched(self, matched: Collection[PublishedResult]) -> list[str]:
+        """The names of its other results, except those that are known to be for other instances."""
+        others = [each for each in self.results if each not in matched and not each.fingerprint]
+        return [each.instance for each in others if not catalogue.by_name(bare_name(each.instance))]
 
 
 def published_columns(terms: Iterable[str]) -> list[PublishedColumn]:
@@ -152,7 +158,7 @@ def _column(solver: str, rows: list[dict[str, Any]], path: Path) -> PublishedCol
         if row["mean_cost"] is None and row["mean_gap_pct"] is None:
             continue
         result = PublishedResult(**{name: row[name] for name in PublishedResult._fields})
-        if results.setdefault(result.instance.lower(), result) != result:
+        if results.setdefault(bare_name(result.instance), result) != result:
             raise GtspError(f"{solver} has two results for {result.instance}. Delete one.")
     source = "; ".join(dict.fromkeys(row["source"] for row in rows if row["source"]))
     cpu = ", ".join(dict.fromkeys(row["cpu"] for row in rows if row["cpu"]))

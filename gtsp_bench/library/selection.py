@@ -103,7 +103,11 @@ def _from_files(term: str, excluded: Sequence[object]) -> list[Selected]:
         paths = [path for path in paths if path not in rules]
     if not paths:
         raise GtspError(f"{term} selects no instance file.")
-    return [Selected(path, True) for path in sorted(paths, key=_in_natural_order)]
+    return [Selected(path, False) for path in sorted(paths, key=_in_natural_order)]
+
+
+def is_instance_file(path: Path) -> bool:
+    return bool(_INSTANCE_ENDING.search(path.name))
 
 
 def _instances_in(folder: Path) -> list[Path]:
@@ -111,10 +115,10 @@ def _instances_in(folder: Path) -> list[Path]:
     with prefix_errors(folder):
         files = [path for path in folder.iterdir() if path.is_file() and path.name[0] != "."]
     files = [path for path in files if not _NO_INSTANCE.match(path.name)]
-    if others := sorted(path.name for path in files if not _INSTANCE_ENDING.search(path.name)):
+    if others := sorted(path.name for path in files if not is_instance_file(path)):
         listed = first_few(others)
         warn(f"{folder}: {listed} left out, as no instance by name. A pattern selects any file.")
-    return [path for path in files if _INSTANCE_ENDING.search(path.name)]
+    return list(filter(is_instance_file, files))
 
 
 def _in_natural_order(path: Path) -> list[str]:

@@ -17,6 +17,7 @@ from gtsp_bench.model.instance import Instance
 class Loaded(NamedTuple):
     instance: Instance
     best_known: float | None
+    is_clustered_here: bool = False  # Then a value for its file is one for another problem.
 
 
 def cluster_file(path: Path, options: Options) -> Instance:
@@ -37,15 +38,16 @@ def _named_by_count(contents: Contents, clusters: Any, single: bool = True) -> I
 def recognise(contents: Contents, clusters: Any) -> Loaded:
     """The instance, with a best known value only if its content is that of a catalogue entry."""
     instance = _named_by_count(contents, clusters)
+    is_clustered_here = is_automatic(contents, clusters)
     for entry in catalogue.of_size(instance.m, instance.n):
         variant = instance
-        if entry.source and not entry.single_precision and is_automatic(contents, clusters):
+        if entry.source and not entry.single_precision and is_clustered_here:
             variant = _named_by_count(contents, clusters, single=False)
         if fingerprint_of(variant) == entry.fingerprint:
-            return Loaded(variant.derive(name=entry.name), entry.best_known)
+            return Loaded(variant.derive(name=entry.name), entry.best_known, is_clustered_here)
     if namesake := catalogue.by_name(instance.name):
         warn(f"This {namesake.name} differs from the catalogue's, so it has no best known value.")
-    return Loaded(instance, None)
+    return Loaded(instance, None, is_clustered_here)
 
 
 def with_catalogue_value(instance: Instance) -> Loaded:

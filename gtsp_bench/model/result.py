@@ -8,8 +8,7 @@ from typing import Any
 from gtsp_bench.errors import GtspError, counted, warn
 from gtsp_bench.model.dead_ends import explain_missing_edge
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.tours import count_missing_edges, legs
-from gtsp_bench.model.weights import Listed, travel_of
+from gtsp_bench.model.tours import count_missing_edges
 
 
 @dataclass(frozen=True)
@@ -104,20 +103,19 @@ def new_result(
     return Result(tour, instance.cost(tour, closed=closed), seconds, feasible, **fields)
 
 
-def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
-    weights = travel_of(instance.weights)
+def require_no_missing_edge(instance: Instance, tour: list[int], closed: bool = True) -> None:
     if count := count_missing_edges(instance, tour, closed):
         reason = explain_missing_edge(instance, tour, closed)
-        warn(f"The tour of {instance.name} uses {counted(count, 'forbidden edge')}. {reason}")
-    elif (
-        isinstance(weights, Listed)
-        and weights.span.high in legs(instance, tour, closed)
-        and (marker := weights.suspected_marker)
-    ):
-        warn(
-            f"The tour of {instance.name} uses a weight of {marker:.15g}, which looks like a "
-            f"marker for no edge. If it is one, say --missing {marker:.15g}."
+        raise GtspError(
+            f"The tour of {instance.name} needs {counted(count, 'missing edge')}. {reason}"
         )
+
+
+def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
+    try:
+        require_no_missing_edge(instance, tour, closed)
+    except GtspError as error:
+        warn(*error.args)
 
 
 def percent_above(cost: Any, reference: float) -> Any:

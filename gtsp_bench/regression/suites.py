@@ -18,7 +18,6 @@ from gtsp_bench.bench.plan import load_rows
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import prefix_errors, read_text
 from gtsp_bench.formats.options import Options
-from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.regression.repository import Repository
 from gtsp_bench.regression.worker import CaseWorker
@@ -106,9 +105,9 @@ class ConfigSuite(Suite):
         self.folder = Repository(self._config.parent).top
         self.baseline = config.with_suffix(".baseline.json")
         loader = Loader(notify=notify, options=Options(clusters=experiment.clusters))
-        rows, missing = load_rows(experiment, loader)
-        if missing:
-            raise MissingInstanceError.merged(missing)
+        rows, lacking = load_rows(experiment, loader)
+        if lacking.errors:
+            raise lacking.errors[0]
         self._instances = [row.instance for row in rows if not isinstance(row, str)]
 
     def _new_worker(self, commit: str | None, scratch: Path) -> CaseWorker:

@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 from support import COMMAND, as_json, invoke, is_alive, random_file, refusal, succeed, wait_until
 
 import gtsp_bench
-from gtsp_bench.bench.contenders.programs.answers import tour_in
 from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
 from gtsp_bench.model.precision import in_precision
 from gtsp_bench.model.weights import Matrix
@@ -47,26 +46,6 @@ def program(name, body, arguments=""):
 def cost_of(pick):
     instance = gtsp_bench.read("points60_0.gtsp")
     return instance.cost([members[pick] for members in instance.clusters])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "NAME : t\nDIMENSION : 4\nTOUR_SECTION\n3\n1\n7\n12\n-1\nEOF\n",
-        "Tour Cost : 88\nTour      : [3, 1, 7, 12]",
-        "Cost : 5\nTour Ordering     : Int64[3, 1, 7, 12]\n-------\n",
-        "[1] reading\nwas [1, 3, 7, 12]\nbest [3,1,7,12] after [15] rounds\n",
-        "3 1 7 12",
-        "3\n1\n7\n12\n",
-        "3,1,7,12,3\r\n",
-        "cost 88\n3 1 7 12 -1\ntime 5\n",
-        "88\n3 1 7 12\n",
-        "4\n88\n3\n1\n7\n12\n",
-        "Best order = 3 1 7 12\n",
-    ],
-)
-def test_the_ways_in_which_a_tour_is_written(text):
-    assert tour_in(text, 4) == [3, 1, 7, 12]
 
 
 def written(instance):

@@ -6,22 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support import RACE, as_json, record, refusal, stored
+from support import RACE, as_json, figures_of, record, refusal, stored, table_of
 
-from gtsp_bench.report.analysis.anytime import races
-from gtsp_bench.report.analysis.ranking import rank
-from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.convergence import convergence
+from gtsp_bench.report.plots.pareto import error_against_time
 from gtsp_bench.report.plots.profiles import performance_profiles
 from gtsp_bench.report.tables.latex import in_paper_notation
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import as_latex, as_plain_csv
 from gtsp_bench.report.tables.report import Report
-from gtsp_bench.report.tables.results import results_table
+
+
+def rank(records):
+    return Report(records, Layout()).ranking
 
 
 def notes(records):
-    return " ".join(results_table(records, Layout()).all_notes)
+    return " ".join(table_of(records).all_notes)
 
 
 def test_the_figures_of_a_trace_as_worked_out_on_paper():
@@ -35,7 +36,7 @@ def test_the_figures_of_a_trace_as_worked_out_on_paper():
 
 
 def test_a_curve_is_the_mean_of_the_starts_once_all_have_a_tour():
-    line, _ = convergence(races(RACE), ["x", "y"]).axes[0].lines
+    line, _ = convergence(figures_of(RACE)).axes[0].lines
     errors = {error for _, error in line.get_xydata()}
     assert errors == {(100 + 25) / 2, 25, 25 / 2, 4 / 2}
 
@@ -83,7 +84,7 @@ def test_folders_share_a_column_only_if_their_runs_were_alike():
 
 def test_latex_has_a_caption_a_label_and_bold_bests_and_the_plain_csv_has_numbers():
     runs = [record("a", "x", 101.26, 2), record("a", "y", 101.31, 1), record("a", "z", 104, 3)]
-    table = results_table([*runs, replace(runs[0], instance="b")], Layout())
+    table = table_of([*runs, replace(runs[0], instance="b")])
     latex = as_latex(table)
     assert r"\caption{Solution error, \%; Running time, ms}\label{tab:table}" in latex
     assert r"a & \textbf{1.3} & \textbf{1.3} & 4.0 & 2.00 & \textbf{1.00} & 3.00 \\" in latex
@@ -115,15 +116,14 @@ def test_the_notes_tell_of_unequal_starts_and_of_a_busy_machine():
     assert "CPU" not in notes([replace(runs[0], cpu_share=0.97)])
 
 
-def test_in_a_plot_no_search_is_quicker_than_its_own_start():
-    start, alone = record("a", "NN", 120, time_ms=5), record("a", "CO", 110, time_ms=1)
-    for search in (replace(alone, start_ms=4), replace(alone, format_version=2)):
-        assert means([start, search])["CO"]["a"].time_ms == 6
-    assert means([replace(alone, start_ms=4)])["CO"]["a"].time_ms == 5
+def test_in_a_plot_a_search_s_time_includes_that_of_its_start():
+    search = replace(record("a", "CO", 110, time_ms=1), start_ms=4)
+    figure = error_against_time(figures_of([record("a", "NN", 120, time_ms=9), search]))
+    assert figure.axes[0].lines[1].get_xydata().tolist() == [[5, 10]]
 
 
 @pytest.mark.parametrize("worst", [100, 100.003, 100.5, 130, 9000])
 def test_the_cost_profile_has_a_scale_however_close_the_costs(worst):
-    figure = performance_profiles([record("a", "x", 100), record("a", "y", worst)])
+    figure = performance_profiles(figures_of([record("a", "x", 100), record("a", "y", worst)]))
     low, high = figure.axes[0].get_xlim()
     assert len([tick for tick in figure.axes[0].get_xticks() if low <= tick <= high]) >= 3

@@ -54,7 +54,9 @@ def test_the_page_refers_to_nothing_outside_and_users_text_stays_text():
     text = odd_page()
     assert ODD not in text
     assert ODD in html.unescape(text)
-    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="(.*?)"', text))
+    addresses = re.findall(r'(?:src|href)="(.*?)"', text)
+    sections = [address[1:] for address in addresses if not address.startswith("data:")]
+    assert sections == re.findall('<h2 id="(.*?)"', text)
 
 
 @pytest.mark.slow
@@ -63,7 +65,7 @@ def test_the_top_says_who_won_how_it_was_run_and_against_what_and_all_can_be_sav
     succeed(*arguments)
     succeed("report", "out")
     text = Path("out/report.html").read_text(encoding="utf-8")
-    top = html.unescape(text[text.index("<h1>") : text.index("<h2>")])
+    top = html.unescape(text[text.index("<h1>") : text.index("<h2")])
     assert re.search(r"2o_G ranks first.* [\d.]+% shorter than those of NN", top)
     assert " ".join(["gtsp-bench", *map(str, arguments)]) in top
     assert "against the shortest tour of this experiment" in top
@@ -108,6 +110,10 @@ def test_sorting_choosing_and_scrolling():
         const before = left();
         table.parentNode.scrollLeft = 200;
         Object.assign(found, { scrolled: table.parentNode.scrollLeft, moved: left() - before });
+        const pairs = [...document.querySelectorAll("body > .scroll > .two-keys")].at(-1);
+        pairs.parentNode.scrollLeft = 300;
+        const [first, second] = [...pairs.rows[2].cells].map((cell) => cell.getBoundingClientRect());
+        found.second = [pairs.parentNode.scrollLeft, second.left - first.right];
     """
     found = found_by(script, odd_page())
     assert [cell.split(".")[0] for cell in found["up"]] == ["2", "9", "30"]
@@ -117,6 +123,8 @@ def test_sorting_choosing_and_scrolling():
     assert len(set(found["dashes"])) == 2
     assert (found["lines"], found["absent"]) == (1, f"Failed here: {ODD}.")
     assert "<polyline" in found["saved"]
+    assert ">b</text>" in found["saved"]
+    assert found["second"] == pytest.approx([300, 0], abs=1)
     assert found["width"] <= 360
     assert found["verdict"] < 400
     assert (found["scrolled"], found["moved"]) == (200, 0)
@@ -130,3 +138,6 @@ def test_printing_loses_no_row_or_column():
     chromium(page_of(runs), "--print-to-pdf=printed.pdf")
     words = subprocess.check_output(["pdftotext", "printed.pdf", "-"], text=True).split()
     assert {str(run.cost) for run in runs} <= set(words)
+    boxes = subprocess.check_output(["pdftotext", "-bbox", "printed.pdf", "-"], text=True)
+    heights = re.findall(r'yMin="([\d.]+)" xMax="[\d.]+" yMax="([\d.]+)">100\d\d\d<', boxes)
+    assert min(float(bottom) - float(top) for top, bottom in heights) > 7  # In points.

@@ -6,7 +6,6 @@ import math
 import re
 import shutil
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +13,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binomtest
-from support import random_file, record, succeed
+from support import figures_of, random_file, record, succeed, table_of
 
 from gtsp_bench.report.analysis.fronts import pareto_front
 from gtsp_bench.report.analysis.statistics import paired_tests, signed_rank_p
-from gtsp_bench.report.plots.canvas import means
 from gtsp_bench.report.plots.pareto import error_against_time
 from gtsp_bench.report.plots.profiles import performance_profiles, ratios_to_best
 from gtsp_bench.report.tables.latex import latex_document
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.render import as_text
-from gtsp_bench.report.tables.results import results_table
 
 TWO_BY_TWO = [
     record("a", "2o_B", 110, 0.004),
@@ -35,7 +32,7 @@ TWO_BY_TWO = [
 
 
 def test_the_table_is_laid_out_like_the_paper_s():
-    assert as_text(results_table(TWO_BY_TWO, Layout())).splitlines() == [
+    assert as_text(table_of(TWO_BY_TWO)).splitlines() == [
         "            Solution error, %    Running time, ms",
         "Instance          2o_B  Ins_G         2o_B  Ins_G",
         "--------    -----------------    ----------------",
@@ -51,15 +48,15 @@ def test_the_table_is_laid_out_like_the_paper_s():
 
 def test_one_hard_instance_decides_the_average_but_not_the_median():
     runs = [record(name, "x", cost) for name, cost in zip("abc", (101, 103, 500), strict=True)]
-    errors = [row[:2] for row in results_table(runs, Layout()).rows[3:]]
+    errors = [row[:2] for row in table_of(runs).rows[3:]]
     assert errors == [("Average", "134.7"), ("Median", "3.0")]
-    assert results_table(runs, Layout(as_published=True)).rows[-1][0] == "Average"
+    assert table_of(runs, Layout(as_published=True)).rows[-1][0] == "Average"
 
 
 def test_confidence_intervals():
     records = [record("a", "h", cost, start=start) for start, cost in enumerate((101, 102, 106))]
     # Student's t for 2 degrees of freedom is 4.303, and the standard deviation is 2.646.
-    assert results_table(records, Layout()).rows[0][1] == "3.0 ± 6.6"
+    assert table_of(records).rows[0][1] == "3.0 ± 6.6"
 
 
 def test_paired_tests_with_holm_s_correction():
@@ -107,18 +104,13 @@ def test_starts_beyond_n_are_no_new_evidence():
     assert costs[0] == costs[1]
 
 
-def test_an_average_covers_the_same_instances_in_every_column():
-    failure = replace(TWO_BY_TWO[2], status="failed", cost=None, error_pct=None, time_ms=None)
-    table = results_table([*TWO_BY_TWO[:2], failure, TWO_BY_TWO[3]], Layout())
-    assert table.rows[-2] == ("Average", "10.0", "0.0", "0.004", "2.000")
-    assert "the 1 of 2 instances" in table.notes[0]
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("spread", [1.05, 1.6, 4, 30, 150, 10**5])
 @pytest.mark.parametrize("plot", [error_against_time, performance_profiles])
 def test_tick_labels_do_not_overlap(plot, spread):
-    figure = plot([record("a", "x", 101, 0.7), record("a", "y", 100 + spread**0.3, 0.7 * spread)])
+    figure = plot(
+        figures_of([record("a", "x", 101, 0.7), record("a", "y", 100 + spread**0.3, 0.7 * spread)])
+    )
     figure.draw_without_rendering()
     for axes in figure.axes:
         low, high = axes.get_xlim()
@@ -131,9 +123,8 @@ def test_tick_labels_do_not_overlap(plot, spread):
 
 
 def test_a_pareto_front_of_one_point_is_drawn():
-    front = (
-        error_against_time([record("a", "x", 101, 1), record("a", "y", 102, 2)]).axes[0].lines[-1]
-    )
+    figures = figures_of([record("a", "x", 101, 1), record("a", "y", 102, 2)])
+    front = error_against_time(figures).axes[0].lines[-1]
     assert front.get_label() == "Pareto front"
     assert len({tuple(corner) for corner in front.get_xydata()}) == 3
 
@@ -148,12 +139,13 @@ def test_report_writes_pdf_and_svg():
 
 def test_what_the_plots_show():
     assert pareto_front([(3, 1), (1, 5), (2, 6), (4, 1)]) == [(1, 5), (3, 1)]
-    points = [line.get_xydata().tolist() for line in error_against_time(TWO_BY_TWO).axes[0].lines]
+    figures = figures_of(TWO_BY_TWO)
+    points = [line.get_xydata().tolist() for line in error_against_time(figures).axes[0].lines]
     assert points[:2] == [[[0.008, 20]], [[4, 2]]]
-    assert ratios_to_best(means(TWO_BY_TWO), "cost") == {"2o_B": [1.1, 1.25], "Ins_G": [1, 1]}
+    assert ratios_to_best(figures, "cost") == {"2o_B": [1.1, 1.25], "Ins_G": [1, 1]}
 
 
-NAMES = ["=1+1", "a_b&c%", r"[x]\input{y}|<b>$z$", "../up"]
+NAMES = ["=1+1", "a_b&c%", r"[x]\input{y}|<b>$z$", "../up", "北京 ≤ Łódź, Þórę ☃"]
 
 
 def report_on_odd_names():

@@ -7,14 +7,13 @@ import subprocess
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
-from support import record, refusal, stored, succeed, traced
+from support import figures_of, record, refusal, stored, succeed, traced
 
 from gtsp_bench.library import catalogue
-from gtsp_bench.report.analysis.anytime import races, share_of_targets
 from gtsp_bench.report.analysis.ranking import Ranking
 from gtsp_bench.report.analysis.statistics import paired_tests
+from gtsp_bench.report.plots.targets import targets_against_time
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.report import Report
 
@@ -77,9 +76,10 @@ def test_a_run_s_primal_integral_does_not_depend_on_another_s_limit():
 def test_the_share_of_targets_weighs_instances_alike_and_counts_failures():
     runs = [traced("a", "x", [[1, 104], [3, 100]], start) for start in range(3)]
     failed = replace(record("b", "x", 100), status="failed", cost=None)
-    all_races = list(races([*runs, failed, traced("b", "y", [[1, 100]])]).values())
-    shares = share_of_targets(all_races, "x", np.array([0.5, 2, 4]))
-    assert shares.tolist() == [0, 2 / 8 / 2, 1 / 2]
+    figure = targets_against_time(figures_of([*runs, failed, traced("b", "y", [[1, 100]])]))
+    assert dict(figure.axes[0].lines[0].get_xydata()) == pytest.approx(
+        {1: 2 / 8 / 2, 3: 1 / 2, 10: 1 / 2}
+    )
 
 
 def test_the_bars_of_the_critical_difference():
@@ -121,14 +121,27 @@ def test_published_gaps_are_converted_and_never_ranked():
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("without_plots")
-def test_a_published_average_covers_the_rows_that_the_measured_ones_do():
+def test_a_published_average_covers_its_own_rows():
     runs = [of_catalogue("11eil51", 174), of_catalogue("14st70", 316)]
     stored("out", [*runs, replace(runs[0], heuristic="y")])
     Path("theirs.csv").write_text("instance,solver,mean_cost\n11eil51,ACO,191.4\n14st70,ACO,632\n")
     succeed("report", "out", "--published", "theirs.csv")
     rows = {row["Instance"]: row for row in csv.DictReader(open_lines("out/field.csv"))}
     assert float(rows["14st70"]["Error, % (ACO, published)"]) == pytest.approx(100)
-    assert float(rows["Average"]["Error, % (ACO, published)"]) == pytest.approx(10)
+    assert float(rows["Average"]["Error, % (ACO, published)"]) == pytest.approx(55)
+
+
+@pytest.mark.usefixtures("without_plots")
+def test_no_published_row_is_dropped_without_a_word():
+    stored("out", [record("orchard", "x", 101), record("vineyard", "x", 102)])
+    Path("theirs.csv").write_text("instance,mean_cost\ndata/Orchard.tsp,110\nvinyard,120\n")
+    printed = succeed("report", "out", "--published", "theirs.csv").stdout
+    assert re.search(r"orchard .* 10\.00", printed)
+    assert "Its results for vinyard match no instance" in printed
+    Path("theirs.csv").write_text("instance,mean_cost\nplot_7,110\n")
+    assert "plot_7" in refusal("report", "out", "--published", "theirs.csv")
+    stored("lone", [record("plot_7", "x", 101).against(None)])
+    assert "--best-known" in refusal("report", "lone", "--published", "theirs.csv")
 
 
 def open_lines(path):

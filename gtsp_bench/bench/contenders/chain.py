@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import chdir
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -179,7 +180,7 @@ def _call(
     if takes_budget:
         arguments.append(TimeBudget(clock))
     try:
-        with clock.stopwatch.running():
+        with chdir(Path.cwd()), clock.stopwatch.running():  # It may change the working folder.
             found = function(*arguments)
             found = found.tour if isinstance(found, Result) else found
             if isinstance(found, Iterable):  # A generator does its work only now, inside the time.

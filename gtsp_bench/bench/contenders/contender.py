@@ -15,6 +15,7 @@ from gtsp_bench.resources import source_digest
 from gtsp_bench.search.heuristics.names import PAPERS_START, Stage, Start
 from gtsp_bench.solver.trace import Trace
 from gtsp_bench.stopwatch import Clock
+from gtsp_bench.terms import with_parameters
 
 
 class TimedTour(NamedTuple):
@@ -117,6 +118,11 @@ class Contender(ABC):
     @property
     def command_line(self) -> str:
         return self.definition
+
+    @property
+    def spelt_out(self) -> str:
+        """Its command and all its parameters, as one text."""
+        return with_parameters(f"{self.command_line} {self.name}", self.parameters)
 
     def check_time_limit(self, is_given: bool) -> str | None:
         """What to warn of if an experiment has a time limit, or has none."""

@@ -17,12 +17,12 @@ class Incumbents:
         self.best: list[int] = []
         self.trace: list[Improvement] = []
 
-    def offer(self, seconds: float, tour: Iterable[int], base: int = 0) -> bool:
-        """Take a tour whose vertices count from `base`. Returns whether it is the best so far.
+    def offer(self, seconds: float, tour: Iterable[int]) -> bool:
+        """Take a tour. Returns whether it is the best so far.
 
         After the time limit, a tour counts only if there is none yet.
         """
-        vertices = validate_tour(self._instance, tour, base)
+        vertices = validate_tour(self._instance, tour)
         cost = cost_of(self._instance, vertices)
         if self.trace and (cost >= self.trace[-1].cost or seconds > self._cutoff):
             return False

@@ -8,7 +8,6 @@ import os
 import pickle
 import queue
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -21,6 +20,7 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any, TypeVar
 
+from gtsp_bench.bench.isolation.process_tree import KILL, signal_tree
 from gtsp_bench.bench.isolation.waiting import take
 from gtsp_bench.bench.isolation.watch import Allowance, OverrunError, Reported, Runs, Watch
 from gtsp_bench.errors import GtspError, GtspWarning
@@ -42,37 +42,9 @@ def _receive_all(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
     inbox.put(_ENDED)
 
 
-def _kill_descendants(pid: int) -> None:
-    """End whatever a process started, with what those left running in their own process groups."""
-    import psutil
-
-    with suppress(psutil.NoSuchProcess):
-        for descendant in psutil.Process(pid).children(recursive=True):
-            _kill_group_led_by(descendant.pid)
-            with suppress(psutil.NoSuchProcess):
-                descendant.kill()
-
-
-def _kill_group_led_by(pid: int) -> None:
-    with suppress(OSError, AttributeError):  # Windows has no groups.
-        if os.getpgid(pid) == pid:
-            os.killpg(pid, signal.SIGKILL)
-
-
-def _freeze(pid: int) -> None:
-    """Keep a process from starting others, or from complaining, while its own are ended."""
-    import psutil
-
-    with suppress(psutil.Error):
-        psutil.Process(pid).suspend()
-
-
 def _dismiss(process: "subprocess.Popen[bytes]", scratch: str) -> None:
     if process.poll() is None:
-        _freeze(process.pid)
-        _kill_descendants(process.pid)
-        _kill_group_led_by(process.pid)
-        process.kill()
+        signal_tree(process.pid, KILL)
     process.wait()
     assert process.stdin
     with suppress(OSError):
@@ -145,10 +117,8 @@ def _serve(scratch: str) -> None:
     def listen() -> None:
         _receive_all(requests, inbox)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Nobody is left to hear of what now fails.
-        _kill_descendants(os.getpid())
         shutil.rmtree(scratch, ignore_errors=True)
-        _kill_group_led_by(os.getpid())
-        os._exit(0)  # The parent is gone, however it went.
+        signal_tree(os.getpid(), KILL)  # The parent is gone, however it went.
 
     threading.Thread(target=listen, daemon=True).start()
     while True:

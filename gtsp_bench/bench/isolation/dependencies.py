@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -42,6 +42,19 @@ def digest_of_module(module: ModuleType) -> tuple[str, list[Path]]:
         and (loaded is module or is_users_own(Path(file)))
     ]
     pending += [("", library) for library in _loaded_libraries()]
+    return _digest_of_files(pending, module.__name__, lambda file: True)
+
+
+def digest_of_imports(names: Iterable[str]) -> str:
+    """A hash of the user's own files among some modules, and among what those import."""
+    pending = [found for name in names for found in _files_of(name, is_users_own)]
+    digest, _ = _digest_of_files(pending, "", is_users_own)
+    return digest
+
+
+def _digest_of_files(
+    pending: list[tuple[str, Path]], root: str, counts: Callable[[Path], bool]
+) -> tuple[str, list[Path]]:
     hashes: dict[Path, bytes] = {}
     while pending:
         name, file = pending.pop()
@@ -49,10 +62,10 @@ def digest_of_module(module: ModuleType) -> tuple[str, list[Path]]:
             continue
         source = file.read_bytes()
         hashes[file] = hashlib.sha256(source).digest()
-        if file.suffix == ".py" and (name == module.__name__ or is_users_own(file)):
+        if file.suffix == ".py" and (name == root != "" or is_users_own(file)):
             package = name if file.stem == "__init__" else name.rpartition(".")[0]
             for imported in _imported_names(source, package):
-                pending += _files_of(imported)
+                pending += _files_of(imported, counts)
             pending += [("", library) for library in _named_libraries(source, file.parent)]
         elif _LIBRARY.search(file.name):
             pending += [("", library) for library in linked_libraries(file)]
@@ -71,14 +84,19 @@ def _imported_names(source: bytes, package: str) -> Iterator[str]:
                     yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def _files_of(name: str) -> Iterator[tuple[str, Path]]:
+def _files_of(name: str, counts: Callable[[Path], bool]) -> Iterator[tuple[str, Path]]:
     """What importing a dotted name would read, found without running any of it."""
     module, *rest = name.split(".")
-    if module in sys.stdlib_module_names or module in ("gtsp_bench", "__main__"):
+    if module in sys.stdlib_module_names or module in ("", "gtsp_bench", "__main__"):
         return
-    spec = importlib.util.find_spec(module)
+    try:
+        spec = importlib.util.find_spec(module)
+    except ValueError:  # It was put into sys.modules by hand.
+        return
     while spec:
         folders = list(spec.submodule_search_locations or ())
+        if spec.origin and not counts(Path(spec.origin)):
+            return
         if spec.origin:
             yield module, Path(spec.origin)
             if not is_users_own(Path(spec.origin)):

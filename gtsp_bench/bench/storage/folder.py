@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gtsp_bench.bench.storage.records import Record, in_order, instances_of
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.files import prefix_errors, write_atomically
-from gtsp_bench.library.best_known import read_best_known, warn_of_unlisted, warn_of_unmatched
+from gtsp_bench.library.best_known import BestKnown, warn_of_unlisted
 
 _DRAFTS = f".{'[0-9a-f]' * 32}.part"  # What a crash in `write_atomically` leaves.
 
@@ -21,6 +21,7 @@ class Folder:
         self.path = path
         self.unsaved: list[Record] = []
         self.failure = ""
+        self.has_changed = False
 
     def read(self) -> list[Record]:
         records = []
@@ -36,6 +37,7 @@ class Folder:
 
     def save(self, record: Record) -> None:
         """Write a record. On a full disk it waits in `unsaved`, to be tried with the next."""
+        self.has_changed = True
         self.unsaved.append(record)
         try:
             while self.unsaved:
@@ -70,11 +72,6 @@ class Folder:
         name = hashlib.sha256(json.dumps(record.key).encode()).hexdigest()[:24]
         return self.path / "records" / f"{name}.json"
 
-    def discard(self, records: Iterable[Record]) -> None:
-        for record in records:
-            with prefix_errors(self.path):
-                self._file_of(record).unlink(missing_ok=True)
-
 
 def read_records(folder: Path) -> list[Record]:
     if records := Folder(folder).read():
@@ -84,8 +81,7 @@ def read_records(folder: Path) -> list[Record]:
 
 def rescored(records: list[Record], table: Path) -> list[Record]:
     """Records with their errors against the best known values of a user's table."""
-    values = read_best_known(table)
-    records = [r.against(values.get(r.instance.lower(), r.best_known)) for r in records]
+    values = BestKnown(table).of_rows(instances_of(records))
+    records = [r.against(values.get(r.instance, r.best_known)) for r in records]
     warn_of_unlisted(dict.fromkeys(r.instance for r in records if r.best_known is None), table)
-    warn_of_unmatched(values, instances_of(records), table)
     return records

@@ -1,14 +1,16 @@
 """plan.json: what a folder's experiment is called, how it was started, and which runs it needs."""
 
 import json
+import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from gtsp_bench.bench.storage.privacy import shareable
 from gtsp_bench.bench.storage.records import Key, Record
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, Option, warn
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.resources import VERSION
 
@@ -29,6 +31,10 @@ class Invocation:
     date: str = field(default_factory=_now)
     version: str = VERSION
 
+    @classmethod
+    def of(cls, words: Sequence[str], config: str) -> "Invocation":
+        return cls(shlex.join(map(shareable, words)), shareable(config))
+
 
 @dataclass(frozen=True)
 class Manifest:
@@ -46,22 +52,37 @@ class Manifest:
     format_version: int = _FORMAT_VERSION
 
     @classmethod
-    def read(cls, folder: Path) -> "Manifest":
-        path = folder / _FILE
+    def _parse(cls, path: Path) -> "Manifest | None":
+        """None if the file is not one of ours, or is damaged."""
         if not path.exists():
             return cls()
         try:
             with prefix_errors(path):
                 data = json.loads(path.read_text(encoding="utf-8"))
+                data["invocations"] = [Invocation(**each) for each in data["invocations"]]
                 if data["format_version"] > _FORMAT_VERSION:
                     raise GtspError("Its format needs a newer gtsp-bench.")
-            data["invocations"] = [Invocation(**each) for each in data["invocations"]]
             return cls(**data)
         except GtspError:
             raise
         except (ValueError, TypeError, KeyError):
-            warn(f"{path} is damaged, so it is not known whether any runs are missing.")
-            return cls()
+            return None
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        if not (manifest := cls._parse(folder / _FILE)):
+            warn(f"{folder / _FILE} is damaged, so it is not known whether any runs are missing.")
+        return manifest or cls()
+
+    @classmethod
+    def to_extend(cls, folder: Path) -> "Manifest":
+        if manifest := cls._parse(folder / _FILE):
+            return manifest
+        raise GtspError(
+            f"{folder / _FILE} is no plan that gtsp-bench wrote, and would be lost.",
+            "Move it, or give {} another folder.",
+            Option("out"),
+        )
 
     def write(self, folder: Path) -> None:
         write_atomically(folder / _FILE, json.dumps(asdict(self), indent=1, default=str))
@@ -80,12 +101,10 @@ class Manifest:
         invocation: Invocation,
         presentation: dict[str, Any],
         blanks: Iterable[Record],
-        discarded: Sequence[str],
     ) -> "Manifest":
-        """The plan with one more command's runs, in place of those of the `discarded` columns."""
-        kept = [key for key in self.planned if key[1] not in discarded]
+        """The plan with one more command's runs."""
         starts: dict[str, dict[str, int]] = {}
-        for instance, heuristic, start in (*kept, *(blank.key for blank in blanks)):
+        for instance, heuristic, start in (*self.planned, *(blank.key for blank in blanks)):
             counts = starts.setdefault(instance, {})
             counts[heuristic] = max(counts.get(heuristic, 0), start + 1)
         invocations = list(self.invocations)

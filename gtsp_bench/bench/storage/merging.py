@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gtsp_bench.bench.storage.records import NOT_INSTALLED, Record, in_order
+from gtsp_bench.bench.storage.records import NOT_INSTALLED, OK, Record, in_order
 
 
 @dataclass
@@ -23,8 +23,13 @@ class _Series:
 
     @property
     def _origins(self) -> set[tuple[str, ...]]:
-        made = [record for record in self.records if record.cpu]
-        return {(_settings_of(r), r.code, r.command, repr(r.inputs), r.cpu) for r in made}
+        return {(*_origin_of(record), record.cpu) for record in self.records if record.cpu}
+
+
+def _origin_of(record: Record) -> tuple[str, ...]:
+    """What a column's runs have in common, unless only some of them were redone."""
+    made_with = (record.code, record.command, repr(record.parameters), repr(record.inputs))
+    return _settings_of(record), *made_with
 
 
 def _settings_of(record: Record) -> str:
@@ -37,12 +42,10 @@ def _settings_of(record: Record) -> str:
 
 def merged(by_folder: Mapping[Path, Sequence[Record]]) -> list[Record]:
     """All the records, with a column of its own for each way in which a heuristic was run."""
+    by_folder = _with_present_fingerprints(by_folder)
     columns: dict[str, list[_Series]] = defaultdict(list)
     for label, records in zip(_labels(list(by_folder)), by_folder.values(), strict=True):
-        alike = defaultdict(list)
-        for record in sorted(records, key=lambda record: record.column):
-            alike[record.heuristic, _settings_of(record)].append(record)
-        for (heuristic, _), group in alike.items():
+        for (heuristic, _), group in _alike(records).items():
             series = _Series(label, group)
             if earlier := next(filter(series.continues, columns[heuristic]), None):
                 earlier.records += group
@@ -66,6 +69,33 @@ def merged(by_folder: Mapping[Path, Sequence[Record]]) -> list[Record]:
             for record in records
         ]
     )
+
+
+def _with_present_fingerprints(
+    by_folder: Mapping[Path, Sequence[Record]],
+) -> dict[Path, Sequence[Record]]:
+    """Records before format 5 have a fingerprint that later ones give as their former one."""
+    stored = [record for records in by_folder.values() for record in records]
+    present = {r.former_fingerprint: r.fingerprint for r in stored if r.former_fingerprint}
+
+    def updated(record: Record) -> Record:
+        fingerprint = present.get(record.fingerprint)
+        return replace(record, fingerprint=fingerprint) if fingerprint else record
+
+    return {folder: list(map(updated, records)) for folder, records in by_folder.items()}
+
+
+def _alike(records: Sequence[Record]) -> dict[tuple[str, tuple[str, ...]], list[Record]]:
+    """A folder's records by heuristic and origin. Those without a tour make no column of theirs."""
+    origins = {r.heuristic: _origin_of(r) for r in records if r.status == OK}
+    with_tours = {(r.heuristic, _origin_of(r)) for r in records if r.status == OK}
+    alike = defaultdict(list)
+    for record in sorted(records, key=lambda record: record.column):
+        key = record.heuristic, _origin_of(record)
+        if key not in with_tours:
+            key = record.heuristic, origins.setdefault(*key)
+        alike[key].append(record)
+    return alike
 
 
 def _labels(folders: list[Path]) -> list[str]:

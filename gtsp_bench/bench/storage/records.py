@@ -53,6 +53,7 @@ class Record:
     smallest_cluster: int
     largest_cluster: int
     fingerprint: str
+    former_fingerprint: str = ""
     settings: dict[str, Any]
     parameters: dict[str, Any] = field(default_factory=dict)
     command: str = ""
@@ -71,6 +72,11 @@ class Record:
         return self.instance, self.heuristic, self.start
 
     @property
+    def fingerprints(self) -> tuple[str, ...]:
+        """Its instance's fingerprint, and any other that stored files may have for it."""
+        return tuple(filter(None, (self.fingerprint, self.former_fingerprint)))
+
+    @property
     def construction(self) -> str:
         return self.settings.get("construction", NEAREST)
 
@@ -80,14 +86,6 @@ class Record:
         if self.construction != NEAREST:
             return self.start if self.construction == RANDOM else 0
         return 0 if self.start == 0 or self.n == 1 else 1 + (self.start - 1) % (self.n - 1)
-
-    @property
-    def leaves_out_start(self) -> bool:
-        """Whether it began from a tour that was made before its time began."""
-        if self.format_version >= 3:
-            return self.start_ms is not None
-        is_plugin = "+" in self.code
-        return is_plugin or bool(re.fullmatch(r"(CO(_\d)?|solve)([@ ].*)?", self.heuristic))
 
     @property
     def lasting_settings(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.table import Table, is_number
 from gtsp_bench.formats.routes.stops import (
     LEG,
@@ -27,6 +27,7 @@ from gtsp_bench.model.places import PlaceNames, plain_label, refuse_namesakes
 from gtsp_bench.model.tours import legs, visit_costs
 
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0*)?")
+_ARROW = re.compile(r"\s*(?:-+>|=>|→)\s*")
 _MOST_ADDED = 4  # The vertices that ends at a position may add.
 _YES = ("true", "yes", "1", "wahr", "vrai")
 
@@ -54,8 +55,6 @@ def listed_stops(text: str, instance: Instance) -> list[str] | None:
     is_table = any(re.search("[,;\t|]", cell) for cell in others)
     if is_table or 2 * len(others) >= len(stops):
         return None
-    if first and is_number(cells[first - 1]):
-        warn(f"The tour begins with {cells[first - 1]}, which is read as its length.")
     return stops
 
 
@@ -71,6 +70,8 @@ def _list_cells(text: str, is_stop: Callable[[str], bool]) -> list[str]:
 
 def _split_one_line(line: str) -> list[str]:
     """A line's cells by the first delimiter that it has, or none."""
+    if _ARROW.search(line):
+        return _ARROW.split(line)
     for delimiter in ",;\t ":
         if delimiter in line:
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))

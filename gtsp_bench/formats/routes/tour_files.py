@@ -1,20 +1,20 @@
-"""Tour files: TSPLIB's, GLNS's, Karapetyan's, JSON and route tables. Vertices count from 1."""
+"""Tour files: JSON, route tables, lists of ids, and any text with a run of vertices."""
 
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError
 from gtsp_bench.files import prefix_errors, write_atomically
 from gtsp_bench.formats.containers import xml_maps
 from gtsp_bench.formats.containers.json_tables import parse_json
 from gtsp_bench.formats.containers.text import has_known_header
-from gtsp_bench.formats.numbers import Passage, real_number, whole_number
 from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.routes.printed_tours import NoTourError, Printed
 from gtsp_bench.formats.routes.route_reading import (
     TourFile,
     listed_stops,
@@ -27,17 +27,14 @@ from gtsp_bench.formats.sources import as_table, load
 from gtsp_bench.formats.tsplib.instances import one_line
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.places import PlaceNames
 from gtsp_bench.model.positions import with_added_ends
-from gtsp_bench.model.tours import count_missing_edges, validate_visits
+from gtsp_bench.model.tours import cost_of, count_missing_edges, validate_visits
 
 FORMAT_VERSION = 1
 _OPEN_PATH = "Open path"
 _NO_ENDS = Ends()
 _VERTEX_TITLE = re.compile("route[ _]?vertex", re.IGNORECASE)
-_GLNS_TOUR = re.compile(r"^\s*Tour\s*(?:Ordering\s*)?:\s*(?:\w+)?\[([^\]]*)\]", re.I | re.M)
-_BARE_NUMBERS = re.compile(r"[\s,]*(\d{1,18}(\.\d+)?([\s,]+|$))++")
-_STATED_COST = re.compile(r"(?:Tour Cost\s*:|\bLength\s*=)\s*(-?\d+\.?\d*(?:e[+-]?\d+)?)", re.I)
+_STATES_VERTICES = re.compile(r"TOUR_SECTION|^\s*Tour\s*(Ordering\s*)?:\s*\w*\[", re.I | re.M)
 
 
 def read_tour(path: Path, instance: Instance, ends: Ends = _NO_ENDS) -> TourFile:
@@ -55,52 +52,80 @@ def read_tour(path: Path, instance: Instance, ends: Ends = _NO_ENDS) -> TourFile
 
 
 def _read_text(text: str, instance: Instance, ends: Ends) -> TourFile | None:
-    """The tour in any text but a table. If it is not valid as written, one other reading may be."""
-    found = None
-    try:
-        if found := _parse(text, instance):
-            return found._replace(vertices=_validated(found.vertices, instance, ends))
-    except GtspError:
-        if other := _only_other_reading(text, found, instance, ends):
-            return other
-        raise
-    return _only_other_reading(text, None, instance, ends)
-
-
-def _only_other_reading(
-    text: str, found: TourFile | None, instance: Instance, ends: Ends
-) -> TourFile | None:
-    valid = {}
-    for words, vertices in _other_readings(text, found, instance.m):
-        with suppress(GtspError):
-            valid[tuple(_validated(vertices, instance, ends))] = words
-    if len(valid) != 1:
+    """The tour in any text but a table."""
+    if _is_json(text):
+        return _read_json(text, instance, ends)
+    if _is_table(text, instance):
         return None
-    ((tour, words),) = valid.items()
-    warn(f"The tour is valid only if it {words}, so it is read that way.")
-    return (found or TourFile([]))._replace(vertices=list(tour))
+    has_own_names = instance.ids or instance.labels.row_of is not None
+    stops = None if _STATES_VERTICES.search(text) else listed_stops(text, instance)
+    if has_own_names and stops:
+        try:
+            return TourFile(_validated(vertices_named(instance, stops), instance, ends))
+        except GtspError:
+            with suppress(GtspError):
+                return _read_printed(text, instance, ends)
+            raise
+    try:
+        return _read_printed(text, instance, ends)
+    except NoTourError:
+        return None
 
 
-def _other_readings(text: str, found: TourFile | None, m: int) -> Iterator[tuple[str, list[int]]]:
-    """Ways in which other programs write a tour, each in words and as vertices from 1."""
-    if not _BARE_NUMBERS.fullmatch(text):
-        if found and 0 in found.vertices and all(type(v) is int for v in found.vertices):
-            yield "counts from 0", [vertex + 1 for vertex in found.vertices]
-        return
-    numbers = [float(word) for word in text.replace(",", " ").split()]
-    for skipped, head in enumerate(("", "its size or its length", "its size and its length")):
-        rest = numbers[skipped:]
-        is_closed = len(rest) == m + 1 and rest[0] == rest[-1]
-        if not (len(rest) == m or is_closed) or any(number % 1 for number in rest):
-            continue
-        if skipped == 2 and m not in numbers[:2]:
-            continue
-        vertices = list(map(int, rest))
-        if head:
-            yield f"begins with {head}", vertices
-        words = f"begins with {head} and counts from 0" if head else "counts from 0"
-        if head or 0 in vertices:  # Otherwise a plain mistake could pass as such a tour.
-            yield words, [vertex + 1 for vertex in vertices]
+def _is_json(text: str) -> bool:
+    is_table = has_known_header(text, Options(columns=[VERTEX]))
+    return bool(re.match(r'\s*[{\[]\s*["{\]}]', text)) and not is_table
+
+
+def _is_table(text: str, instance: Instance) -> bool:
+    if _VERTEX_TITLE.search(text) or xml_maps.START.match(text):
+        return True
+    header = text.lstrip().partition("\n")[0]
+    options = Options(columns=instance.reading.titles("id") or ["id"])
+    return bool(re.search("[,;\t|]", header)) and has_known_header(text, options)
+
+
+def _read_json(text: str, instance: Instance, ends: Ends) -> TourFile | None:
+    data = parse_json(text)
+    if isinstance(data, dict) and "format_version" not in data and "tour" in data:
+        found = _read_printed(f"{data['tour']} cost {data.get('cost')}", instance, ends)
+        return found._replace(closed=data.get("closed") is not False)
+    if listed := _parse_json(data, instance):
+        return listed._replace(vertices=_validated(listed.vertices, instance, ends))
+    return None
+
+
+def _read_printed(text: str, instance: Instance, ends: Ends) -> TourFile:
+    """The shortest tour among a text's numbers. It may lack the ends that at:X,Y has added."""
+    is_closed = f"COMMENT : {_OPEN_PATH}" not in text
+
+    def costing(tour: list[int], base: int) -> tuple[list[int], list[float]]:
+        vertices = _validated([vertex + 1 - base for vertex in tour], instance, ends)
+        if base == 0 and 0 not in tour and "TOUR_SECTION" in text:
+            raise GtspError("TSPLIB counts from 1.")
+        return vertices, [cost_of(instance, vertices, is_closed and ends.closed)]
+
+    added = len(with_added_ends(instance, ends, []))
+    readings = [Printed(text, instance.m - k, instance.n, costing) for k in range(added + 1)]
+    printed = next((each for each in readings if any(each.tours.values())), readings[0])
+    tour = printed.shortest()
+    if not _STATES_VERTICES.search(text) and not printed.states(tour.costs):
+        _refuse_if_ids(tour.vertices, instance, ends)
+    return TourFile(tour.vertices, printed.stated_cost(tour), is_closed)
+
+
+def _refuse_if_ids(vertices: list[int], instance: Instance, ends: Ends) -> None:
+    """Refuse numbers that make another tour if they are taken for ids."""
+    as_ids = vertices
+    if instance.labels.has_users_ids:
+        with suppress(GtspError):
+            stops = [str(vertex + 1) for vertex in vertices]
+            as_ids = _validated(vertices_named(instance, stops), instance, ends)
+    if as_ids != vertices:
+        raise GtspError(
+            "Its numbers make one tour as vertices from 1, and another as ids. State its cost, or "
+            f"list them in a column titled id or {VERTEX}."
+        )
 
 
 def _validated(vertices: list[int], instance: Instance, ends: Ends) -> list[int]:
@@ -113,32 +138,6 @@ def _validated(vertices: list[int], instance: Instance, ends: Ends) -> list[int]
         if len(vertices) <= instance.m or instance.n + 1 not in (vertices[0], vertices[-1]):
             raise
         raise GtspError(f"{error} If it was made with at:X,Y, say that here too.") from None
-
-
-def _parse(text: str, instance: Instance) -> TourFile | None:
-    """The tour in any text but a table, with vertices from 1."""
-    if text.lstrip()[0] in "{[" and not has_known_header(text, Options(columns=[VERTEX])):
-        return _parse_json(parse_json(text), instance)
-    if _VERTEX_TITLE.search(text) or xml_maps.START.match(text):
-        return None
-    stated = _STATED_COST.search(text)
-    cost = float(stated[1]) if stated else None
-    if match := _GLNS_TOUR.search(text):
-        line = text.count("\n", 0, match.start(1)) + 1
-        return TourFile([whole_number(v, line) for v in match[1].replace(",", " ").split()], cost)
-    if re.search("TOUR_SECTION", text, re.IGNORECASE):
-        from gtsp_bench.formats.tsplib.fields import Document
-
-        document = Document.parse(text)
-        tours = document.tours.members if document.tours else []
-        if len(tours) != 1:
-            raise GtspError(f"TOUR_SECTION holds {len(tours)} tours; expected one.")
-        return TourFile(tours[0], cost, closed=f"COMMENT : {_OPEN_PATH}" not in text)
-    words = [(word, line) for line, row in Passage(text, 1).rows() for word in row]
-    if words[0][0] == str(len(words) - 2) and len(words) != instance.m:  # Karapetyan's.
-        return TourFile([whole_number(*word) for word in words[2:]], real_number(*words[1]))
-    stops = listed_stops(text, instance)
-    return TourFile(vertices_named(instance, stops)) if stops else None
 
 
 def _parse_json(data: Any, instance: Instance) -> TourFile | None:
@@ -156,9 +155,6 @@ def _parse_json(data: Any, instance: Instance) -> TourFile | None:
     if not isinstance(data.get("tour"), list):
         raise GtspError('The JSON has no "tour" list.')
     cost = data["cost"] if isinstance(data.get("cost"), int | float) else None
-    if not is_record and instance.labels.has_users_ids and "format_version" not in data:
-        numbers = [number for number in data["tour"] if type(number) is int]
-        PlaceNames.of(instance).warn_if_ids({number: number - 1 for number in numbers}, "vertex")
     return TourFile(data["tour"], cost, data.get("closed") is not False)
 
 

@@ -2,21 +2,13 @@
 
 import bisect
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.bench.storage.records import (
-    FAILED,
-    OK,
-    Record,
-    by_cell,
-    heuristics_of,
-    instances_of,
-)
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.analysis.lateness import is_late
-from gtsp_bench.report.analysis.statistics import CONFIDENCE, mean
+from gtsp_bench.report.analysis.statistics import CONFIDENCE
 
 _IN_TIME, _LATE, _WITHOUT_TOUR = range(3)
 
@@ -51,21 +43,20 @@ class Ranking(NamedTuple):
         return groups
 
 
-def rank(records: Sequence[Record]) -> Ranking | None:
+def rank(figures: Aggregates) -> Ranking | None:
     """The ranking on the instances that all were run on.
 
     A failure ranks last, and before it one that had no tour by its time limit in most runs.
     """
     from scipy import stats
 
-    tried = [record for record in records if record.status in (OK, FAILED)]
-    heuristics = heuristics_of(tried)
-    cells = by_cell(tried)
-    instances = [i for i in instances_of(tried) if all((i, name) in cells for name in heuristics)]
+    tried = {name: {*figures.finished(name), *figures.failed(name)} for name in figures.heuristics}
+    heuristics = [name for name in tried if tried[name]]
+    instances = [i for i in figures.instances if all(i in tried[name] for name in heuristics)]
     if len(heuristics) < 2 or not instances:
         return None
-    costs = np.array([[_mean_cost(cells[i, name]) for name in heuristics] for i in instances])
-    standings = np.array([[_standing(cells[i, name]) for name in heuristics] for i in instances])
+    costs = np.array([[_mean_cost(figures, name, i) for name in heuristics] for i in instances])
+    standings = np.array([[_standing(figures, name, i) for name in heuristics] for i in instances])
     ranks = stats.rankdata(standings * len(heuristics) + stats.rankdata(costs, axis=1), axis=1)
     k = len(heuristics)
     test = "Friedman's test" if k > 2 else "The sign test"
@@ -93,17 +84,16 @@ def rank(records: Sequence[Record]) -> Ranking | None:
     )
 
 
-def _standing(runs: list[Record]) -> int:
-    if _mean_cost(runs) == math.inf:
+def _standing(figures: Aggregates, heuristic: str, instance: str) -> int:
+    if figures.value(heuristic, instance, "cost") is None:
         return _WITHOUT_TOUR
-    late = list(filter(is_late, runs))
-    return _LATE if len(late) > len(runs) / 2 else _IN_TIME
+    runs = figures.runs[instance, heuristic]
+    return _LATE if sum(map(is_late, runs)) > len(runs) / 2 else _IN_TIME
 
 
-def _mean_cost(runs: list[Record]) -> float:
+def _mean_cost(figures: Aggregates, heuristic: str, instance: str) -> float:
     """Rounded to twelve digits, so that one real cost ties with itself summed in another order."""
-    costs = [run.cost for run in runs if run.cost is not None]
-    if len(costs) < len(runs):
+    cost = figures.value(heuristic, instance, "cost")
+    if cost is None:
         return math.inf
-    cost = mean(costs)
     return float(f"{cost:.12g}") if isinstance(cost, float) else cost

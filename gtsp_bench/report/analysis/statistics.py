@@ -33,18 +33,17 @@ def mean(values: Sequence[float]) -> float:
     return values[0] if len(set(values)) == 1 else statistics.fmean(values)
 
 
-def half_width(samples: Sequence[Sequence[float]]) -> float | None:
+def half_width(variances: Sequence[float], sizes: Sequence[int]) -> float | None:
     """Half the confidence interval of a mean of samples' means: Welch's, or for one Student's."""
-    if any(len(sample) < 2 or not all(map(math.isfinite, sample)) for sample in samples):
+    if min(sizes, default=0) < 2:
         return None
     from scipy.special import stdtrit
 
-    sizes = np.array([len(sample) for sample in samples])
-    variances = np.array([np.var(sample, ddof=1) for sample in samples]) / sizes
-    if not variances.any():
+    of_means = np.divide(variances, sizes)
+    if not of_means.any():
         return 0.0
-    freedom = 1 / np.sum((variances / variances.sum()) ** 2 / (sizes - 1))
-    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(variances.sum()) / len(samples))
+    freedom = 1 / np.sum((of_means / of_means.sum()) ** 2 / np.subtract(sizes, 1))
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(of_means.sum()) / len(sizes))
 
 
 def signed_rank_p(differences: Sequence[float]) -> float:

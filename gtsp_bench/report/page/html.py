@@ -1,16 +1,17 @@
 """report.html: one file with the tables, the plots and each instance's curves, for any browser."""
 
 import base64
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import jinja2
 
+from gtsp_bench.bench.storage.privacy import shareable, shareable_values
 from gtsp_bench.bench.storage.records import FAILED, Record, by_heuristic, instances_of
-from gtsp_bench.report.analysis.anytime import Race, curve, longest, time_steps
-from gtsp_bench.report.page.summary import describe_failures, describe_references, verdict
+from gtsp_bench.report.analysis.aggregates import Aggregates
+from gtsp_bench.report.analysis.anytime import ErrorTrace, curve
+from gtsp_bench.report.page.summary import describe_absences, describe_references, verdict
 from gtsp_bench.report.tables.latex import as_latex
 from gtsp_bench.report.tables.render import as_csv
 from gtsp_bench.report.tables.report import Report
@@ -21,18 +22,7 @@ _MOST_POINTS = 120_000  # On all curves together, which keeps them to about 3 MB
 _MOST_STEPS = 120
 _LEAST_STEPS = 4
 _MOST_FAILURES = 200
-
-
 _MOST_EMBEDDED_CELLS = 20_000  # A larger table is saved from its files beside the page.
-
-
-_PRINTED_WIDTH_PX = 640
-
-
-_LETTER_PX = 10
-
-
-_CELL_PADDING_PX = 20
 
 
 def _data_address(kind: str, content: bytes) -> str:
@@ -66,15 +56,6 @@ def _downloads(table: ResultTable) -> Iterator[tuple[str, str, str]]:
         yield label, file, address
 
 
-def _print_zoom(table: ResultTable) -> float:
-    """The scale at which a table is sure to fit the width of a sheet of paper."""
-    width = 0
-    for title, columns in table.groups:
-        letters = sum(max(map(len, (column.label, *column.cells))) for column in columns)
-        width += _LETTER_PX * max(letters, len(title)) + _CELL_PADDING_PX * len(columns)
-    return min(1, round(_PRINTED_WIDTH_PX / width, 4))
-
-
 def render_page(report: Report, pictures: Sequence[Picture]) -> str:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(PACKAGE / "report" / "page"),
@@ -83,50 +64,57 @@ def render_page(report: Report, pictures: Sequence[Picture]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(zip=zip, downloads=_downloads, print_zoom=_print_zoom)
+    templates.globals.update(zip=zip, downloads=_downloads, shareable=shareable)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     records = report.records
+    figures = report.figures
     tables = {table.name: table for table in report.all_tables}
     versions = {record.versions.get("gtsp_bench", "") for record in records} - {""}
     return templates.get_template("report.html").render(
         title=report.layout.title or "GTSP benchmark report",
-        verdict=verdict(records, report.ranking),
+        verdict=verdict(report),
         warnings=report.warnings,
-        references=describe_references(records),
+        references=describe_references(figures),
         versions=" and ".join(sorted(versions)),
         invocations=report.invocations,
-        counts=(len(records), len(report.heuristics), len(instances_of(records))),
+        counts=(len(records), len(figures.heuristics), len(instances_of(records))),
         summaries=[tables.pop(name) for name in ("ranking", "anytime") if name in tables],
         details=tables.values(),
         pictures=pictures,
-        failures=describe_failures(records),
-        curves=_curves(report.races, report.heuristics),
+        absences=describe_absences(figures),
+        curves=_curves(figures),
         methods=[table for table in (_how_made(records), _failures(records)) if table.rows],
     )
 
 
-def _curves(races: Mapping[str, Race], heuristics: Sequence[str]) -> dict[str, Any]:
-    """For each instance, its first and last time and each heuristic's changes, for report.js.
-
-    A change is the index of a time step, and the least, mean and greatest error from then on.
-    """
-    heuristics = [name for name in heuristics if any(name in r.runs for r in races.values())]
-    cells = sum(len(race.runs) for race in races.values())
+def _curves(figures: Aggregates) -> dict[str, Any]:
+    """For each instance, its last time, each heuristic's changes and who failed, for report.js."""
+    cells = sum(map(len, figures.traces.values()))
     steps = max(_LEAST_STEPS, min(_MOST_STEPS, _MOST_POINTS // max(1, cells)))
+    failures = {name: set(figures.failed(name)) for name in figures.heuristics}
     instances = []
-    for instance, race in races.items():
-        first = min(run.seconds[0] for runs in race.runs.values() for run in runs)
-        times = time_steps(first, 1.001 * longest(race.runs), steps)
-        series = {}
-        for name, runs in race.runs.items():
-            changes: list[list[float]] = []
-            for step, errors in enumerate(zip(*curve([runs], [times]), strict=True)):
-                rounded = list(map(_rounded, errors))
-                if math.inf not in rounded and not (changes and changes[-1][1:] == rounded):
-                    changes.append([step, *rounded])
-            series[heuristics.index(name)] = changes
-        instances.append([instance, _rounded(times[0]), _rounded(times[-1]), series, race.failed])
-    return {"heuristics": heuristics, "steps": steps, "instances": instances}
+    for instance in figures.instances:
+        traces = {
+            index: figures.traces[name][instance]
+            for index, name in enumerate(figures.heuristics)
+            if instance in figures.traces.get(name, ())
+        }
+        if traces:
+            last = max(run.ended for runs in traces.values() for run in runs)
+            series = {index: _changes(runs, steps) for index, runs in traces.items()}
+            failed = [name for name in failures if instance in failures[name]]
+            instances.append([instance, _rounded(last), series, failed])
+    return {"heuristics": figures.heuristics, "instances": instances}
+
+
+def _changes(runs: list[ErrorTrace], steps: int) -> list[list[float]]:
+    """Each change is a time, and the least, mean and greatest error from then on."""
+    changes: list[list[float]] = []
+    for step in zip(*curve([runs], steps), strict=True):
+        change = list(map(_rounded, step))
+        if not changes or changes[-1][1:] != change[1:]:
+            changes.append(change)
+    return changes
 
 
 def _rounded(value: float) -> float:
@@ -141,8 +129,8 @@ def _how_made(records: Sequence[Record]) -> ResultTable:
     rows = [
         (
             name,
-            runs[0].command,
-            listed([runs[0].parameters]),
+            shareable(runs[0].command),
+            listed([shareable_values(runs[0].parameters)]),
             listed([runs[0].settings, {"precision": runs[0].precision}]),
             ", ".join(dict.fromkeys(run.cpu for run in runs if run.cpu)),
             listed([run.versions for run in runs]),
@@ -157,7 +145,8 @@ def _how_made(records: Sequence[Record]) -> ResultTable:
 
 
 def _failures(records: Sequence[Record]) -> ResultTable:
-    rows = [(r.instance, r.heuristic, r.message, r.start) for r in records if r.status == FAILED]
+    failed = [record for record in records if record.status == FAILED]
+    rows = [(r.instance, r.heuristic, shareable(r.message), r.start) for r in failed]
     title = "Failed runs"
     if len(rows) > _MOST_FAILURES:
         title += f": the first {_MOST_FAILURES}"

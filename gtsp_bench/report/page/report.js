@@ -26,10 +26,70 @@ for (const button of document.querySelectorAll("th button")) {
   button.addEventListener("click", () => sortBy(button.parentNode));
 }
 
+// A second column of names sticks beside the first, and a group's title beside both.
+function measureKeys(table) {
+  const [first, second] = table.tHead.lastElementChild.cells;
+  const keys = first.offsetWidth + (table.matches(".two-keys") ? second.offsetWidth : 0);
+  table.style.setProperty("--first-width", `${first.offsetWidth}px`);
+  table.style.setProperty("--keys-width", `${keys + 4}px`);
+}
+
+const widths = new ResizeObserver((changes) => changes.forEach(({ target }) => measureKeys(target)));
+for (const table of document.querySelectorAll("table")) widths.observe(table);
+
+// In print, a wide table is cut into panels, each of which repeats the names of the rows.
+const PANEL_WIDTH = 920; // A sheet's width in pixels, at the zoom that the style sheet gives.
+
+// For each column, the index of its group.
+function groupsOf(table) {
+  const titles = table.querySelector(".groups") ?? table.tHead.lastElementChild;
+  return [...titles.cells].flatMap((cell, group) => Array(cell.colSpan).fill(group));
+}
+
+// The columns of each panel. A group is cut only if it is too wide by itself.
+function panelsOf(table) {
+  const widths = [...table.tHead.lastElementChild.cells].map((cell) => Math.max(cell.offsetWidth, cell.scrollWidth));
+  const fits = (columns) => columns.reduce((sum, column) => sum + widths[column], 0) <= PANEL_WIDTH;
+  const groups = groupsOf(table);
+  const keys = table.matches(".two-keys") ? [0, 1] : [0];
+  const panels = [[...keys]];
+  for (let column = keys.length; column < widths.length; column++) {
+    const group = [...groups.keys()].filter((other) => other >= column && groups[other] === groups[column]);
+    const next = groups[column - 1] !== groups[column] ? group : [column];
+    if (panels.at(-1).length > keys.length && !fits([...panels.at(-1), ...next])) panels.push([...keys]);
+    panels.at(-1).push(column);
+  }
+  return panels;
+}
+
+function withColumns(table, columns) {
+  const groups = groupsOf(table);
+  const copy = table.cloneNode(true);
+  // A heading that is repeated on the next sheet would lose its buttons.
+  for (const button of copy.querySelectorAll("button")) button.replaceWith(button.textContent);
+  for (const row of copy.rows) {
+    for (const [index, cell] of [...row.cells].entries()) {
+      const own = columns.filter((column) => (row.matches(".groups") ? groups[column] : column) === index);
+      if (own.length) cell.colSpan = own.length;
+      else cell.remove();
+    }
+  }
+  return copy;
+}
+
+window.addEventListener("beforeprint", () => {
+  for (const old of document.querySelectorAll(".panels")) old.remove();
+  for (const table of document.querySelectorAll("body > .scroll > table")) {
+    const panels = Object.assign(document.createElement("div"), { className: "panels" });
+    panels.append(...panelsOf(table).map((columns) => withColumns(table, columns)));
+    table.parentNode.after(panels);
+  }
+});
+
 // Each instance's curves, in the colours that the plots have.
 const COLOURS = "1f77b4 ff7f0e 2ca02c d62728 9467bd 8c564b e377c2 7f7f7f bcbd22 17becf".split(" ");
 const DASHES = ["none", "6 3", "2 3", "8 3 2 3"];
-const MARGIN = { left: 62, right: 20, top: 10, bottom: 42 };
+const MARGIN = { left: 62, right: 20, top: 30, bottom: 42 };
 
 function add(parent, tag, attributes, text = "") {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -54,8 +114,12 @@ function powersOfTen(low, high) {
   return powers;
 }
 
-function drawCurves(svg, data, [, firstTime, lastTime, series]) {
+function drawCurves(svg, data, [instance, lastTime, series]) {
+  svg.removeAttribute("viewBox");
   const { width, height } = svg.getBoundingClientRect();
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`); // So that it shrinks to fit a sheet.
+  const earliest = Math.min(...Object.values(series).map(([[time]]) => time));
+  const firstTime = Math.min(Math.max(earliest, lastTime / 1e5), lastTime / 10);
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
   const errors = Object.values(series).flat().flatMap(([, ...values]) => values);
   const [least, most] = [Math.min(0, ...errors), Math.max(0, ...errors)];
@@ -64,7 +128,8 @@ function drawCurves(svg, data, [, firstTime, lastTime, series]) {
   const stretch = (error) => Math.asinh((2 * error) / linear);
   const [low, high] = [stretch(least) - 0.3, stretch(most || largest) + 0.3];
   const y = (error) => bottom - ((stretch(error) - low) / (high - low)) * (bottom - MARGIN.top);
-  const x = (share) => MARGIN.left + share * (right - MARGIN.left);
+  const share = (time) => Math.log(Math.max(1, time / firstTime)) / Math.log(lastTime / firstTime);
+  const x = (time) => MARGIN.left + share(time) * (right - MARGIN.left);
 
   svg.replaceChildren();
   const [grid, middle] = [{ stroke: "#e4e7eb" }, { "text-anchor": "middle" }];
@@ -74,19 +139,21 @@ function drawCurves(svg, data, [, firstTime, lastTime, series]) {
     add(svg, "text", { x: MARGIN.left - 6, y: y(tick) + 4, "text-anchor": "end" }, tick);
   }
   for (const tick of powersOfTen(firstTime, lastTime)) {
-    const at = x(Math.log(tick / firstTime) / Math.log(lastTime / firstTime));
+    const at = x(tick);
     add(svg, "line", { x1: at, x2: at, y1: MARGIN.top, y2: bottom, ...grid });
     add(svg, "text", { x: at, y: bottom + 16, ...middle }, tick);
   }
-  add(svg, "text", { x: x(0.5), y: height - 6, ...middle }, "Time, s (logarithmic)");
+  const centre = { x: (MARGIN.left + right) / 2, ...middle };
+  add(svg, "text", { y: 16, "font-weight": "bold", ...centre }, instance);
+  add(svg, "text", { y: height - 6, ...centre }, "Time, s (logarithmic)");
   const upright = { transform: `translate(12 ${bottom / 2}) rotate(-90)`, ...middle };
   add(svg, "text", upright, "Error, % (logarithmic)");
 
   for (const [index, changes] of Object.entries(series)) {
     const stairs = (column) =>
       changes.flatMap((change, at) => {
-        const until = at + 1 < changes.length ? changes[at + 1][0] : data.steps - 1;
-        return [change[0], until].map((step) => `${x(step / (data.steps - 1))},${y(change[column])}`);
+        const until = at + 1 < changes.length ? changes[at + 1][0] : lastTime;
+        return [change[0], until].map((time) => `${x(time)},${y(change[column])}`);
       });
     const [lows, means, highs] = [1, 2, 3].map(stairs);
     const line = stroke(index, data.heuristics.length);
@@ -109,8 +176,10 @@ function addressOf(svg, data) {
     add(copy, "line", { x1: MARGIN.left, x2: MARGIN.left + 28, y1: y, y2: y, ...stroke(index, count) });
     add(copy, "text", { x: MARGIN.left + 36, y: y + 4 }, name);
   }
+  const whole = height + 18 * count + 4;
+  copy.setAttribute("viewBox", `0 0 ${width} ${whole}`);
   copy.setAttribute("width", width);
-  copy.setAttribute("height", height + 18 * count + 4);
+  copy.setAttribute("height", whole);
   copy.setAttribute("style", "font: 12px sans-serif");
   return "data:image/svg+xml," + encodeURIComponent(new XMLSerializer().serializeToString(copy));
 }
@@ -129,7 +198,9 @@ if (document.getElementById("data")) {
     const failed = chosen.at(-1);
     drawCurves(svg, data, chosen);
     document.getElementById("absent").textContent = failed.length ? `Failed here: ${failed.join(", ")}.` : "";
-    document.getElementById("save-curves").href = addressOf(svg, data);
+    const link = document.getElementById("save-curves");
+    link.href = addressOf(svg, data);
+    link.download = `convergence_${chosen[0]}.svg`;
   };
   // Going back to the page may restore the selector after this script has run, without an event.
   window.addEventListener("pageshow", () => setTimeout(draw));

@@ -2,21 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from statistics import fmean
 
-from gtsp_bench.bench.storage.records import FAILED, Record, by_heuristic, heuristics_of
+from gtsp_bench.bench.storage.privacy import shareable
 from gtsp_bench.errors import counted, first_few
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.analysis.ranking import Ranking
-from gtsp_bench.report.analysis.references import (
-    BEST_HERE,
-    BEST_KNOWN,
-    LOWER_BOUND,
-    OPTIMUM,
-    references_of,
-    with_errors,
-)
-from gtsp_bench.report.analysis.statistics import CONFIDENCE, paired_tests
+from gtsp_bench.report.analysis.references import BEST_HERE, BEST_KNOWN, LOWER_BOUND, OPTIMUM
+from gtsp_bench.report.analysis.statistics import CONFIDENCE
+from gtsp_bench.report.tables.comparisons import PairedTests, p_equation
+from gtsp_bench.report.tables.report import Report
 
 _REFERENCES = {
     OPTIMUM: "the optimum",
@@ -26,9 +20,12 @@ _REFERENCES = {
 }
 
 
-def verdict(records: Sequence[Record], ranking: Ranking | None) -> str:
-    if ranking is None:
-        return _mean_errors(records)
+def verdict(report: Report) -> str:
+    lead = _leader(report.ranking, report.tests) if report.ranking else _mean_errors(report.figures)
+    return " ".join([lead, *_failures(report.figures)])
+
+
+def _leader(ranking: Ranking, tests: PairedTests) -> str:
     ranks = ranking.mean_ranks
     leaders = [name for name, rank in ranks.items() if math.isclose(rank, min(ranks.values()))]
     instances = counted(ranking.instances, "instance")
@@ -40,49 +37,56 @@ def verdict(records: Sequence[Record], ranking: Ranking | None) -> str:
         wins = ranking.firsts[leaders[0]]
         text = f"{leaders[0]} ranks first: it is the best or equal on {wins} of {instances}."
     others = [name for name in ranks if name not in leaders]
-    return f"{text} {_margin(records, leaders[0], others[0])}".strip() if others else text
+    return f"{text} {_margin(tests, leaders[0], others[0])}".strip() if others else text
 
 
-def _margin(records: Sequence[Record], winner: str, next_best: str) -> str:
-    """The winner's lead over the next. Its test is corrected for all of the winner's rivals."""
-    rivals = [name for name in heuristics_of(records) if name != winner]
-    for test in paired_tests(records, [winner, *rivals], only_with=winner):
-        if test.second == next_best:
-            way = "shorter" if test.mean_difference_pct <= 0 else "longer"
-            is_significant = test.p_value < 1 - CONFIDENCE
-            evidence = "significant" if is_significant else "not significant"
+def _margin(tests: PairedTests, winner: str, next_best: str) -> str:
+    """The winner's lead over the next, as the table of paired tests has it."""
+    for test in tests.comparisons:
+        if {test.first, test.second} == {winner, next_best}:
+            lead = -test.mean_difference_pct if test.first == winner else test.mean_difference_pct
+            way = "shorter" if lead >= 0 else "longer"
+            evidence = "significant" if test.p_value < 1 - CONFIDENCE else "not significant"
             return (
-                f"On average, the tours of {winner} are {abs(test.mean_difference_pct):.3g}% {way} "
-                f"than those of {next_best}, which is next. That is {evidence}."
+                f"Where both have tours, those of {winner} are on average {abs(lead):.3g}% {way} "
+                f"than those of {next_best}, which is next. That is {evidence} "
+                f"({p_equation(test.p_value)})."
             )
     return ""
 
 
-def _mean_errors(records: Sequence[Record]) -> str:
-    sentences = []
-    for name, runs in by_heuristic(with_errors(records, references_of(records))).items():
-        if errors := [run.error_pct for run in runs if run.error_pct is not None]:
-            count = counted(len(errors), "run")
-            sentences.append(f"{name} has a mean error of {fmean(errors):.3g}% over {count}.")
+def _mean_errors(figures: Aggregates) -> str:
+    errors = {name: figures.summary(name, "error_pct") for name in figures.heuristics}
+    sentences = [
+        f"{name} has a mean error of {error:.3g}% on {figures.coverage(name)}."
+        for name, error in errors.items()
+        if error is not None
+    ]
     return " ".join(sentences) or "There is nothing to compare these runs with."
 
 
-def describe_references(records: Sequence[Record]) -> str:
-    kinds = Counter(reference.kind for reference in references_of(records).values())
+def _failures(figures: Aggregates) -> list[str]:
+    failures = {name: figures.failed(name) for name in figures.heuristics}
+    return [
+        f"{name} failed on {counted(len(failed), 'instance')}: {first_few(failed)}."
+        for name, failed in failures.items()
+        if failed
+    ]
+
+
+def describe_references(figures: Aggregates) -> str:
+    kinds = Counter(reference.kind for reference in figures.references.values())
     if not kinds:
         return ""
     parts = [f"{_REFERENCES[kind]} on {counted(n, 'instance')}" for kind, n in kinds.items()]
     return f"Errors are measured against {', and '.join(parts)}."
 
 
-def describe_failures(records: Sequence[Record]) -> list[str]:
-    """A sentence for each heuristic that the plots lack, wholly or on some instances."""
-    sentences = []
-    for name, runs in by_heuristic(records).items():
-        failed = [run.instance for run in runs if run.status == FAILED or run.cost == math.inf]
-        if failed:
-            instances = first_few(list(dict.fromkeys(failed)))
-            sentences.append(f"{name} failed on {instances}, and has no curve or point for that.")
-        elif all(run.cost is None for run in runs):
-            sentences.append(f"{name} was not run: {runs[0].message}")
-    return sentences
+def describe_absences(figures: Aggregates) -> list[str]:
+    """A sentence for each heuristic that is in no plot."""
+    reasons = {record.heuristic: record.message for record in figures.records}
+    return [
+        f"{name} is in no plot of errors: {shareable(reasons[name])}"
+        for name in figures.heuristics
+        if not figures.finished(name)
+    ]

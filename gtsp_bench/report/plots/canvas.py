@@ -1,48 +1,19 @@
 """What all plots share."""
 
 import io
-import itertools
 import math
-import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from gtsp_bench.bench.storage.records import OK, Record, by_cell, heuristics_of
 from gtsp_bench.errors import GtspError, require
 from gtsp_bench.files import IMAGES, write_atomically
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.tables.result_table import printable
 
 _LEGEND_ROWS = 18
+_MARKERS = "os^Dv<>"
 _DASHES = ("-", "--", ":", "-.")
-
-
-class Mean(NamedTuple):
-    """One heuristic on one instance, over its starts. Its time includes its starting tour's."""
-
-    m: int
-    cost: float
-    time_ms: float
-    best_known: float | None
-
-
-def means(records: Sequence[Record]) -> dict[str, dict[str, Mean]]:
-    """The means by heuristic and instance, for the cells in which every run gave a finite tour."""
-    found: dict[str, dict[str, Mean]] = {name: {} for name in heuristics_of(records)}
-    # Where nearest neighbour has a column, that time is used, so that noise cannot undercut it.
-    start_times = {(r.instance, r.start): r.time_ms for r in records if r.heuristic == "NN"}
-
-    def whole_time(run: Record) -> float:
-        start = start_times.get((run.instance, run.start)) or run.start_ms or 0
-        own = run.time_ms or 0
-        return own + start if run.leaves_out_start else own
-
-    for (instance, heuristic), runs in by_cell(records).items():
-        if all(run.status == OK and run.cost != math.inf for run in runs):
-            cost = statistics.fmean(run.cost or 0 for run in runs)
-            time = statistics.fmean(map(whole_time, runs))
-            found[heuristic][instance] = Mean(runs[0].m, cost, time, runs[0].best_known)
-    return {name: cells for name, cells in found.items() if cells}
 
 
 def new_figure(columns: int = 1, size: tuple[float, float] = (7.5, 4.8)) -> tuple[Any, Any]:
@@ -54,17 +25,28 @@ def new_figure(columns: int = 1, size: tuple[float, float] = (7.5, 4.8)) -> tupl
     return figure, axes
 
 
-def styles() -> Iterator[dict[str, Any]]:
-    """A colour and a marker for each series. Markers are hollow, so that equal ones all show."""
-    for index, marker in enumerate(itertools.cycle("os^Dv<>")):
-        yield {"color": f"C{index % 10}", "marker": marker, "markerfacecolor": "none"}
+def point_style(name: str, names: Sequence[str]) -> dict[str, Any]:
+    """The colour and marker of one of some series, which are the same in every plot.
+
+    Markers are hollow, so that equal ones all show.
+    """
+    index = names.index(name)
+    marker = _MARKERS[index % len(_MARKERS)]
+    return {"color": f"C{index % 10}", "marker": marker, "markerfacecolor": "none"}
 
 
-def line_styles(count: int) -> Iterator[dict[str, Any]]:
-    """Styles for some curves. Each is thinner than the last, so that none hides an equal one."""
-    for index, style in zip(range(count), styles(), strict=False):
-        width = 1.1 + min(2, 0.6 * (count - 1)) * (1 - index / max(1, count - 1))
-        yield {**style, "linewidth": width, "linestyle": _DASHES[index % len(_DASHES)]}
+def line_style(name: str, names: Sequence[str]) -> dict[str, Any]:
+    """The style of one of some curves. Each is thinner than the last, so that none hides one."""
+    index = names.index(name)
+    last = len(names) - 1
+    width = 1.1 + min(2, 0.6 * last) * (1 - index / max(1, last))
+    dashes = _DASHES[index % len(_DASHES)]
+    return {**point_style(name, names), "linewidth": width, "linestyle": dashes}
+
+
+def label_of_mean(name: str, figures: Aggregates) -> str:
+    """The label of a heuristic's mean, which says so if it leaves out some instances."""
+    return literal(f"{name} (on {figures.coverage(name)})" if figures.is_partial(name) else name)
 
 
 def literal(text: str) -> str:

@@ -1,48 +1,48 @@
 """Error against time within a run, averaged over the instances."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gtsp_bench.report.analysis.anytime import Race, common_instances, curve, longest, time_steps
+from gtsp_bench.errors import counted
+from gtsp_bench.report.analysis.aggregates import Aggregates
+from gtsp_bench.report.analysis.anytime import curve
+from gtsp_bench.report.analysis.lateness import limit_of
 from gtsp_bench.report.plots import canvas
 
 _STEPS = 200
 
 
-def convergence(all_races: dict[str, Race], heuristics: Sequence[str]) -> Any:
+def _has_limits_by_instance(figures: Aggregates) -> bool:
+    """Whether each instance has one limit of its own, so that shares of those can be averaged."""
+    pairs = {(record.instance, limit_of(record)) for record in figures.records}
+    instances, limits = map(set, zip(*pairs, strict=True))
+    return len(pairs) == len(instances) and len(limits) > 1 and all(limits)
+
+
+def convergence(figures: Aggregates) -> Any:
     """A curve begins once each of its runs has a tour. Its band spans the best and worst start."""
-    races = [all_races[instance] for instance in common_instances(all_races)]
     figure, axes = canvas.new_figure()
-    horizons = {race.horizon for race in races}
-    # Where each instance has a time of its own, shares of those times can be averaged.
-    in_shares = len(horizons) > 1
-    units = [race.horizon for race in races] if in_shares else [1.0] * len(races)
-    names = [name for name in heuristics if races and name in races[0].runs]
-    paced = list(zip(races, units, strict=True))
-    if names:
-        began = [
-            max(r.seconds[0] / unit for race, unit in paced for r in race.runs[n]) for n in names
-        ]
-        last = max(longest(race.runs) / unit for race, unit in paced)
-        times = time_steps(min(began), 1.001 * last, _STEPS)
-        at = [times * unit for unit in units]
-        curves = [curve([race.runs[name] for race in races], at) for name in names]
-        for name, each, style in zip(names, curves, canvas.line_styles(len(names)), strict=False):
-            label = canvas.literal(name)
-            axes.step(times, each.mean, where="post", label=label, markevery=[-1], ms=9, **style)
-            band = {"step": "post", "color": style["color"], "alpha": 0.2, "linewidth": 0}
-            axes.fill_between(times, each.low, each.high, **band)
-        errors = np.ravel(curves)
-        errors = errors[np.isfinite(errors)]
-        canvas.percent_scale(axes, "y", errors.min(), errors.max())
-    xlabel = "Time, as a share of each instance's limit or longest run" if in_shares else "Time, s"
+    in_shares = _has_limits_by_instance(figures)
+    names = [name for name in figures.heuristics if name in figures.traces]
+    curves = [curve(list(figures.traces[name].values()), _STEPS, in_shares) for name in names]
+    last = max(each.times[-1] for each in curves)
+    for name, each in zip(names, curves, strict=True):
+        times = np.append(each.times, last)
+        low, mean, high = (np.append(errors, errors[-1]) for errors in each[1:])
+        style = canvas.line_style(name, figures.heuristics)
+        label = canvas.label_of_mean(name, figures)
+        axes.step(times, mean, where="post", label=label, markevery=[-1], ms=9, **style)
+        band = {"step": "post", "color": style["color"], "alpha": 0.2, "linewidth": 0}
+        axes.fill_between(times, low, high, **band)
+    errors = np.ravel([each[1:] for each in curves])
+    canvas.percent_scale(axes, "y", errors.min(), errors.max())
+    count = counted(len(figures.references), "instance")
     axes.set(
         xscale="log",
-        xlabel=xlabel,
+        xlabel="Time, as a share of each instance's limit" if in_shares else "Time, s",
         ylabel="Mean error, % (logarithmic)",
-        title=f"Convergence on {len(races)} instances, with the range of the starts",
+        title=f"Convergence on {count}, with the range of the starts",
     )
     canvas.label_log_axis(axes.xaxis)
     canvas.add_legend(figure, axes)

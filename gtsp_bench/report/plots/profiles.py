@@ -1,43 +1,32 @@
 """Performance profiles (Dolan and Moré, 2002) of tour cost and of time."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.plots import canvas
 
 
-def ratios_to_best(
-    results: dict[str, dict[str, canvas.Mean]], measure: str
-) -> dict[str, list[float]]:
+def ratios_to_best(figures: Aggregates, figure: str) -> dict[str, list[float]]:
     """Each heuristic's ratios to the best, ascending. An unsolved instance has none."""
-    best: dict[str, float] = {}
-    for cells in results.values():
-        for instance, cell in cells.items():
-            best[instance] = min(best.get(instance, getattr(cell, measure)), getattr(cell, measure))
-    return {
-        name: sorted(
-            1 + (getattr(c, measure) - best[i]) / (abs(best[i]) or 1) for i, c in cells.items()
-        )
-        for name, cells in results.items()
-    }
+    values = figures.cells[figure]
+    best = values.groupby("instance").transform("min")
+    ratios = 1 + (values - best) / best.abs().replace(0, 1)
+    return {name: sorted(ratios[name]) for name in filter(figures.finished, figures.heuristics)}
 
 
-def performance_profiles(records: Sequence[Record], with_time: bool = True) -> Any:
-    results = canvas.means(records)
-    count = len({instance for cells in results.values() for instance in cells})
+def performance_profiles(figures: Aggregates, with_time: bool = True) -> Any:
     figure, _ = canvas.new_figure(2, (10, 4.4)) if with_time else canvas.new_figure()
     by_cost = figure.axes[0]
-    ratios = ratios_to_best(results, "cost")
+    ratios = ratios_to_best(figures, "cost")
     excesses = {name: [100 * (ratio - 1) for ratio in each] for name, each in ratios.items()}
     # The axis is logarithmic, or one bad tour would crowd all the others against its end.
-    canvas.percent_scale(by_cost, "x", 0, _draw_profiles(by_cost, excesses, 0, count))
+    canvas.percent_scale(by_cost, "x", 0, _draw_profiles(by_cost, excesses, 0, figures))
     by_cost.set(
         xlabel="Tour cost above the least, % (logarithmic)", ylabel="Share of instances within that"
     )
     if with_time:
         by_time = figure.axes[1]
-        _draw_profiles(by_time, ratios_to_best(results, "time_ms"), 1, count)
+        _draw_profiles(by_time, ratios_to_best(figures, "time_with_start_ms"), 1, figures)
         by_time.set(xlabel="Running time / the least (logarithmic)", xscale="log")
         canvas.label_log_axis(by_time.xaxis)
     figure.suptitle("Performance profiles")
@@ -45,10 +34,14 @@ def performance_profiles(records: Sequence[Record], with_time: bool = True) -> A
     return figure
 
 
-def _draw_profiles(axes: Any, series: dict[str, list[float]], left: float, count: int) -> float:
+def _draw_profiles(
+    axes: Any, series: dict[str, list[float]], left: float, figures: Aggregates
+) -> float:
     """Draw each heuristic's share of the instances up to each value. Returns the right end."""
     right = 1.02 * max((values[-1] for values in series.values()), default=1) or 1
-    for (name, values), style in zip(series.items(), canvas.line_styles(len(series)), strict=False):
+    count = len(figures.cells.index.unique("instance"))
+    for name, values in series.items():
+        style = canvas.line_style(name, figures.heuristics)
         shares = [solved / count for solved in (*range(len(values) + 1), len(values))]
         label = canvas.literal(name)
         axes.step(

@@ -1,24 +1,17 @@
 """Time against the number of clusters."""
 
-import statistics
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
-from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.plots import canvas
 
 
-def time_against_m(records: Sequence[Record]) -> Any:
+def time_against_m(figures: Aggregates) -> Any:
     figure, axes = canvas.new_figure()
-    for (name, cells), style in zip(canvas.means(records).items(), canvas.styles(), strict=False):
-        by_size = defaultdict(list)
-        for cell in cells.values():
-            by_size[cell.m].append(cell.time_ms)
-        points = sorted((m, statistics.median(times)) for m, times in by_size.items())
-        axes.plot(
-            *zip(*points, strict=True), label=canvas.literal(name), ms=4, linewidth=1, **style
-        )
+    for name in filter(figures.finished, figures.heuristics):
+        times = figures.cells.loc[name].groupby("m").time_with_start_ms.median()
+        style = canvas.point_style(name, figures.heuristics)
+        axes.plot(times.index, times.values, label=canvas.literal(name), ms=4, linewidth=1, **style)
     axes.set(xscale="log", yscale="log", xlabel="Clusters, m", ylabel="Median running time, ms")
     canvas.label_log_axis(axes.xaxis)
     canvas.label_log_axis(axes.yaxis)

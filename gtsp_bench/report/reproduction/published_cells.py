@@ -34,7 +34,8 @@ def cells_of(table: PaperTable, measure: str) -> Iterator[Cell]:
         for heuristic, paper in zip(table.plan.heuristics, values, strict=True):
             if not math.isnan(paper):  # The paper's dash.
                 found = runs[instance, heuristic]
-                ours = ColumnBlock(measure).value(found[0]) if found else None
+                block = ColumnBlock(measure)
+                ours = block.scaled(getattr(found[0], block.figure)) if found else None
                 yield Cell(instance, heuristic, ours, paper)
 
 

@@ -9,10 +9,19 @@ from gtsp_bench.report.tables.pagination import (
     A4_WITH_NARROW_MARGINS,
     ARTICLE,
     Part,
+    is_in_latex_fonts,
     lines_of,
     parts_of,
 )
-from gtsp_bench.report.tables.result_table import DASH, GAMMA, LATE, Column, ResultTable, printable
+from gtsp_bench.report.tables.result_table import (
+    DASH,
+    GAMMA,
+    LATE,
+    PARTIAL,
+    Column,
+    ResultTable,
+    printable,
+)
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -28,6 +37,9 @@ _ESCAPES = {
     GAMMA: r"$\gamma$",
     DASH: "---",
     LATE: r"\dag{}",
+    PARTIAL: r"\ddag{}",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
 }
 _TABLE_NUMBER = re.compile(r"^Table \d+[a-z]?: ")
 _HEURISTIC = re.compile(r"(2o|3o|Ins|Swap|CO|FO)((?:_[A-Za-z0-9]+)*)")
@@ -37,7 +49,14 @@ _SPACER = Column("", "", [])
 
 
 def escape(text: str) -> str:
-    return "".join(_ESCAPES.get(character, character) for character in printable(text))
+    return "".join(map(_escaped, printable(text)))
+
+
+def _escaped(character: str) -> str:
+    """pdfLaTeX gets the code of a character that it lacks; XeLaTeX and LuaLaTeX get it as is."""
+    if character in _ESCAPES or is_in_latex_fonts(character):
+        return _ESCAPES.get(character, character)
+    return rf"\ifdefined\Umathcode {character}\else{{[}}U+{ord(character):04X}{{]}}\fi{{}}"
 
 
 def in_paper_notation(label: str) -> str:

@@ -1,13 +1,11 @@
 """Which blocks of columns a table has."""
 
-import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.errors import GtspError
-from gtsp_bench.report.analysis.statistics import mean
 
 MEASURES = {
     "error_pct": "Solution error, %",
@@ -18,10 +16,7 @@ MEASURES = {
     "relaxations": "Relaxations",
     "priced_pct": "Candidates priced, %",
 }
-SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
-    "Average": mean,
-    "Median": statistics.median,
-}
+_PER_MS = {"time_us": 1000, "time_s": 0.001}
 
 
 @dataclass(frozen=True)
@@ -40,15 +35,14 @@ class ColumnBlock:
         if self.labels and len(self.labels) != len(self.heuristics):
             raise GtspError("A block needs as many labels as heuristics.")
 
-    def value(self, record: Record) -> float | None:
-        if per_ms := {"time_us": 1000, "time_s": 0.001}.get(self.measure):
-            return None if record.time_ms is None else per_ms * record.time_ms
-        if self.measure == "relaxations":
-            return record.counts.get("relaxations")
-        if self.measure == "priced_pct":
-            candidates = record.counts.get("candidates")
-            return 100 * record.counts["priced"] / candidates if candidates else None
-        return getattr(record, self.measure)
+    @property
+    def figure(self) -> str:
+        """Its measure's name among the aggregates."""
+        return "time_ms" if self.measure in _PER_MS else self.measure
+
+    def scaled(self, value: float | None) -> float | None:
+        """A value of that figure, in the block's unit."""
+        return value and value * _PER_MS.get(self.measure, 1)
 
 
 @dataclass(frozen=True)

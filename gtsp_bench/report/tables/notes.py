@@ -16,8 +16,9 @@ from gtsp_bench.bench.storage.records import (
     name_since_version_2,
 )
 from gtsp_bench.errors import first_few
+from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.analysis.statistics import CONFIDENCE
-from gtsp_bench.report.tables.result_table import DASH, LATE, MISSING
+from gtsp_bench.report.tables.result_table import DASH, LATE, MISSING, PARTIAL
 from gtsp_bench.search.heuristics.names import NEAREST_ALL, RANDOM
 
 _CLOCKS = {
@@ -43,6 +44,18 @@ def note_on_missing(done: int, missing: Sequence[Key]) -> str:
         f"Unfinished: {done} of {done + len(missing)} runs. "
         f"Runs are missing for {first_few(list(cells))}."
     )
+
+
+def notes_on_partial(figures: Aggregates, heuristics: Sequence[str]) -> list[str]:
+    """Why the summaries of some heuristics are marked."""
+    notes = []
+    for name in heuristics:
+        failed = figures.failed(name)
+        cause = f" failed on {first_few(failed)}, and" if failed else ""
+        notes.append(f"{PARTIAL}: {name}{cause} has figures for only {figures.coverage(name)}.")
+    if notes:
+        notes.append(f"A figure marked {PARTIAL} is over fewer instances, so it is never the best.")
+    return notes
 
 
 def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +14,7 @@ LONGEST_LINE = 22  # A longer name is broken into lines.
 # Computer Modern at 7 pt, rounded up. A bold digit is 4.6 pt wide.
 _NARROW = dict.fromkeys(" .,:;il[]()!'|", 3.0)
 _WIDE = dict.fromkeys("mwMW%@+=±<>&#—", 8.0)
+_CODE_PT = 40  # A character that is set as its code.
 _USUAL_PT = 4.6
 _CAPITAL_PT = 6.4
 _PADDING_PT = 8
@@ -31,11 +33,25 @@ ARTICLE = Page(345, 550)
 A4_WITH_NARROW_MARGINS = Page(529, 776)
 
 
+# What pdfLaTeX can set without a package: these signs, and letters with these accents.
+_SIGNS = "ßæÆøØœŒłŁ°±µ—†‡≤≥\N{GREEK SMALL LETTER GAMMA}"
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+
+
+def is_in_latex_fonts(character: str) -> bool:
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    is_latin = character < "\u0180" and letter.isascii() and set(accents) <= set(_ACCENTS)
+    return is_latin or character in _SIGNS
+
+
 def lines_of(text: str) -> list[str]:
-    return textwrap.wrap(text, LONGEST_LINE) if len(text) > LONGEST_LINE else [text]
+    longest = LONGEST_LINE if text.isascii() or all(map(is_in_latex_fonts, text)) else 4
+    return textwrap.wrap(text, longest) if len(text) > longest else [text]
 
 
 def _letter_width(letter: str) -> float:
+    if not letter.isascii() and not is_in_latex_fonts(letter):
+        return _CODE_PT
     usual = _CAPITAL_PT if letter.isupper() else _USUAL_PT
     return _NARROW.get(letter) or _WIDE.get(letter) or usual
 
@@ -68,12 +84,11 @@ def _pieces(columns: list[Column], room: float) -> list[list[Column]]:
 
 def _panels(table: ResultTable, page: Page) -> list[list[Column]]:
     """The columns of each part. All of them repeat the leading columns that name the rows."""
-    key_count = 2 if table.columns[1:] and table.columns[1].is_text else 1
-    keys = table.columns[:key_count]
+    keys = table.columns[: table.key_count]
     room = page.width_pt - _group_width(keys)
     panels: list[list[Column]] = [[]]
     used = 0.0
-    for _, group in replace(table, columns=table.columns[key_count:]).groups:
+    for _, group in replace(table, columns=table.columns[table.key_count :]).groups:
         for piece in _pieces(group, room):
             width = _group_width(piece)
             if panels[-1] and used + width > room:

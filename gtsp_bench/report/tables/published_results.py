@@ -3,13 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from gtsp_bench.bench.storage.records import Record
+from gtsp_bench.errors import GtspError, Option, first_few
 from gtsp_bench.library.published import PublishedColumn, PublishedResult
 from gtsp_bench.model.result import percent_above
-from gtsp_bench.report.analysis.finished import unfinished_instances
-from gtsp_bench.report.analysis.references import references_of
-from gtsp_bench.report.tables.layout import SUMMARIES
-from gtsp_bench.report.tables.result_table import Column, number_column
+from gtsp_bench.report.analysis.aggregates import Aggregates
+from gtsp_bench.report.tables.result_table import PARTIAL, Column, number_column, with_marks
+from gtsp_bench.report.tables.results import summed_up
 
 _ERRORS = "Published error, %"
 _TIMES = "Published time, s"
@@ -18,7 +17,6 @@ _TIMES = "Published time, s"
 class _Cell(NamedTuple):
     result: PublishedResult
     reference: float  # Ours.
-    is_averaged: bool
 
     def error_pct(self) -> float:
         return percent_above(self.result.mean_against(self.reference), self.reference)
@@ -28,33 +26,35 @@ class _Cell(NamedTuple):
         return self.result.hits if self.result.reference in (None, self.reference) else None
 
 
-class PublishedResults:
-    """Some published columns, on the rows of a table. Each ends with its mean.
+def _cells_of(column: PublishedColumn, figures: Aggregates) -> list[_Cell | None]:
+    fingerprints = {record.instance: record.fingerprints for record in figures.records}
+    cells: list[_Cell | None] = []
+    for name in figures.instances:
+        result = column.result_for(name, fingerprints.get(name, ()))
+        if result and name not in figures.references:
+            raise GtspError(
+                f"{column.solver} has a result for {result.instance}, but there is nothing here to "
+                "measure its error against.",
+                "Give that instance a value with {}.",
+                Option("best_known"),
+            )
+        cells.append(_Cell(result, figures.references[name].cost) if result else None)
+    if not any(cells) and (unmatched := column.unmatched([])):
+        raise GtspError(
+            f"{column.solver} has results for {first_few(unmatched)}, but for none of the "
+            f"instances here. Name them as the table does: {first_few(figures.instances)}."
+        )
+    return cells
 
-    That leaves out the rows that the measured columns' means leave out, so that the two compare.
-    """
+
+class PublishedResults:
+    """Some published columns, on the rows of a table. Each ends with summaries of its own rows."""
 
     def __init__(
-        self,
-        columns: Sequence[PublishedColumn],
-        records: Sequence[Record],
-        rows: Sequence[str],
-        summaries: Sequence[str],
+        self, columns: Sequence[PublishedColumn], figures: Aggregates, summaries: Sequence[str]
     ) -> None:
         self._summaries = summaries
-        references = references_of(records)
-        fingerprints = {record.instance: record.fingerprint for record in records}
-        unfinished = unfinished_instances(records, rows)
-        self._columns: list[tuple[PublishedColumn, list[_Cell | None]]] = []
-        for column in columns:
-            cells: list[_Cell | None] = []
-            for name in rows:
-                result = column.result_for(name, fingerprints.get(name, ""))
-                if result and name in references:
-                    cells.append(_Cell(result, references[name].cost, name not in unfinished))
-                else:
-                    cells.append(None)
-            self._columns.append((column, cells))
+        self._columns = [(column, _cells_of(column, figures)) for column in columns]
 
     def by_measure(self) -> list[Column]:
         """All their errors, and then all their times."""
@@ -81,9 +81,11 @@ class PublishedResults:
         for column, cells in self._columns:
             cpu = column.cpu or "a CPU that is not stated"
             note = f"{column.solver}, published: from {column.source}, on {cpu}."
-            if None in cells:
-                count = sum(1 for cell in cells if cell and cell.is_averaged)
-                note += f" Its averages cover {count} of the instances."
+            matched = [cell.result for cell in cells if cell]
+            if len(matched) < len(cells):
+                note += f" {PARTIAL}: It has only {len(matched)} of {len(cells)} instances."
+            if unmatched := column.unmatched(matched):
+                note += f" Its results for {first_few(unmatched)} match no instance here."
             notes.append(note)
         if notes:
             notes.append(
@@ -101,10 +103,11 @@ class PublishedResults:
         group: str,
     ) -> Column:
         values = [None if cell is None else figure(cell) for cell in cells]
-        averaged = [figure(cell) for cell in cells if cell and cell.is_averaged]
-        known = [value for value in averaged if value is not None]
-        values += [SUMMARIES[name](known) if known else None for name in self._summaries]
-        return number_column(label, values, style, group)
+        known = [value for value in values if value is not None]
+        is_partial = 0 < len(known) < len(cells)
+        values += [summed_up(known, name) for name in self._summaries]
+        marks = [False] * len(cells) + [is_partial] * len(self._summaries)
+        return with_marks(number_column(label, values, style, group), PARTIAL, marks)
 
     def _hits(self, cells: Sequence[_Cell | None], group: str) -> Column:
         column = self._figures("Hits", cells, _Cell.hits, ".3g", group)

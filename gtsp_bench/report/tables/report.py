@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import cached_property
 
 from gtsp_bench.bench.storage.manifest import Invocation
-from gtsp_bench.bench.storage.records import Key, Record, heuristics_of, instances_of
+from gtsp_bench.bench.storage.records import Key, Record, instances_of
 from gtsp_bench.library.published import PublishedColumn
-from gtsp_bench.report.analysis.anytime import DEFAULT_TARGET_PCT, Race, races
+from gtsp_bench.report.analysis.aggregates import Aggregates
+from gtsp_bench.report.analysis.anytime import DEFAULT_TARGET_PCT
 from gtsp_bench.report.analysis.fronts import Halves, halves
 from gtsp_bench.report.analysis.lateness import at_its_limit, is_late
 from gtsp_bench.report.analysis.ranking import Ranking, rank
 from gtsp_bench.report.analysis.statistics import is_tested_by_instance
 from gtsp_bench.report.tables.comparisons import (
+    PairedTests,
     anytime_tables,
     front_tables,
     paired_table,
@@ -23,7 +25,7 @@ from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.notes import LATE_NOTE, note_on_missing
 from gtsp_bench.report.tables.published_results import PublishedResults
 from gtsp_bench.report.tables.render import RENDERERS, records_as_csv, records_as_json
-from gtsp_bench.report.tables.result_table import Column, ResultTable, with_late_marks
+from gtsp_bench.report.tables.result_table import LATE, PARTIAL, Column, ResultTable, with_marks
 from gtsp_bench.report.tables.results import results_table
 
 
@@ -32,6 +34,7 @@ class Report:
 
     Attributes:
         records: The runs as they stood at their time limits.
+        figures: Their aggregates.
         missing: The planned runs that have no record.
         invocations: The commands that made the runs, if they are known.
     """
@@ -52,31 +55,25 @@ class Report:
         self.layout = layout
         self.missing = missing
         self.invocations = invocations
-        self.heuristics = heuristics_of(records)
         unstarted = [instance for instance, _, _ in missing]
-        self._instances = list(dict.fromkeys([*(instances or instances_of(records)), *unstarted]))
-        self._target_pct = target_pct
-        self._published = PublishedResults(
-            published, self.records, self._instances, layout.summaries
-        )
+        rows = list(dict.fromkeys([*(instances or instances_of(records)), *unstarted]))
+        self.figures = Aggregates(self.records, rows, target_pct)
+        self._published = PublishedResults(published, self.figures, layout.summaries)
         self._late = {record.key[:2] for record in self.records if is_late(record)}
-
-    @cached_property
-    def races(self) -> dict[str, Race]:
-        """It is empty unless some run has a trace."""
-        return races(self.records) if any(record.trace for record in self.records) else {}
 
     @cached_property
     def halves(self) -> Halves | None:
         """None unless the layout asks for held-out instances, and there are some."""
-        found = halves(self.records) if self.layout.held_out else None
-        if found and found.held_out and found.held_out.keys() == found.choosing.keys():
-            return found
-        return None
+        found = halves(self.figures) if self.layout.held_out else None
+        return found if found and found.choosing else None
 
     @cached_property
     def ranking(self) -> Ranking | None:
-        return rank(self.records)
+        return rank(self.figures)
+
+    @cached_property
+    def tests(self) -> PairedTests:
+        return PairedTests.of(self.figures, self.ranking)
 
     @cached_property
     def _ranks(self) -> list[ResultTable]:
@@ -84,11 +81,11 @@ class Report:
 
     @cached_property
     def _anytime(self) -> list[ResultTable]:
-        return anytime_tables(self.races, self.heuristics, self._target_pct) if self.races else []
+        return anytime_tables(self.figures) if self.figures.traces else []
 
     @cached_property
     def _paired(self) -> ResultTable:
-        return paired_table(self.records, self.ranking)
+        return paired_table(self.figures, self.tests)
 
     @property
     def _has_several_starts(self) -> bool:
@@ -98,11 +95,11 @@ class Report:
     def printed_tables(self) -> list[ResultTable]:
         """The results; given traces, their summary and the ranking; given starts, paired tests."""
         if self.halves:
-            return self._annotated(front_tables(self.halves, self.layout.title))
-        results = results_table(self.records, self.layout, self._instances)
+            return self._annotated(front_tables(self.figures, self.halves, self.layout.title))
+        results = results_table(self.figures, self.layout)
         columns = results.columns + self._published.by_measure()
         tables = [replace(results, columns=columns, notes=results.notes + self._published.notes())]
-        if self.races:
+        if self._anytime:
             tables += [*self._anytime[:1], *self._ranks]
         if self._has_several_starts:
             tables.append(self._paired)
@@ -112,10 +109,10 @@ class Report:
     def all_tables(self) -> list[ResultTable]:
         if self.halves:
             return self.printed_tables
-        others = self._anytime[1:] if self.races else list(self._ranks)
+        others = self._anytime[1:] if self._anytime else list(self._ranks)
         if not self._has_several_starts and is_tested_by_instance(self.records):
             others.append(self._paired)
-        field = field_table(self.records, self._instances, self._published, self.layout)
+        field = field_table(self.figures, self._published, self.layout)
         return [*self.printed_tables, *self._annotated([field, *others])]
 
     @property
@@ -139,9 +136,10 @@ class Report:
         first = table.columns[0]
         if first.label == "Instance":
             cells = zip(first.cells, column.cells, strict=True)
-            return with_late_marks(column, [cell in self._late for cell in cells])
+            return with_marks(column, LATE, [cell in self._late for cell in cells])
         late = {heuristic for _, heuristic in self._late}
-        return with_late_marks(column, [name in late for name in column.cells])
+        names = [cell.removesuffix(f" {PARTIAL}") for cell in column.cells]
+        return with_marks(column, LATE, [name in late for name in names])
 
     def render(self, style: str) -> str:
         """JSON and CSV give a record per run; the other styles give the tables."""

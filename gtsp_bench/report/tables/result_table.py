@@ -9,6 +9,7 @@ from typing import NamedTuple
 DASH = "—"
 MISSING = "n/a"
 LATE = "†"  # It marks a run that had no tour by its time limit.
+PARTIAL = "‡"  # It marks a summary that leaves out some instances.
 GAMMA = "\N{GREEK SMALL LETTER GAMMA}"  # The size of the smallest cluster.
 
 
@@ -80,6 +81,11 @@ class ResultTable:
         return [(name, list(group)) for name, group in groups]
 
     @property
+    def key_count(self) -> int:
+        """How many of its first columns name a row."""
+        return 2 if self.columns[1:] and self.columns[1].is_text else 1
+
+    @property
     def caption(self) -> str:
         """The title, or else what the groups of columns show."""
         return self.title or "; ".join(dict.fromkeys(name for name, _ in self.groups if name))
@@ -87,25 +93,21 @@ class ResultTable:
     @cached_property
     def bests(self) -> list[tuple[bool, ...]]:
         """For each cell, whether it is the best of several in its row and group, as printed."""
-        marks: list[list[bool]] = []
+        marks: list[Sequence[bool]] = []
         for _, columns in self.groups:
-            printed = [list(map(_as_printed, c.cells, c.values)) for c in columns if c.is_contest]
-            if len(printed) < len(columns):
+            if all(column.is_contest for column in columns):
+                rows = (_bests_in(columns, row) for row in range(len(self.rows)))
+                marks += zip(*rows, strict=True)
+            else:
                 marks += [[False] * len(column.cells) for column in columns]
-                continue
-            rows = [[v for v in row if v is not None] for row in zip(*printed, strict=True)]
-            marks += [
-                [
-                    len(row) > 1 and value == min(row)
-                    for value, row in zip(values, rows, strict=True)
-                ]
-                for values in printed
-            ]
         return list(zip(*marks, strict=True))
 
 
-def _as_printed(cell: str, value: float | None) -> float | None:
-    return None if value is None else float(cell.partition(" ")[0])
+def _bests_in(columns: Sequence[Column], row: int) -> list[bool]:
+    cells = [column.cells[row] for column in columns if column.values[row] is not None]
+    printed = {cell: float(cell.partition(" ")[0]) for cell in cells if PARTIAL not in cell}
+    least = min(printed.values(), default=None) if len(cells) > 1 else None
+    return [least is not None and printed.get(column.cells[row]) == least for column in columns]
 
 
 def _number_or_dash(value: float | None, style: str) -> str:
@@ -115,11 +117,11 @@ def _number_or_dash(value: float | None, style: str) -> str:
     return text.lstrip("-") if float(text) == 0 else text
 
 
-def with_late_marks(column: Column, are_late: Sequence[bool]) -> Column:
+def with_marks(column: Column, mark: str, are_marked: Sequence[bool]) -> Column:
     cells = list(column.cells)
-    for row, is_late in enumerate(are_late):
-        if is_late:
-            cells[row] += f" {LATE}"
+    for row, is_marked in enumerate(are_marked):
+        if is_marked:
+            cells[row] += f" {mark}"
     return column._replace(cells=cells)
 
 

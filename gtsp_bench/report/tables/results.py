@@ -2,48 +2,32 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from gtsp_bench.bench.storage.records import (
-    FAILED,
-    NOT_INSTALLED,
-    Record,
-    by_cell,
-    heuristics_of,
-    instances_of,
-)
+from gtsp_bench.bench.storage.records import NOT_INSTALLED, Record
+from gtsp_bench.report.analysis.aggregates import SUMMARIES, Aggregates, has_failed
 from gtsp_bench.report.analysis.lateness import is_late
-from gtsp_bench.report.analysis.references import (
-    EXPLANATIONS,
-    Reference,
-    notes_on_optima,
-    references_of,
-    with_errors,
-)
-from gtsp_bench.report.analysis.statistics import by_starting_tour, half_width, mean
-from gtsp_bench.report.tables.layout import MEASURES, SUMMARIES, ColumnBlock, Layout
-from gtsp_bench.report.tables.notes import explain_dashes, notes_on, remarks_on
+from gtsp_bench.report.analysis.references import EXPLANATIONS, Reference, notes_on_optima
+from gtsp_bench.report.tables.layout import MEASURES, ColumnBlock, Layout
+from gtsp_bench.report.tables.notes import explain_dashes, notes_on, notes_on_partial, remarks_on
 from gtsp_bench.report.tables.result_table import (
     DASH,
     GAMMA,
+    LATE,
     MISSING,
+    PARTIAL,
     Column,
     ResultTable,
-    with_late_marks,
+    with_marks,
 )
 
 _MAX_DECIMALS = 6
 
-Samples = list[list[float]]  # The observations on each of some instances.
 
-
-def results_table(
-    records: Sequence[Record], layout: Layout, instances: Sequence[str] = ()
-) -> ResultTable:
-    instances = instances or instances_of(records)
-    references = references_of(records)
-    records = with_errors(records, references)
-    blocks = layout.blocks_for(records, heuristics_of(records))
+def results_table(figures: Aggregates, layout: Layout) -> ResultTable:
+    records = figures.records
+    instances = figures.instances
+    blocks = layout.blocks_for(records, figures.heuristics)
 
     columns = [Column("", "Instance", [*instances, *layout.summaries], is_text=True)]
     notes = notes_on(records, instances)
@@ -54,7 +38,7 @@ def results_table(
         notes += explain_dashes(records)
     if layout.cluster_sizes:
         columns += _size_columns(records, instances, layout.summaries)
-    kinds = [_kind_of(references.get(name)) for name in instances]
+    kinds = [_kind_of(figures.references.get(name)) for name in instances]
     has_errors = any(block.measure == "error_pct" for block in blocks)
     if has_errors and set(kinds) & set(EXPLANATIONS):
         columns.append(
@@ -62,17 +46,15 @@ def results_table(
         )
         notes += [f"{kind}: {text}" for kind, text in EXPLANATIONS.items() if kind in kinds]
     elif has_errors and not layout.as_published:
-        notes += notes_on_optima(references)
+        notes += notes_on_optima(figures.references)
     for block in blocks:
         alike = [each for each in blocks if each.measure == block.measure]
-        decimals = max(_decimals(each, records) for each in alike)
-        added, averaged = _block_columns(block, records, instances, decimals, layout)
-        columns += added
-        if averaged is not None:
-            notes.append(
-                f"An average covers the {averaged} of {len(instances)} instances on which "
-                "every column beside it has a number."
-            )
+        decimals = max(_decimals(each, figures) for each in alike)
+        names = block.heuristics or figures.heuristics
+        for name, label in zip(names, block.labels or names, strict=True):
+            column = _means_column(figures, name, block, layout, decimals)._replace(label=label)
+            columns.append(with_summary_marks(column, figures, name, layout))
+    notes += notes_on_partial(figures, partial_heuristics(figures, layout))
     return ResultTable(
         layout.title,
         columns,
@@ -87,51 +69,53 @@ def _kind_of(reference: Reference | None) -> str:
     return reference.kind if reference else DASH
 
 
-def _block_columns(
-    block: ColumnBlock,
-    records: Sequence[Record],
-    instances: Sequence[str],
-    decimals: int,
-    layout: Layout,
-) -> tuple[list[Column], int | None]:
-    """A block's columns, and the number of rows that are averaged if that leaves out any number.
+def _means_column(
+    figures: Aggregates, name: str, block: ColumnBlock, layout: Layout, decimals: int
+) -> Column:
+    figure = block.figure
+    values = figures.values(name, figure)
+    values += [figures.summary(name, figure, summary) for summary in layout.summaries]
+    spreads = [figures.spread(name, [instance], figure) for instance in figures.instances]
+    spreads.append(figures.spread(name, figures.instances, figure))
+    spreads += [None] * (len(values) - len(spreads))  # A median has none.
+    gaps = [gap_text(figures.runs[instance, name]) for instance in figures.instances]
+    gaps += [DASH] * len(layout.summaries)
 
-    An average leaves out each row in which some column has a gap, or failing on the hard ones would
-    look good. But in the paper, a dash takes its row out of its own column's average only.
-    """
-    cells = by_cell(records)
-    names = block.heuristics or heuristics_of(records)
-    samples = {name: {i: _sample(block, cells[i, name]) for i in instances} for name in names}
-    gaps = {name: {i: gap_text(cells[i, name]) for i in instances} for name in names}
+    def text(value: float | None, spread: float | None, gap: str) -> str:
+        if value is None:
+            return gap
+        number = str(value) if isinstance(value, int) and not decimals else f"{value:.{decimals}f}"
+        return number if spread is None else f"{number} ± {spread:.{decimals}f}"
 
-    def is_complete(instance: str, name: str) -> bool:
-        is_excused = layout.as_published and gaps[name][instance] == DASH
-        return bool(samples[name][instance]) or is_excused
-
-    filled = [name for name in names if any(samples[name].values())]
-    complete = [i for i in instances if all(is_complete(i, name) for name in filled)]
+    values = list(map(block.scaled, values))
+    spreads = list(map(block.scaled, spreads))
+    cells = list(map(text, values, spreads, gaps))
     title = block.title or MEASURES[block.measure]
-    columns = []
-    for name, label in zip(names, block.labels or names, strict=True):
-        rows = [[samples[name][instance]] for instance in instances]
-        averaged = [samples[name][i] for i in complete if samples[name][i]]
-        rows.append(averaged)
-        if "Median" in layout.summaries:
-            rows.append([[statistics.median(map(mean, averaged))]] if averaged else [])
-        column = _means_column(title, label, rows, [*gaps[name].values(), DASH, DASH], decimals)
-        columns.append(with_late_marks(column, late_rows(cells, name, instances)))
-    left_out = set(instances) - set(complete)
-    if any(samples[name][instance] for name in names for instance in left_out):
-        return columns, len(complete)
-    return columns, None
+    return Column(title, name, cells, values=values, spreads=spreads, is_contest=True)
 
 
-def late_rows(
-    cells: Mapping[tuple[str, str], list[Record]], heuristic: str, instances: Sequence[str]
-) -> list[bool]:
-    """Whether a heuristic had a late run on each instance, and then on any: for the average."""
-    rows = [any(map(is_late, cells.get((instance, heuristic), ()))) for instance in instances]
-    return [*rows, any(rows)]
+def _is_marked_partial(figures: Aggregates, name: str, layout: Layout) -> bool:
+    """The paper leaves a column's dashes out of its average without a word."""
+    return figures.is_partial(name) and bool(figures.failed(name) or not layout.as_published)
+
+
+def partial_heuristics(figures: Aggregates, layout: Layout) -> list[str]:
+    return [name for name in figures.heuristics if _is_marked_partial(figures, name, layout)]
+
+
+def with_summary_marks(column: Column, figures: Aggregates, name: str, layout: Layout) -> Column:
+    """A contender's column, with marks where it was late and on summaries that lack instances."""
+    late = [any(map(is_late, figures.runs[instance, name])) for instance in figures.instances]
+    is_partial = _is_marked_partial(figures, name, layout)
+    partial = [False] * len(late)
+    partial += [is_partial and value is not None for value in column.values[len(late) :]]
+    late += [any(late)] * len(layout.summaries)
+    return with_marks(with_marks(column, LATE, late), PARTIAL, partial)
+
+
+def summed_up(values: Sequence[float], name: str) -> float | None:
+    """One of `SUMMARIES` of some values that are no contender's."""
+    return getattr(statistics, SUMMARIES[name])(values) if values else None
 
 
 def _size_columns(
@@ -141,55 +125,24 @@ def _size_columns(
     for label, attribute in ((GAMMA, "smallest_cluster"), ("s", "largest_cluster")):
         sizes = {record.instance: getattr(record, attribute) for record in records}
         cells = [str(sizes.get(instance, MISSING)) for instance in instances]
-        cells += [f"{SUMMARIES[name](list(sizes.values())):.1f}" for name in summaries]
+        cells += [f"{summed_up(list(sizes.values()), name):.1f}" for name in summaries]
         columns.append(Column("", label, cells))
     return columns
 
 
-def _decimals(block: ColumnBlock, records: Sequence[Record]) -> int:
-    if block.heuristics:
-        records = [record for record in records if record.heuristic in block.heuristics]
-    values = [abs(value) for value in map(block.value, records) if value and math.isfinite(value)]
-    if not values or not (block.measure.startswith("time") or block.measure == "cost"):
+def _decimals(block: ColumnBlock, figures: Aggregates) -> int:
+    names = block.heuristics or figures.heuristics
+    values = (block.scaled(value) for name in names for value in figures.values(name, block.figure))
+    least = min((abs(value) for value in values if value), default=None)
+    if not least or block.figure not in ("time_ms", "cost"):
         return block.decimals
     digits = 4 if block.decimals else 0
-    if block.measure.startswith("time"):
+    if block.figure == "time_ms":
         digits = 1
-    return max(block.decimals, min(_MAX_DECIMALS, digits - 1 - math.floor(math.log10(min(values)))))
-
-
-def _sample(block: ColumnBlock, runs: list[Record]) -> list[float]:
-    """A cell's observations; none if any of its runs failed."""
-    if any(run.status == FAILED for run in runs):
-        return []
-    return list(by_starting_tour(runs, block.value).values())
-
-
-def _means_column(
-    group: str, label: str, rows: list[Samples], gaps: list[str], decimals: int
-) -> Column:
-    values = list(map(_mean_of_means, rows))
-    spreads = list(map(_spread, rows))
-
-    def text(value: float | None, spread: float | None, gap: str) -> str:
-        if value is None:
-            return gap
-        number = str(value) if isinstance(value, int) and not decimals else f"{value:.{decimals}f}"
-        return number if spread is None else f"{number} ± {spread:.{decimals}f}"
-
-    cells = list(map(text, values, spreads, gaps))
-    return Column(group, label, cells, values=values, spreads=spreads, is_contest=True)
-
-
-def _mean_of_means(row: Samples) -> float | None:
-    return mean(list(map(mean, row))) if row and all(row) else None
-
-
-def _spread(row: Samples) -> float | None:
-    return half_width(row) if row and all(row) else None
+    return max(block.decimals, min(_MAX_DECIMALS, digits - 1 - math.floor(math.log10(least))))
 
 
 def gap_text(runs: list[Record]) -> str:
-    if any(run.status == FAILED for run in runs):
+    if any(map(has_failed, runs)):
         return "failed"
     return DASH if runs and runs[0].status != NOT_INSTALLED else MISSING

@@ -1,36 +1,45 @@
 """A function that was passed as an object, in the form in which it travels to a worker."""
 
-import inspect
+import dis
 import io
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from inspect import getmodule
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
 
 from gtsp_bench.bench.isolation.carried import digest_of
-from gtsp_bench.bench.isolation.dependencies import is_users_own
+from gtsp_bench.bench.isolation.dependencies import digest_of_imports
 from gtsp_bench.errors import GtspError
 
 
 class _Pickler(cloudpickle.Pickler):
-    """A pickler that notes the files of the user's modules that the worker will have to import."""
+    """A pickler that notes the modules that the worker will have to import."""
 
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream)
-        self.files: set[Path] = set()
+        self.modules: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
-        if callable(value) or isinstance(value, ModuleType):
-            module = inspect.getmodule(value)
-            file = getattr(module, "__file__", None)
-            if file and module is not sys.modules["__main__"] and is_users_own(Path(file)):
-                self.files.add(Path(file))
+        if isinstance(value, CodeType):
+            self.modules.update(_imported_by(value))
+        elif (callable(value) or isinstance(value, ModuleType)) and (home := getmodule(value)):
+            self.modules.add(home.__name__)
         return super().reducer_override(value)
+
+
+def _imported_by(code: CodeType) -> Iterator[str]:
+    module = ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            yield (module := instruction.argval)
+        elif instruction.opname == "IMPORT_FROM":
+            yield f"{module}.{instruction.argval}"
 
 
 @dataclass(frozen=True)
@@ -52,9 +61,8 @@ class PickledFunction:
                 f"{name} cannot be sent to a worker process ({error}). "
                 "Let it refer only to values that can be pickled."
             ) from None
-        sources = [file.read_bytes() for file in sorted(pickler.files) if file.is_file()]
         search_path = tuple(str(Path(folder).absolute()) for folder in sys.path)
-        return cls(stream.getvalue(), search_path, digest_of(*sources))
+        return cls(stream.getvalue(), search_path, digest_of_imports(pickler.modules))
 
     @property
     def digest(self) -> str:

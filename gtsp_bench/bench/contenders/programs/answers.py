@@ -1,46 +1,39 @@
-"""Finding the tour in what a program wrote, among whatever else it says."""
+"""A program's tours, read both from 1 and from 0 until its output shows which it means."""
 
-import re
-
-from gtsp_bench.errors import GtspError
-
-INCUMBENT_LINE = re.compile(rb"^[ \t]*tour[ \t]*:([^\n]*)\n", re.IGNORECASE | re.MULTILINE)
-READY_LINE = re.compile(rb"^[ \t]*ready[ \t\r]*\n", re.IGNORECASE | re.MULTILINE)
-
-_WHOLE_NUMBERS = re.compile(r"[-\d\s,]*")
-_NUMBER = re.compile(r"-?\d{1,18}")
-_TOUR_SECTION = re.compile(r"TOUR_SECTION\s*:?([-\d\s]*)", re.IGNORECASE)
-_BRACKETED = re.compile(r"[\[(]([-\d\s,]+)[\])]")
-_END_OF_LINE = re.compile(r"(?:^|[:=])([-\d \t,]+)\r?$", re.MULTILINE)
+from gtsp_bench.bench.contenders.incumbents import Incumbents
+from gtsp_bench.formats.routes.printed_tours import BASES, Printed
+from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.tours import cost_of, validate_tour
 
 
-def _vertices(text: str) -> list[int]:
-    """A list's numbers, without the -1 or the repeated first one that may end it."""
-    numbers = list(map(int, _NUMBER.findall(text)))
-    if numbers[-1:] == [-1]:
-        numbers.pop()
-    return numbers[:-1] if len(numbers) > 1 and numbers[0] == numbers[-1] else numbers
+class Answers:
+    def __init__(self, instance: Instance, limit: float | None) -> None:
+        self._instance = instance
+        self._incumbents = {base: Incumbents(instance, limit) for base in BASES}
+        self._counts = dict.fromkeys(BASES, 0)
+        self._confirmed: set[int] = set()  # The bases by which a tour has a stated cost.
 
+    @property
+    def incumbents(self) -> Incumbents:
+        base = max(BASES, key=lambda base: (base in self._confirmed, self._counts[base]))
+        return self._incumbents[base]
 
-def tour_in(text: str, m: int) -> list[int]:
-    """The last tour in a text, counted from 1. It is not validated.
+    def _costing(self, tour: list[int], base: int) -> tuple[list[int], list[float]]:
+        vertices = validate_tour(self._instance, tour, base)
+        return vertices.tolist(), [cost_of(self._instance, vertices)]
 
-    It may be TSPLIB's TOUR_SECTION, a list in brackets as GLNS writes, or bare numbers: the whole
-    text, the end of one line, or Karapetyan's m, cost and vertices.
-    """
-    if sections := _TOUR_SECTION.findall(text):
-        return _vertices(sections[-1])
-    lists = [*_END_OF_LINE.findall(text), *_BRACKETED.findall(text)]
-    if _WHOLE_NUMBERS.fullmatch(text):
-        words = text.split()
-        if words[:1] == [str(m)]:
-            lists.append(" ".join(words[2:]))
-        lists.append(text)
-    longest: list[int] = []
-    for vertices in map(_vertices, reversed(lists)):
-        if len(vertices) == m:
-            return vertices
-        longest = max(longest, vertices, key=len)
-    if len(longest) < 2:
-        raise GtspError("It gave no tour.")
-    return longest
+    def offer(self, seconds: float, output: bytes) -> bool:
+        """Take the tours in some output. Returns whether one is the best so far."""
+        text = output.decode(errors="replace")
+        printed = Printed(text, self._instance.m, self._instance.n, self._costing)
+        is_better = False
+        for base, incumbents in self._incumbents.items():
+            tours = printed.tours[base]
+            self._counts[base] += len(tours)
+            if tours:
+                shortest = min(tours, key=lambda tour: tour.costs[0])
+                is_better |= incumbents.offer(seconds, shortest.vertices)
+            if printed.states([cost for _, cost in incumbents.trace[-1:]]):
+                self._confirmed.add(base)
+        printed.shortest()  # It raises if there is none, or if the last is invalid.
+        return is_better

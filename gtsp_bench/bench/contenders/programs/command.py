@@ -10,6 +10,7 @@ from pathlib import Path
 
 from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
 from gtsp_bench.bench.isolation.dependencies import imported_siblings, linked_libraries
+from gtsp_bench.bench.storage.privacy import shareable
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files import is_file, is_folder
 
@@ -75,7 +76,8 @@ class Command:
         files = tuple(map(CarriedFile.read, carried))
         libraries = [each for path in (program, *scripts) for each in linked_libraries(path)]
         contents = [CarriedFile.read(path).content for path in (program, *scripts, *libraries)]
-        return cls(tuple(words), files, digest_of(_without_folders(words).encode(), *contents))
+        shown = shareable(_without_folders(words))  # A new token makes no other program.
+        return cls(tuple(words), files, digest_of(shown.encode(), *contents))
 
     def __str__(self) -> str:
         return _without_folders(self.words)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from gtsp_bench.bench.isolation.process_tree import KILL, signal_tree
 from gtsp_bench.errors import GtspError, without_control_codes
 
 MOST_OUTPUT_BYTES = 64 << 20
@@ -20,7 +21,7 @@ _KEPT_ERROR_BYTES = 600
 _LAST_WORDS_S = 0.2  # Between the request to end and the kill.
 
 
-class Printed(NamedTuple):
+class Chunk(NamedTuple):
     at: float  # By time.perf_counter.
     data: bytes
 
@@ -46,7 +47,7 @@ class RunningProgram:
     """
 
     def __init__(self, words: Sequence[str], folder: Path) -> None:
-        self.printed: queue.SimpleQueue[Printed | None] = queue.SimpleQueue()
+        self.printed: queue.SimpleQueue[Chunk | None] = queue.SimpleQueue()
         self.output_bytes = 0
         self._errors = b""
         self.ended_at: float | None = None
@@ -91,7 +92,7 @@ class RunningProgram:
                 if is_errors:
                     self._errors = (self._errors + data)[-_KEPT_ERROR_BYTES:]
                 else:
-                    self.printed.put(Printed(time.perf_counter(), data))
+                    self.printed.put(Chunk(time.perf_counter(), data))
         self._waiter.join()  # Until then, a flood is to block and not to meet a closed stream.
         os.close(descriptor)
 
@@ -110,28 +111,9 @@ class RunningProgram:
     def end(self) -> None:
         """End it and all that it started, and take in the rest of its output."""
         if self._waiter.is_alive():
-            self._signal(signal.SIGTERM)
+            signal_tree(self._process.pid, signal.SIGTERM)
             self._waiter.join(_LAST_WORDS_S)
-        self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+        signal_tree(self._process.pid, KILL, is_running=self.exit_code is None)
         self._waiter.join()
         for reader in self._readers:
             reader.join(_LAST_WORDS_S)  # A process that left the group may hold the stream open.
-
-    def _signal(self, number: int) -> None:
-        import psutil
-
-        with suppress(psutil.Error):
-            if self.exit_code is None:  # Windows has no groups, and elsewhere one can be left.
-                process = psutil.Process(self._process.pid)
-                for member in [*process.children(recursive=True), process]:
-                    if not hasattr(os, "killpg") or _has_own_group(member.pid, process.pid):
-                        with suppress(psutil.Error):
-                            member.send_signal(number)
-        with suppress(OSError, AttributeError):
-            os.killpg(self._process.pid, number)
-
-
-def _has_own_group(pid: int, group: int) -> bool:
-    with suppress(OSError):
-        return os.getpgid(pid) != group
-    return False

@@ -2,6 +2,7 @@
 
 import math
 import queue
+import re
 import signal
 import time
 from collections.abc import Sequence
@@ -10,13 +11,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gtsp_bench.bench.contenders.incumbents import Incumbents
-from gtsp_bench.bench.contenders.programs.answers import INCUMBENT_LINE, READY_LINE, tour_in
-from gtsp_bench.bench.contenders.programs.process import MOST_OUTPUT_BYTES, Printed, RunningProgram
+from gtsp_bench.bench.contenders.programs.answers import Answers
+from gtsp_bench.bench.contenders.programs.process import MOST_OUTPUT_BYTES, Chunk, RunningProgram
 from gtsp_bench.bench.contenders.time_limits import ENDED_LATE
 from gtsp_bench.bench.isolation.watch import Runs, Watch
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 
+_INCUMBENT_LINE = re.compile(rb"^[ \t]*tour[ \t]*:([^\n]*)\n", re.IGNORECASE | re.MULTILINE)
+_READY_LINE = re.compile(rb"^[ \t]*ready[ \t\r]*\n", re.IGNORECASE | re.MULTILINE)
 _POLL_S = 0.01
 _KEPT_OUTPUT_BYTES = 16 << 20  # The end of the output, in which the final tour is looked for.
 
@@ -45,10 +48,9 @@ class Supervision:
     """One run of a program. `run` returns its seconds, and leaves its tours in `incumbents`."""
 
     def __init__(self, instance: Instance, launch: Launch, watch: Watch) -> None:
-        self._instance = instance
         self._launch = launch
         self._watch = watch
-        self.incumbents = Incumbents(instance, launch.limit)
+        self._answers = Answers(instance, launch.limit)
         self.remarks: list[str] = []
         self._text = bytearray()
         self._scanned = 0
@@ -56,6 +58,10 @@ class Supervision:
         self._output_version: tuple[int, int] | None = None
         self._began: float | None = None
         self._was_ready = False
+
+    @property
+    def incumbents(self) -> Incumbents:
+        return self._answers.incumbents
 
     def run(self) -> float:
         if self._launch.ready:
@@ -116,7 +122,7 @@ class Supervision:
             return self._launch.output.stat().st_size if self._launch.output.is_file() else 0
         return 0
 
-    def _take(self, printed: Printed) -> None:
+    def _take(self, printed: Chunk) -> None:
         self._text += printed.data
         complete = len(self._text) - len(printed.data) + printed.data.rfind(b"\n") + 1
         if b"\n" not in printed.data:
@@ -125,9 +131,9 @@ class Supervision:
         if (ready := self._launch.ready) and ready in lines:
             self._start_clock(printed.at)
             lines = lines.rpartition(ready)[2]
-        elif self._may_say_ready and READY_LINE.search(lines):
+        elif self._may_say_ready and _READY_LINE.search(lines):
             self._start_clock(printed.at)
-        incumbents = INCUMBENT_LINE.findall(lines) if self._began else []
+        incumbents = _INCUMBENT_LINE.findall(lines) if self._began else []
         for line in incumbents:
             if line != self._latest_line:
                 self._latest_line = line
@@ -150,9 +156,8 @@ class Supervision:
             self.remarks = self.remarks or [f"A line `tour:` was left out. {error}"]
 
     def _offer(self, text: bytes, at: float) -> bool:
-        tour = tour_in(text.decode(errors="replace"), self._instance.m)
         at = min(at, self._program.ended_at or at)
-        return self.incumbents.offer(at - (self._began or at), tour, base=1)
+        return self._answers.offer(at - (self._began or at), text)
 
     def _take_output_file(self, at: float) -> None:
         with suppress(OSError):
@@ -169,14 +174,13 @@ class Supervision:
                 raise GtspError(f"It died of {signal.strsignal(-code)}.")
             raise GtspError(f"It ended with exit code {code}.")
         if has_exited:
-            self._take(Printed(at, b"\n"))
-        rest = INCUMBENT_LINE.sub(b"", self._text[: self._scanned])
+            self._take(Chunk(at, b"\n"))
+        rest = _INCUMBENT_LINE.sub(b"", self._text[: self._scanned])
         has_file = self._output_size() > 0
         try:
-            text = self._launch.output.read_bytes() if has_file else rest
-            self._offer(text, at)
+            self._offer(self._launch.output.read_bytes() if has_file else rest, at)
         except GtspError:
-            if has_exited and (has_file or not (self.incumbents.best or self.remarks)):
+            if has_exited and (has_file or not self._latest_line):
                 raise
         if not has_exited:
             self.remarks.append(ENDED_LATE)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing, nullcontext
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal
@@ -15,18 +14,17 @@ from gtsp_bench.bench.contenders.plugins.pickled import PickledFunction
 from gtsp_bench.bench.executors import choose_executor
 from gtsp_bench.bench.experiment import Experiment
 from gtsp_bench.bench.plan import make_plan
-from gtsp_bench.bench.run import carry_out, register, warn_of_message
+from gtsp_bench.bench.run import warn_of_message
 from gtsp_bench.bench.storage.data_frame import frame_of
-from gtsp_bench.bench.storage.folder import Folder
 from gtsp_bench.bench.storage.manifest import Invocation
 from gtsp_bench.bench.storage.records import in_order
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.keywords import with_keywords_in_messages
-from gtsp_bench.library.catalogue_files import MissingInstanceError
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import adaptations_of
 from gtsp_bench.search.listing.moves import MoveFunction
+from gtsp_bench.studies.running import Storage, run_study
 
 HeuristicOrName = str | Callable[..., Any]
 InstanceOrName = str | os.PathLike[str] | Instance
@@ -62,7 +60,7 @@ def benchmark(
         starts: The number of runs of each heuristic on each instance.
         seed: The seed for the starts and for random heuristics.
         out: A folder that stores each run, for `gtsp-bench report` and for resuming.
-        redo: The columns whose records in `out` are to be discarded and made again.
+        redo: The columns to run again. A record in `out` stays until its new run has succeeded.
         programs: The commands of executables by their names, as for --program.
         best_known: A CSV file with the columns name and best_known.
         timeout: The seconds after which any run fails.
@@ -85,8 +83,6 @@ def benchmark(
     """
     if type(jobs) is not int or jobs < 1:
         raise GtspError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
-    if redo and out is None:
-        raise GtspError("redo replaces stored records, so it needs out.")
     terms, functions = _terms_and_functions(heuristics)
     listers = _listers(neighbourhoods or {})
     names, objects = _names_and_objects(instances)
@@ -108,16 +104,10 @@ def benchmark(
     plan = make_plan(
         experiment, loader, functions=functions, instances=objects, neighbourhoods=listers
     )
-    if plan.missing:
-        warn(str(MissingInstanceError.merged(plan.missing)))
-    folder = None if out is None else Folder(Path(out))
-    lock = folder.locked(warn) if folder else nullcontext()
-    with lock:
-        if folder:
-            call = f"gtsp_bench.benchmark({plan.heuristics}, {plan.instances}, ...)"
-            register(plan, folder, Invocation(call), {}, _listed(redo))
-        with closing(carry_out(plan, choose_executor(jobs, None, warn), folder)) as source:
-            records = in_order(source)
+    invocation = Invocation(f"gtsp_bench.benchmark({plan.heuristics}, {plan.instances}, ...)")
+    storage = Storage(None if out is None else Path(out), invocation, _listed(redo))
+    executor = choose_executor(jobs, None, warn)
+    records = in_order(run_study(plan, executor, storage, notify=lambda message: None))
     for record in records:
         warn_of_message(record)
     return frame_of(records)

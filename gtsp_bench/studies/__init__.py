@@ -1,0 +1,1 @@
+"""Whole studies, as the command line and Python both ask for them: running and reporting."""
