@@ -10,16 +10,16 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError, warn
 from gtsp_bench.formats.constructors import by_index
-from gtsp_bench.formats.containers.frames import is_pandas
+from gtsp_bench.formats.containers.table import is_pandas
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.routes.stops import as_frame
-from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.library.loader import Loader
+from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.places import places_of
 from gtsp_bench.model.positions import with_added_ends, with_ends
 from gtsp_bench.model.precision import in_precision, require_precision
-from gtsp_bench.model.result import Progress, Result, link, new_result, warn_of_missing_edges
+from gtsp_bench.model.result import Progress, Result, link, new_result
 from gtsp_bench.search.heuristics.iterated import run_rounds
 from gtsp_bench.search.heuristics.names import (
     CONSTRUCTIONS,
@@ -38,7 +38,6 @@ if TYPE_CHECKING:
     from gtsp_bench.search.heuristics.kept_runners import KeptRunner
 
 
-@with_keywords_in_messages
 def read(
     source: Any,
     *,
@@ -54,6 +53,8 @@ def read(
     revisit: bool = False,
     visit_cost: str | int | None = None,
     precedence: Any = None,
+    encoding: str | None = None,
+    ignore: Iterable[str] | str = (),
 ) -> Instance:
     """Read an instance. Its format is told from its content, and `reading` says how it was read.
 
@@ -76,6 +77,8 @@ def read(
         visit_cost: The column that holds what it costs to visit each place.
         precedence: The path of a table with the columns before and after, or a list of such pairs
             as in `from_matrix`.
+        encoding: That of the files, if it is none of UTF-8, UTF-16, UTF-32 and Windows-1252.
+        ignore: The columns, sections, keys or rows that are to be passed over.
 
     Raises:
         GtspError: The source cannot be read, or could be read in two ways.
@@ -100,6 +103,8 @@ def read(
         revisit=revisit or None,
         visit_cost=visit_cost,
         precedence=precedence,
+        encoding=encoding,
+        ignore=ignore,
     )
     return Loader(options=options).load_one(source).instance
 
@@ -191,7 +196,6 @@ def _run_iterated(kept: "KeptRunner", initial: Iterable[int] | None, effort: Eff
     return _handed_over(result, kept.instance, closed=True)
 
 
-@with_keywords_in_messages
 def solve(
     instance: Instance,
     *,
@@ -218,7 +222,7 @@ def solve(
         target: A cost that is good enough: the search stops at a tour this short.
         seed: Without a time limit or a target, a seed and a thread count always give the same tour.
         initial: A tour to improve on. If it breaks a rule of precedence, it is first reordered.
-        start: Where the tour must begin: a vertex, an id or the name of a cluster. A position such
+        start: Where the tour must begin: a vertex, an id, a cluster or "row:3". A position such
             as "at:3,4" is added as a new vertex, whose number in the tour is `instance.n`.
         end: Where it must finish, given likewise. This makes it an open path.
         open_path: Whether to leave out the edge back to the start.
@@ -250,10 +254,14 @@ def solve(
     return _handed_over(result, instance, ends.closed)
 
 
-@with_keywords_in_messages
 def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:
     """The result as a caller gets it: with its frame, and with any warning about its tour."""
-    warn_of_missing_edges(instance, result.tour, closed)
+    try:
+        require_feasible(instance, result.tour, closed)
+    except GtspError as error:  # The result says so too.
+        warn(*error.args)
+    else:
+        refuse_suspected_marker(instance, result.tour, closed)
     frame = partial(as_frame, instance, result.tour, closed)
     link(result, frame, partial(places_of, instance, result.tour))
     return result

@@ -1,10 +1,9 @@
 """Splitting what a user typed, such as "a[k=1,j=2],b", except inside its brackets."""
 
 import itertools
+import os
 import re
 from collections.abc import Iterable
-
-from gtsp_bench.files import exists
 
 _QUOTED = re.compile(r"""(?<![^=,(\[ ])(?:'[^']*'|"[^"]*")(?![^,)\] ])""")  # As a whole value.
 
@@ -39,4 +38,4 @@ def split_lists(values: Iterable[str]) -> list[str]:
 
 
 def _split_list(value: str) -> list[str]:
-    return [value] if exists(value) else split_outside_brackets(value, ",")
+    return [value] if os.path.exists(value) else split_outside_brackets(value, ",")

@@ -19,16 +19,16 @@ class Option(NamedTuple):
     value: object = None
 
     def as_keyword(self) -> str:
-        value = "" if self.value is None else self.value
-        return (
-            f'{self.name}="{value}"' if value and isinstance(value, str) else f"{self.name}={value}"
-        )
+        if isinstance(self.value, str):
+            return f'{self.name}="{self.value}"'
+        return f"{self.name}={'' if self.value is None else self.value}"
 
     def as_flag(self) -> str:
         flag = "--" + _FLAGS.get(self.name, self.name).replace("_", "-")
         if self.value is None or self.value is True:
             return flag
-        return f"{flag} {shlex.quote(str(self.value))}"
+        value = shlex.quote(str(self.value))
+        return f"{flag}={value}" if value.startswith(("-", "''")) else f"{flag} {value}"
 
 
 class _Message(Exception):
@@ -61,7 +61,11 @@ class GtspError(_Message, ValueError):
     """
 
     def about(self, source: object) -> "GtspError":
-        """The same error, after the name of what it is about."""
+        """Private. The same error, after the name of what it is about.
+
+        Args:
+            source: That name.
+        """
         cause, *advice = self.args
         return GtspError(f"{source}: {cause}".strip(), *advice)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from gtsp_bench.brackets import masked, split_outside_brackets
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import is_file
+from gtsp_bench.files.paths import is_file
 
 Settings = dict[str, Any]  # The values of one contender's parameters, by name.
 

@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gtsp_bench.files import write_atomically
-from gtsp_bench.formats.grouping import to_instance
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.formats.grouping import as_in_the_paper, to_instance
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
 from gtsp_bench.model.clustering import cluster
@@ -27,7 +27,8 @@ Row = dict[str, object]
 
 
 def read_instance(path: Path) -> Instance:
-    return to_instance(read_contents(path))
+    contents = read_contents(path)._replace(options=None)
+    return to_instance(contents, as_in_the_paper(contents))
 
 
 def precision_that_rebuilds(instance: Instance) -> str:

@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 
 import gtsp_bench
 from gtsp_bench.bench import machine
-from gtsp_bench.files import write_atomically
+from gtsp_bench.files.atomic import write_atomically
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.library.selection import select

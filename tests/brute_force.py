@@ -1,7 +1,6 @@
 """Independent truth for small instances, written from the definitions."""
 
 import itertools
-import warnings
 
 import numpy as np
 from hypothesis import strategies as st
@@ -29,9 +28,8 @@ def random_instance(seed, m, smallest, symmetric, kind):
         weights = rng.integers(low, high, (n, n))
     if symmetric:
         weights = np.triu(weights) + np.triu(weights, 1).T
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The only negative weight|.* read as free edges")
-        return gtsp_bench.from_matrix(weights, [np.flatnonzero(owner == c) for c in range(m)])
+    clusters = [np.flatnonzero(owner == c) for c in range(m)]
+    return gtsp_bench.from_matrix(weights, clusters, missing=np.inf)
 
 
 KINDS = ("plane", "ties", "wild", "32-bit paths")

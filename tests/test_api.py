@@ -105,7 +105,10 @@ def test_the_manual_s_example_runs(monkeypatch):
         (lambda: run(ONES, "CO"), "Expected an Instance"),
         (lambda: run(from_matrix(ONES, range(4)), "CO", initial=[0, 1, 2, 7]), "unknown vertex 7"),
         (lambda: run(from_matrix(ONES, range(4)), "FO_4"), "more than 4 clusters"),
-        (lambda: run(from_matrix(np.triu(ONES), range(4)), "2o_B_adv"), "symmetric instances only"),
+        (
+            lambda: run(from_matrix(np.triu(ONES) + 1, range(4)), "2o_B_adv"),
+            "symmetric instances only",
+        ),
         (lambda: run(random_points(300), "FO_39"), "GiB of memory"),
         (lambda: run(random_points(300), "FO_50"), "no memory"),
         (lambda: run(random_points(9), "CO", strategy="worst"), "first or best"),

@@ -22,7 +22,6 @@ BASE = {
     "stopwatch",
     "files",
     "brackets",
-    "keywords",
     "terms",
     "model",
 }
@@ -33,7 +32,6 @@ MAY_IMPORT = {
     "stopwatch": set(),
     "files": set(),
     "brackets": set(),
-    "keywords": set(),
     "terms": set(),
     "model": set(),
     "formats": set(),

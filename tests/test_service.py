@@ -118,7 +118,7 @@ def test_compile_fills_the_cache_for_every_width(monkeypatch):
     cached = set(Path("kernels").rglob("*.nbc"))
     code = (
         "import gtsp_bench as g\n"
-        "for far in (9, 10**9, 0.1): g.run(g.from_matrix([[0, far], [1, 0]], 'each'), 'NN')"
+        "for far in (9, 10**9, 0.1): g.run(g.from_matrix([[0, far], [1, 0]], missing='inf'), 'NN')"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
     assert cached

@@ -2,6 +2,7 @@
 
 import glob
 import math
+import os
 import subprocess
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -17,7 +18,8 @@ from gtsp_bench.bench.contenders.resolution import contenders_of, link_beside, t
 from gtsp_bench.bench.contenders.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.files import is_file, is_folder, prefix_errors, read_text
+from gtsp_bench.files.decoding import read_text
+from gtsp_bench.files.paths import is_file, prefix_errors
 from gtsp_bench.library.selection import is_catalogue_term, matches
 from gtsp_bench.model.precision import require_precision
 from gtsp_bench.resources import DATA
@@ -244,7 +246,7 @@ def _file_beside(folder: Path, term: str) -> str:
         return str(folder / term)
     if is_catalogue_term(term):
         return term
-    if is_folder(str(folder / term)):
+    if os.path.isdir(str(folder / term)):
         return str(folder / term)
     pattern = str(Path(glob.escape(str(folder)), term))
     return pattern if matches(pattern) else term

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.files import Stamp, prefix_errors, stamp_of
+from gtsp_bench.files.paths import Stamp, prefix_errors, stamp_of
 
 
 class InputFile(NamedTuple):

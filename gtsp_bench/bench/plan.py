@@ -25,10 +25,11 @@ from gtsp_bench.library.best_known import BestKnown
 from gtsp_bench.library.loader import Lacking, Loader
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.user_files import Loaded, with_catalogue_value
+from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
 from gtsp_bench.model.fingerprint import fingerprint_of, former_fingerprint_of
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precision import in_precision
-from gtsp_bench.model.result import error_pct, require_no_missing_edge
+from gtsp_bench.model.result import error_pct
 from gtsp_bench.search.heuristics.names import NotApplicableError, Start
 
 
@@ -56,7 +57,8 @@ class PlannedRun(NamedTuple):
             return replace(record, status=FAILED)
         try:
             cost = self.task.instance.cost(measurement.tour)
-            require_no_missing_edge(self.task.instance, measurement.tour)
+            require_feasible(self.task.instance, measurement.tour)
+            refuse_suspected_marker(self.task.instance, measurement.tour)
         except GtspError as error:
             return replace(record, status=FAILED, message=error.for_command_line())
         samples = [1000 * seconds for seconds in measurement.samples_s]

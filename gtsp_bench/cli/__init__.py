@@ -3,7 +3,9 @@
 import atexit
 import errno
 import gc
+import itertools
 import os
+import re
 import signal
 import sys
 import threading
@@ -18,8 +20,11 @@ from gtsp_bench import limits
 from gtsp_bench.cli import benchmark, preparation, regress, solving
 from gtsp_bench.cli.console import ARGUMENTS, note, tolerate_any_encoding
 from gtsp_bench.errors import GtspError, GtspWarning
-from gtsp_bench.files import protecting_inputs
+from gtsp_bench.files.protection import protecting_inputs
 from gtsp_bench.resources import VERSION
+
+# click would read GLNS's -output=tour.txt as -o utput=tour.txt.
+_ONE_DASH = re.compile(r"-[A-Za-z][A-Za-z_-]{2,}(=.*)?")
 
 
 @contextmanager
@@ -42,6 +47,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 class _Application(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[ARGUMENTS] = list(args)
+        for before, word in itertools.pairwise(["", *args]):
+            if _ONE_DASH.fullmatch(word) and before not in ("--missing", "--start", "--end", "--"):
+                raise click.UsageError(f"{word} is no option here. Long options have two dashes.")
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:

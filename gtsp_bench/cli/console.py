@@ -49,6 +49,8 @@ _READING = {
         "FILE",
         "A table of rules, with clusters or ids in the columns before and after.",
     ),
+    "encoding": ("NAME", "That of the files, if it is no Unicode and not Windows-1252."),
+    "ignore": ("NAME", "A column, section, key or row to pass over. May be repeated."),
 }
 
 
@@ -65,6 +67,7 @@ def reading_options(*short: str) -> Callable[[Any], Any]:
 
         for name, (metavar, text) in reversed(_READING.items()):
             kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+            kind["multiple"] = name == "ignore"
             click.option(f"--{name.replace('_', '-')}", default=None, help=text, **kind)(gathered)
         return click.option(
             *short,

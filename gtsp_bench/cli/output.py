@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from gtsp_bench import files
 from gtsp_bench.errors import GtspError, require
-from gtsp_bench.files import IMAGES, STANDARD_STREAM
+from gtsp_bench.files.atomic import require_writable, write_atomically
+from gtsp_bench.files.paths import IMAGES, STANDARD_STREAM
 from gtsp_bench.formats.routes.geojson import render_geojson
 from gtsp_bench.formats.routes.geometry import is_geographic, positions
 from gtsp_bench.formats.routes.gpx import render_gpx
@@ -25,7 +25,7 @@ _NOT_WRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".gif", ".kml", ".html")
 
 def tour_writer(path: Path, instance: Instance, closed: bool) -> Callable[[list[int]], None]:
     """A function that writes a tour. What would stop it is raised now, and not after the search."""
-    files.require_writable(path)
+    require_writable(path)
     suffix = path.suffix.lower()
     if suffix in _NOT_WRITTEN:
         raise GtspError(
@@ -55,11 +55,11 @@ def tour_writer(path: Path, instance: Instance, closed: bool) -> Callable[[list[
             # Without the mark, Excel reads UTF-8 as a legacy code page.
             if not text.isascii():
                 text = f"\N{BYTE ORDER MARK}{text}"
-            files.write_atomically(path, text)
+            write_atomically(path, text)
         elif suffix == ".geojson":
-            files.write_atomically(path, render_geojson(instance, tour, closed))
+            write_atomically(path, render_geojson(instance, tour, closed))
         elif suffix == ".gpx":
-            files.write_atomically(path, render_gpx(instance, tour, closed))
+            write_atomically(path, render_gpx(instance, tour, closed))
         elif suffix in IMAGES:
             from gtsp_bench.report.plots.canvas import save
             from gtsp_bench.report.plots.tour import clusters_and_tour
@@ -87,9 +87,6 @@ def cost_line(instance: Instance, cost: float, best_known: float | None) -> str:
 
 
 def verdict_lines(result: Result) -> list[str]:
-    if not result.feasible:
-        claim = "No tour exists" if result.optimal else "No tour was found"
-        return [f"{claim} on the edges that there are. This one needs a missing edge."]
     if result.optimal:
         return ["Status: optimal"]
     if result.lower_bound is None:

@@ -158,7 +158,7 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
     coverage      150 x 12  Rectangles, each swept from one corner to another
     unstructured  100 x 8   Random weights, different in each direction
     """
-    from gtsp_bench.files import require_writable
+    from gtsp_bench.files.atomic import require_writable
     from gtsp_bench.library import shapes
 
     if output:
@@ -167,7 +167,8 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
 
 
 def _write_gtsp(instance: "Instance", output: Path | None) -> None:
-    from gtsp_bench.files import STANDARD_STREAM, write_atomically
+    from gtsp_bench.files.atomic import write_atomically
+    from gtsp_bench.files.paths import STANDARD_STREAM
     from gtsp_bench.formats.tsplib.instances import render_gtsp
 
     if output and output != STANDARD_STREAM:

@@ -31,7 +31,7 @@ def _show_progress(now: "Progress") -> None:
 
 
 def _end_options(command: console.Callback) -> console.Callback:
-    start = "Begin here: a row from 1, an id, a cluster, or a position such as at:0,0."
+    start = "Begin here: an id, a cluster, a row such as row:3, or a position such as at:0,0."
     for option in (
         click.option("--open", "is_open", is_flag=True, help="A path: do not return to the start."),
         click.option("--end", metavar="PLACE", help="Finish here. Implies --open."),
@@ -105,11 +105,12 @@ def solve(
         tour_writer,
         verdict_lines,
     )
-    from gtsp_bench.files import STANDARD_STREAM, protecting_inputs
+    from gtsp_bench.files.paths import STANDARD_STREAM, prefix_errors
+    from gtsp_bench.files.protection import protecting_inputs
     from gtsp_bench.formats.routes.tour_files import describe_tour, read_tour
+    from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
-    from gtsp_bench.model.result import warn_of_missing_edges
     from gtsp_bench.solver.effort import Effort
     from gtsp_bench.solver.method import Request
     from gtsp_bench.solver.solve import solve as solve_request
@@ -119,7 +120,7 @@ def solve(
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     best_known = best_known if ends == Ends() else None
     with protecting_inputs(is_on=False):  # A tour may be replaced by its own improvement.
-        given = read_tour(initial, instance, ends).vertices if initial else None
+        given = read_tour(initial, instance, ends, reading.encoding).vertices if initial else None
     if output == STANDARD_STREAM and style == "json":
         output = None
     write = output and tour_writer(output, instance, ends.closed)
@@ -159,11 +160,17 @@ def solve(
         ]
     elif output != STANDARD_STREAM:
         lines += route_lines(instance, result.tour, ends.closed)
+    if not result.feasible:
+        click.echo(
+            lines[0] if style == "json" else "\n".join(lines[:2]), err=output == STANDARD_STREAM
+        )
+        with prefix_errors("No tour exists" if result.optimal else "No tour was found"):
+            require_feasible(instance, result.tour, ends.closed)
+    refuse_suspected_marker(instance, result.tour, ends.closed)
     try:  # Whichever of the file and the printing fails, the other has the tour.
         if write:
             write(result.tour)
     finally:
-        warn_of_missing_edges(instance, result.tour, ends.closed)
         if output == STANDARD_STREAM:  # The route has taken standard output.
             note("\n".join(lines))
         else:
@@ -190,19 +197,19 @@ def check(
     """Validate a tour and recompute its cost.
 
     INSTANCE is a file or a name, as for `solve`. TOUR is a file that `solve -o` wrote, a list of
-    ids in visiting order, a tour in TSPLIB's or GLNS's format, or a JSON list. It holds one place
-    of each cluster. Vertices count from 1.
+    ids in visiting order, or any text with a run of vertices, as other programs print it. It holds
+    one place of each cluster. Vertices count from 1.
     """
     from gtsp_bench.cli.output import cost_line, describe_reading
     from gtsp_bench.formats.routes.tour_files import describe_tour, read_tour
+    from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
-    from gtsp_bench.model.result import warn_of_missing_edges
     from gtsp_bench.model.tours import validate_tour
 
     instance, best_known, _ = console.open_loader(folders, reading).load_one(source)
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
-    vertices, stated, closed, rounding = read_tour(tour, instance, ends)
+    vertices, stated, closed, rounding = read_tour(tour, instance, ends, reading.encoding)
     closed = closed and ends.closed
     validate_tour(instance, [vertex + 1 for vertex in vertices], base=1)
     may_rotate = closed and not instance.precedence
@@ -211,7 +218,7 @@ def check(
         raise GtspError(f"{tour} does not begin or finish where --start and --end say.")
     cost = instance.cost(vertices, closed=closed)
     best_known = best_known if closed and ends == Ends() else None
-    warn_of_missing_edges(instance, vertices, closed)
+    refuse_suspected_marker(instance, vertices, closed)
     if stated is not None and not math.isclose(stated, cost, rel_tol=1e-12, abs_tol=rounding):
         warn(f"{tour} states a cost of {stated:.12g}, but the tour costs {cost:.12g}.")
     answer = describe_tour(instance, vertices, closed)
@@ -222,8 +229,7 @@ def check(
         click.echo(f"A valid {kind} of {instance.name}.")
         click.echo(instance.reading)
         click.echo(cost_line(instance, cost, best_known))
-    if not answer["feasible"]:
-        raise GtspError(f"This is no {kind} of {instance.name}: it needs an edge that is missing.")
+    require_feasible(instance, vertices, closed)
 
 
 @click.command()
@@ -258,7 +264,7 @@ def plot(
     instance = console.open_loader(folders, reading).load_one(source).instance
     instance, ends = with_ends(instance, start, end, is_open, by_row=True)
     if tour:
-        found = read_tour(tour, instance, ends)
+        found = read_tour(tour, instance, ends, reading.encoding)
         save(clusters_and_tour(instance, found.vertices, found.closed and ends.closed), output)
     else:
         save(clusters_and_tour(instance), output)

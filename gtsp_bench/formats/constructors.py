@@ -1,5 +1,6 @@
 """Instances from arrays, DataFrames and tsplib95's problems."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -7,24 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.formats.containers.frames import FrameTable, has_own_index, is_pandas
-from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.errors import GtspError
+from gtsp_bench.formats.containers.table import FrameTable, is_pandas
 from gtsp_bench.formats.contents import Contents, without_missing
-from gtsp_bench.formats.grouping import to_instance, warn_if_grouped
+from gtsp_bench.formats.grouping import to_instance
 from gtsp_bench.formats.inference.axes import described_columns
-from gtsp_bench.formats.inference.columns import roles_of
 from gtsp_bench.formats.inference.directions import uniform_ways, weights_of_pairs
 from gtsp_bench.formats.inference.kinds import read_table
 from gtsp_bench.formats.options import ONE_WAY, Options
-from gtsp_bench.formats.titles import axes_in, has_coordinates
-from gtsp_bench.formats.tsplib.instances import weights_of_problem
-from gtsp_bench.keywords import with_keywords_in_messages
+from gtsp_bench.formats.sources import as_list
+from gtsp_bench.formats.titles import axes_in, has_coordinates, role_of
+from gtsp_bench.formats.tsplib.instances import parse_tsplib
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Edges, Matrix, Points, numeric
 
 
-@with_keywords_in_messages
 def from_matrix(
     weights: ArrayLike,
     clusters: Any = None,
@@ -43,12 +41,11 @@ def from_matrix(
             forbids that edge. The diagonal is ignored. A DataFrame's columns are matched to its
             rows by label. In a sparse matrix of scipy's, only the stored entries are edges.
         clusters: A label for each vertex, a list of lists of vertices, or a dict from names to
-            vertices or ids. "each" makes a tour visit every vertex. "auto" groups the vertices as
-            GTSPLIB does, about five to a cluster, and a count makes that many clusters. The default
-            is "auto", with a warning.
+            vertices or ids. "each", the default, makes a tour visit every vertex. "auto" groups
+            them as GTSPLIB does, about five to a cluster, and a count makes that many clusters.
         name: The name that tables and files show.
         ids: A name for each vertex, which routes show and by which `solve` can be given its ends.
-        missing: A weight that also stands for no edge.
+        missing: A weight that also stands for no edge. With inf, all others are taken as meant.
         revisit: Whether the route may pass a vertex again, as on roads. Legs are then shortest
             paths, and vertices in no cluster are only passed through and leave the instance.
         visit_cost: What it costs to visit each vertex.
@@ -64,18 +61,20 @@ def from_matrix(
     options = Options(
         missing=missing, table="matrix", revisit=revisit or None, precedence=precedence
     )
-    if is_pandas(weights):
-        frame: Any = weights
+    frame: Any = weights
+    table = FrameTable(frame) if is_pandas(frame) else None
+    has_titles = table is not None and frame.columns.dtype.kind not in "iu"
+    if table:
         clusters = by_index(clusters, frame)
-        if _needs_matching(frame):
-            contents = _ungrouped(read_table(FrameTable(frame, True), options))
-            return _build_instance(contents, clusters, name, ids, by_index(visit_cost, frame))
-        if ids is None:
-            ids = _ids_of_square_frame(frame)
-    if hasattr(weights, "tocoo"):
+        visit_cost = by_index(visit_cost, frame)
+    if table and table.first_own and (has_titles or set(frame.index) == set(frame.columns)):
+        contents = read_table(table, options)
+    elif hasattr(weights, "tocoo"):
         contents = _of_sparse_matrix(weights, options)
     else:
         contents = _of_dense_matrix(weights, options)
+        if table and ids is None and (table.first_own or has_titles):
+            ids = frame.index if table.first_own else frame.columns
     return _build_instance(contents._replace(options=options), clusters, name, ids, visit_cost)
 
 
@@ -85,7 +84,7 @@ def _of_sparse_matrix(matrix: Any, options: Options) -> Contents:
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()  # That is what repeated entries mean to scipy.
     pairs = Edges(entries.row, entries.col, numeric(entries.data, "weights").astype(float))
-    ways = uniform_ways(pairs.weights, ONE_WAY)
+    ways = uniform_ways(pairs, ONE_WAY)
     weights = weights_of_pairs(matrix.shape[0], pairs, ways, options, lambda k: f"Entry {k}")
     return Contents("", weights, None)
 
@@ -99,30 +98,6 @@ def _of_dense_matrix(weights: ArrayLike, options: Options) -> Contents:
     return contents.described(kind="matrix")
 
 
-def _labels_on_axes(frame: Any) -> tuple[list[str], list[str]]:
-    return list(map(str, frame.index)), list(map(str, frame.columns))
-
-
-def _has_titles(frame: Any) -> bool:
-    return frame.columns.dtype.kind not in "iu"
-
-
-def _needs_matching(frame: Any) -> bool:
-    """Whether a square DataFrame's columns must be matched to its rows by their labels."""
-    if has_own_index(frame) and _has_titles(frame):
-        return True
-    rows, columns = _labels_on_axes(frame)
-    return len(set(rows)) == len(rows) and set(rows) == set(columns) and rows != columns
-
-
-def _ids_of_square_frame(frame: Any) -> list[str] | None:
-    rows, columns = _labels_on_axes(frame)
-    if has_own_index(frame):
-        return rows
-    return columns if _has_titles(frame) else None
-
-
-@with_keywords_in_messages
 def from_coordinates(
     points: ArrayLike,
     clusters: Any = None,
@@ -153,39 +128,25 @@ def from_coordinates(
         >>> from_coordinates([(0, 0), (3, 4)], "each", metric="manhattan").cost([0, 1])
         14.0
     """
+    options = Options(metric=metric, table="points", precedence=precedence)
     if not is_pandas(points):
-        chosen_metric = "euclidean" if metric is None else metric
-        weights = Points(points, chosen_metric, exits)
-        contents = Contents(
-            "", weights, None, options=Options(metric=metric, precedence=precedence)
-        )
+        weights = Points(points, "euclidean" if metric is None else metric, exits)
+        contents = Contents("", weights, None, options=options)
         return _build_instance(contents, clusters, name, ids, visit_cost)
-    frame: Any = points
     if exits is not None:
         raise GtspError("In a DataFrame, give the exits as the columns exit_x and exit_y.")
-    table = FrameTable(frame, has_own_index(frame))
-    first = 1 if has_own_index(frame) else 0
-    fees = table.find(visit_cost) if isinstance(visit_cost, str) else None
-    axes = _untitled_axes_of_frame(table, first, fees)
+    table = FrameTable(points)
     if isinstance(clusters, str) and clusters in table.titles:
-        options = Options(cluster_column=clusters)
+        options = replace(options, cluster_column=clusters)
         clusters = None
-    else:
-        options = Options(clusters="auto")
-    columns = [table.titles[c] for c in axes if table.titles[c] != options.cluster_column]
-    options = replace(
-        options, columns=columns or None, metric=metric, table="points", precedence=precedence
-    )
-    if fees is not None:
+    if isinstance(visit_cost, str):
         options = replace(options, visit_cost=visit_cost)
         visit_cost = None
-    contents = _ungrouped(read_table(table, options))
-    return _build_instance(
-        contents, by_index(clusters, frame), name, ids, by_index(visit_cost, frame)
-    )
+    contents = read_table(table, replace(options, columns=_untitled_axes(table, options)))
+    costs = by_index(visit_cost, points)
+    return _build_instance(contents, by_index(clusters, points), name, ids, costs)
 
 
-@with_keywords_in_messages
 def from_tsplib95(problem: Any, clusters: Any = None) -> Instance:
     """Make an instance from a problem that the tsplib95 package has loaded.
 
@@ -203,32 +164,27 @@ def from_tsplib95(problem: Any, clusters: Any = None) -> Instance:
     """
     if not hasattr(problem, "edge_weight_type"):
         raise GtspError(f"Expected a tsplib95 problem, not {type(problem).__name__}.")
-    contents = Contents("", weights_of_problem(problem), None)
-    return _build_instance(contents, clusters, problem.name or "problem")
+    fields = problem.as_name_dict()
+    if points := sorted(problem.node_coords.items()):
+        fields["node_coords"] = {vertex: point for vertex, (_, point) in enumerate(points, 1)}
+        fields["dimension"] = len(points)
+    try:  # It hides unknown keywords in the field before, where only the text shows them again.
+        contents = parse_tsplib(type(problem)(**fields).render(), Options())
+    except GtspError as error:
+        raise GtspError(re.sub(r"^Line \d+: ", "", error.args[0])) from None
+    return _build_instance(
+        contents._replace(options=Options()), clusters, problem.name or "problem"
+    )
 
 
-def _ungrouped(contents: Contents) -> Contents:
-    """The contents without their default clusters: unlike `read`, these functions group places."""
-    has_clusters = contents.labels.clusters or contents.labels.is_reversed is not None
-    return contents if has_clusters else contents._replace(clusters=None)
-
-
-def _untitled_axes_of_frame(table: Table, first: int, fees: int | None) -> list[int]:
-    """The columns from `first` on that are coordinates, or none if the titles say which are."""
-    roles = roles_of(table)
-    others = [column for column in range(first, len(roles)) if column != fees]
-    described = [
-        columns
-        for columns in described_columns(table)
-        if len(columns) == 1 or axes_in(table.titles[columns[0]]) != ["x"]
-    ]
-    if not has_coordinates(roles) and not described:
-        return [column for column in others if roles[column] not in ("cluster", "id", "name")]
-    taken = {column for columns in described for column in columns}
-    unknown = [c for c in others if not roles[c] and c not in taken and table.holds_numbers(c)]
-    if unknown:
-        warn(f"The column {table.titles[unknown[0]]!r} is not read as a coordinate.")
-    return []
+def _untitled_axes(table: FrameTable, options: Options) -> list[str] | None:
+    """The titles of all columns that have no other role, unless they say which are coordinates."""
+    described = (c for c in described_columns(table) if axes_in(table.titles[c[0]]) != ["x"])
+    if has_coordinates(table.roles) or any(described):
+        return None
+    titles = table.titles[table.first_own :]
+    titles = [t for t in titles if t not in (options.cluster_column, options.visit_cost)]
+    return [t for t in titles if role_of(t) not in ("cluster", "id", "name", "visit cost")] or None
 
 
 def by_index(clusters: Any, frame: Any) -> Any:
@@ -248,8 +204,7 @@ def _build_instance(
         raise GtspError(f"name must be a text, not {name!r}.")
     contents = contents._replace(name=name)
     if ids is not None:
-        is_list = isinstance(ids, Iterable) and not isinstance(ids, str)
-        texts = [str(label) for label in ids] if is_list else []
+        texts = list(map(str, as_list(ids) or ()))
         if len(texts) != contents.weights.n:
             raise GtspError(f"ids must list one for each of the {contents.weights.n} vertices.")
         contents = contents._replace(labels=contents.labels._replace(ids=texts))
@@ -261,6 +216,4 @@ def _build_instance(
             raise GtspError(f"visit_cost must list one for each of the {count} vertices.")
         by_vertex = costs if row_of is None else costs[row_of]
         contents = contents._replace(visit_costs=by_vertex)
-    instance = to_instance(contents, clusters)
-    warn_if_grouped(contents, clusters)
-    return instance
+    return to_instance(contents, clusters)

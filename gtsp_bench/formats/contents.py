@@ -12,21 +12,23 @@ from gtsp_bench.model.distances import decimal_degrees, metric_named
 from gtsp_bench.model.instance import Labels
 from gtsp_bench.model.weights import Matrix, Points, Sparse
 
+PASSED = -1
+
 _STRAY_MINUTES = 0.1  # Some of TSPLIB's own files have a smaller share of 60 and more.
 
 
 class Contents(NamedTuple):
-    """What a reader found. With `revisit`, its clusters need not hold every vertex."""
+    """What a reader found. With `revisit`, a vertex that is only passed has the cluster PASSED."""
 
     name: str
     weights: Matrix | Sparse | Points
-    clusters: list[np.ndarray] | None  # None for a plain TSP, which is grouped unless told not to.
+    cluster_of: np.ndarray | None  # None for a plain TSP.
     labels: Labels = Labels()
     display: np.ndarray | None = None
     visit_costs: np.ndarray | None = None
     precedence: Sequence[tuple[int, int]] = ()  # Among its own clusters.
     table: Any = None  # The `Table` that it was read from, if any.
-    options: Options | None = None  # Those that it was read with. Without, it raises no doubts.
+    options: Options | None = None  # Those that it was read with. Without, nothing is ambiguous.
 
     def described(self, **changes: Any) -> "Contents":
         reading = replace(self.labels.reading, **changes)
@@ -64,6 +66,6 @@ def reweighted(contents: Contents, options: Options) -> Contents:
         return contents
     points = weights.coordinates
     is_converted = weights.metric == "GEO" and metric_named(options.metric) != "GEO"
-    if is_converted and not has_decimal_degrees(weights):
+    if is_converted and np.abs(points[:, 0]).max() <= 90 and not has_decimal_degrees(weights):
         points = decimal_degrees(points)
     return contents._replace(weights=Points(points, options.metric))

@@ -2,7 +2,7 @@
 
 import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,20 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.files import prefix_errors
-from gtsp_bench.formats.containers.frames import has_own_index, is_pandas
-from gtsp_bench.formats.containers.table import Table
-from gtsp_bench.formats.contents import Contents
-from gtsp_bench.formats.inference.columns import roles_of
-from gtsp_bench.formats.inference.doubts import raise_doubts
-from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs
+from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.files.paths import prefix_errors
+from gtsp_bench.formats.containers.table import Table, has_own_index, is_pandas
+from gtsp_bench.formats.contents import PASSED, Contents
+from gtsp_bench.formats.inference.ambiguities import refuse_ambiguities
+from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs, visit_cost_column
 from gtsp_bench.formats.inference.stop_tables import with_stop_table
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.rules import read_rules
-from gtsp_bench.formats.sources import is_open_file, load_table
+from gtsp_bench.formats.sources import as_list, is_source, load_table
 from gtsp_bench.formats.titles import role_of
-from gtsp_bench.model.clustering import cluster, group_by, group_by_label
+from gtsp_bench.model.clustering import cluster, numbered, owners
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.places import PlaceNames
@@ -37,27 +35,21 @@ AUTO = "auto"
 Membership = tuple[Any, str]  # A vertex number or an id, and its cluster's name.
 
 
-def is_automatic(contents: Contents, clusters: Any) -> bool:
+def is_automatic(clusters: Any) -> bool:
     """Whether Fischetti, Salazar and Toth's method makes the clusters."""
-    if clusters is None:
-        return contents.clusters is None
     is_count = isinstance(clusters, numbers.Integral) and not isinstance(clusters, bool)
     return is_count or (isinstance(clusters, str) and (clusters == AUTO or clusters.isdecimal()))
 
 
-def warn_if_grouped(contents: Contents, clusters: Any) -> None:
-    if clusters is None and contents.clusters is None and contents.weights.n > 1:
-        warn(
-            f"{contents.name} has no clusters, so its {contents.weights.n} vertices were grouped, "
-            "about five to a cluster, and a tour visits one of each. To visit them all, say "
-            "--clusters each; auto asks for this grouping."
-        )
+def as_in_the_paper(contents: Contents, clusters: Any = None) -> Any:
+    """The clusters that are asked for; or else, for a plain TSP, the automatic ones."""
+    return AUTO if clusters is None and contents.cluster_of is None else clusters
 
 
 class Grouping(NamedTuple):
     """Clusters of stops. Without `source`, the stops are just the contents' vertices."""
 
-    members: list[np.ndarray]
+    cluster_of: np.ndarray
     names: Sequence[str] | None = None
     source: np.ndarray | None = None  # Each stop's vertex. One may be left out, or be there twice.
     visit_costs: np.ndarray | None = None  # By stop, if the table of clusters has them.
@@ -67,11 +59,10 @@ class Grouping(NamedTuple):
 
     def cluster_of_each(self, n: int) -> np.ndarray:
         """The cluster of each of the n vertices that were read. One that is no stop is alone."""
-        stops = np.concatenate(self.members)
-        vertices = stops if self.source is None else self.source[stops]
-        sizes = list(map(len, self.members))
-        cluster_of = len(stops) + np.arange(n)
-        cluster_of[vertices] = np.repeat(np.arange(len(self.members)), sizes)
+        if self.source is None:
+            return self.cluster_of
+        cluster_of = len(self.source) + np.arange(n)
+        cluster_of[self.source] = self.cluster_of
         return cluster_of
 
 
@@ -80,14 +71,16 @@ def to_instance(contents: Contents, clusters: Any = None, *, single: bool = True
     as_read = contents
     options = contents.options or Options()
     every_vertex = np.arange(contents.weights.n)
-    if options.revisit and is_automatic(contents, clusters):  # It needs the shortest paths.
+    if options.revisit and is_automatic(clusters):  # It needs the shortest paths.
         contents = _on_stops(contents, every_vertex)
     if contents.precedence and clusters is not None:
-        raise GtspError("The file's rules are about its own clusters, so it takes no --clusters.")
+        raise GtspError(
+            "The file's rules are about its own clusters.", "Leave out {}.", Option("clusters")
+        )
     grouping = _choose_grouping(contents, clusters, single)
-    raise_doubts(as_read, grouping.cluster_of_each(as_read.weights.n))
-    if as_read.table:
-        as_read.table.release()
+    if as_read.options is not None:
+        with prefix_errors(contents.name):
+            refuse_ambiguities(as_read, options, grouping.cluster_of_each(as_read.weights.n))
     if grouping.source is not None:
         contents = _on_stops(contents, grouping.source)
     elif options.revisit and contents is as_read:
@@ -95,17 +88,19 @@ def to_instance(contents: Contents, clusters: Any = None, *, single: bool = True
     has_own_rows = contents.labels.rows or isinstance(contents.weights, Points)
     if grouping.table and grouping.rows is not None and not has_own_rows:
         contents = with_stop_table(contents, grouping.table, grouping.rows)
+    if options.missing is not None and not isinstance(contents.weights, Points):
+        contents.weights.is_vouched_for = True
     new = partial(
         Instance,
         contents.name,
         _with_visit_costs(contents, grouping, options),
-        grouping.members,
+        grouping.cluster_of,
         labels=contents.labels._replace(clusters=grouping.names),
         display=contents.display,
     )
     if options.precedence is None:
         return new(precedence=contents.precedence)
-    more = read_rules(options.precedence, new(), grouping.has_users_names)
+    more = read_rules(options.precedence, new(), grouping.has_users_names, options.encoding)
     return new(precedence=[*contents.precedence, *more])
 
 
@@ -115,8 +110,9 @@ def _with_visit_costs(contents: Contents, grouping: Grouping, options: Options) 
         return WithVisitCosts(contents.weights, costs)
     if options.visit_cost is not None:
         raise GtspError(
-            f"There is no column {options.visit_cost!r} with a row for each place. It may be in "
-            "the table of --clusters."
+            f"There is no column {options.visit_cost!r} with a row for each place.",
+            "It may be in the table of {}.",
+            Option("clusters"),
         )
     return contents.weights
 
@@ -158,26 +154,23 @@ def _at(values: np.ndarray | None, vertices: np.ndarray) -> np.ndarray | None:
 
 
 def _choose_grouping(contents: Contents, clusters: Any, single: bool) -> Grouping:
-    if is_automatic(contents, clusters):
-        m = None if clusters in (None, AUTO) else int(clusters)
-        return Grouping(cluster(contents.weights, m, single=single))
-    if isinstance(clusters, str) and clusters == EACH:
+    n = contents.weights.n
+    stated = contents.cluster_of
+    if is_automatic(clusters):
+        m = None if clusters == AUTO else int(clusters)
+        return Grouping(owners(n, cluster(contents.weights, m, single=single)))
+    if clusters is None and stated is not None:
+        stops = np.flatnonzero(stated != PASSED)
+        return Grouping(stated[stops], contents.labels.clusters, stops if len(stops) < n else None)
+    if clusters is None or (isinstance(clusters, str) and clusters == EACH):
         row_of = contents.labels.row_of  # A stroke's two directions stay alternatives.
-        owner = np.arange(contents.weights.n) if row_of is None else row_of
-        return Grouping(group_by(owner))
-    if clusters is not None:
-        return _parse_clusters(contents, clusters)
-    assert contents.clusters is not None
-    stops = np.sort(np.concatenate(contents.clusters))
-    if len(stops) == contents.weights.n:
-        return Grouping(contents.clusters, contents.labels.clusters)
-    members = [np.searchsorted(stops, vertices) for vertices in contents.clusters]
-    return Grouping(members, contents.labels.clusters, stops)
+        return Grouping(np.arange(n) if row_of is None else row_of)
+    return _parse_clusters(contents, clusters)
 
 
 def _parse_clusters(contents: Contents, clusters: Any) -> Grouping:
     """The clusters in any of the forms that a user may give them in."""
-    if isinstance(clusters, str | os.PathLike) or is_open_file(clusters) or is_pandas(clusters):
+    if is_source(clusters):
         return _read_clusters(contents, clusters)
     if is_pandas(clusters, "Series") and has_own_index(clusters) and contents.labels.ids:
         clusters = {str(key): label for key, label in clusters.items()}
@@ -185,36 +178,37 @@ def _parse_clusters(contents: Contents, clusters: Any) -> Grouping:
         if all(map(np.isscalar, clusters.values())):
             return _of_members(contents, [(key, str(label)) for key, label in clusters.items()])
         return _of_members(contents, _flattened(clusters.items()))
-    is_scalar = isinstance(clusters, bytes) or getattr(clusters, "ndim", 1) == 0
-    if is_scalar or not isinstance(clusters, Iterable):
+    if (items := as_list(clusters)) is None:
         raise GtspError(
             "Clusters must be a list of vertex lists, a label for each vertex, or a dict."
         )
-    items = list(clusters)
     if all(map(np.isscalar, items)):
         return _of_labels(contents, items)
-    return _of_lists(contents, list(map(_as_list, items)))
+    return _of_lists(contents, list(map(as_list, items)))
 
 
 def _read_clusters(contents: Contents, source: Any) -> Grouping:
     if isinstance(source, str) and not Path(source).exists():
         raise GtspError(f"Clusters must be each, auto, a number or a table's file, not {source!r}.")
     label = source if isinstance(source, str | os.PathLike) else "The clusters"
+    options = contents.options or Options()
     with prefix_errors(label):
-        return _of_table(contents, load_table(source, Options()))
-
-
-def _as_list(item: Any) -> Any:
-    return list(item) if isinstance(item, Iterable) else item
+        return _of_table(contents, load_table(source, Options(encoding=options.encoding)))
 
 
 def _of_lists(contents: Contents, lists: list[Any]) -> Grouping:
-    members = (member for each in lists if isinstance(each, list) for member in each)
-    has_ids = any(isinstance(member, str) for member in members)
+    has_ids = any(isinstance(member, str) for each in lists for member in each or ())
     if has_ids or _revisits(contents):
-        numbered = _of_members(contents, _flattened(enumerate(lists, 1)))
-        return numbered._replace(has_users_names=False)
-    return Grouping(validate_clusters(contents.weights.n, lists))
+        memberships = _flattened(enumerate(lists, 1))
+        return _of_members(contents, memberships)._replace(has_users_names=False)
+    cluster_of = validate_clusters(contents.weights.n, lists)
+    _refuse_if_ids(contents, range(contents.weights.n))
+    return Grouping(cluster_of)
+
+
+def _refuse_if_ids(contents: Contents, vertices: Iterable[int]) -> None:
+    meanings = {int(vertex): int(vertex) for vertex in vertices}
+    PlaceNames(contents.labels.ids).refuse_if_ids(meanings, "vertex", "write its id as a text")
 
 
 def _of_labels(contents: Contents, labels: list[Any]) -> Grouping:
@@ -227,20 +221,15 @@ def _of_labels(contents: Contents, labels: list[Any]) -> Grouping:
         raise GtspError(f"{len(labels)} cluster labels were given for {n} vertices.")
     if any(label != label for label in labels):
         raise GtspError("A cluster label is NaN, so its vertex is in no set.")
-    return Grouping(*group_by_label(labels))
+    return Grouping(*numbered(labels))
 
 
 def _flattened(clusters: Iterable[tuple[Any, Any]]) -> list[Membership]:
     found = []
-    for name, members in clusters:
-        if (
-            isinstance(members, str)
-            or not isinstance(members, Iterable)
-            or not (members := list(members))
-        ):
-            raise GtspError(
-                f"Cluster {name!r} must be a list of vertex numbers or ids, and not empty."
-            )
+    for name, listed in clusters:
+        members = as_list(listed)
+        if not members:
+            raise GtspError(f"Cluster {name!r} must be a list of vertices or ids, and not empty.")
         found += [(member, str(name)) for member in members]
     return found
 
@@ -251,45 +240,31 @@ def _of_table(contents: Contents, table: Table) -> Grouping:
     On a road network it may list only the stops, which are then each a cluster.
     """
     options = contents.options or Options()
-    has_costs = options.visit_cost is not None and contents.visit_costs is None
-    fees = table.find(options.visit_cost) if has_costs else None
+    fees = visit_cost_column(table, options) if contents.visit_costs is None else None
     place, cluster_column = _find_place_and_cluster(table, fees)
     if place is None or (cluster_column is None and not options.revisit):
         raise GtspError(f"It needs two columns, id and cluster. {table.inventory}")
     places = table.filled(place)
-    (names,) = (
-        [places] if cluster_column is None else read_labels(table, [cluster_column], "cluster")
-    )
+    names = places
+    if cluster_column is not None:
+        (clusters,), distinct = read_labels(table, [cluster_column], "cluster")
+        names = [distinct[number] for number in clusters]
     found = list(zip(places, names, strict=True))
     if not table.has_header and places[0] not in _ids(contents):
         found = found[1:]  # Text above text may yet be a header.
     grouping = _of_members(contents, found)
-    rows = _rows_of_stops(contents, grouping, found) + len(table) - len(found)
+    assert grouping.rows is not None
+    rows = grouping.rows + len(table) - len(found)
     if fees is not None:
         grouping = grouping._replace(visit_costs=read_visit_costs(table, fees)[rows])
     says_more = table.has_header and set(range(len(table.titles))) - {place, cluster_column}
     return grouping._replace(table=table, rows=rows) if says_more else grouping
 
 
-def _rows_of_stops(contents: Contents, grouping: Grouping, rows: list[Membership]) -> np.ndarray:
-    assert grouping.names
-    names = PlaceNames(_ids(contents))
-    row_of = {
-        (vertex, cluster): row
-        for row, (place, cluster) in enumerate(rows)
-        for vertex in names.vertices_with_id(place)
-    }
-    found = np.empty(sum(map(len, grouping.members)), np.int64)
-    for name, stops in zip(grouping.names, grouping.members, strict=True):
-        vertices = stops if grouping.source is None else grouping.source[stops]
-        found[stops] = [row_of[vertex, name] for vertex in vertices.tolist()]
-    return found
-
-
 def _find_place_and_cluster(table: Table, fees: int | None) -> tuple[int | None, int | None]:
     """The two columns of a table of clusters: by their titles, or else by their order."""
     columns = [column for column in range(len(table.titles)) if column != fees]
-    roles = roles_of(table) if table.has_header else list(map(role_of, table.row(0)))
+    roles = table.roles if table.has_header else list(map(role_of, table.row(0)))
     place = next((roles.index(role) for role in ("id", "name") if role in roles), None)
     grouping = roles.index("cluster") if "cluster" in roles else None
     if len(columns) == 2 and grouping is None:
@@ -306,53 +281,39 @@ def _ids(contents: Contents) -> Sequence[str]:
 
 def _of_members(contents: Contents, memberships: list[Membership]) -> Grouping:
     """The clusters of listed members. A place in several gets a copy for each, numbered last."""
-    owners = _clusters_by_vertex(contents, memberships)
-    _require_all_grouped(contents, owners)
-    copies = [(vertex, owners[vertex][0]) for vertex in sorted(owners)]
-    copies += [(vertex, name) for vertex in sorted(owners) for name in owners[vertex][1:]]
-    in_order = dict.fromkeys(name for _, name in memberships)
-    number_of = {name: index for index, name in enumerate(in_order)}
-    members = group_by(np.array([number_of[name] for _, name in copies]))
-    grouping = Grouping(members, list(in_order))
-    source = np.array([vertex for vertex, _ in copies])
-    if not np.array_equal(source, np.arange(contents.weights.n)):
-        grouping = grouping._replace(source=source)
-    return grouping
+    n = contents.weights.n
+    cluster_of, names = numbered([name for _, name in memberships])
+    found = _vertices_of(contents, memberships)
+    stops = {(v, cluster_of[row]): row for row, vertices in enumerate(found) for v in vertices}
+    vertices = np.array([vertex for vertex, _ in stops], int)
+    listed, firsts = np.unique(vertices, return_index=True)
+    if len(listed) < n and not (len(listed) and _revisits(contents)):
+        loose = np.setdiff1d(np.arange(n), listed)[0]
+        name = repr(contents.labels.ids[loose]) if contents.labels.ids else f"Vertex {loose}"
+        advice = "" if isinstance(contents.weights, Points) else "To only pass it, say {}."
+        raise GtspError(f"{name} is in no cluster.", advice, Option("revisit", True))
+    order = np.lexsort((vertices, ~np.isin(np.arange(len(stops)), firsts)))
+    rows = np.array(list(stops.values()))[order]
+    source = None if len(stops) == len(listed) == n else vertices[order]
+    return Grouping(cluster_of[rows], names, source, rows=rows)
 
 
-def _clusters_by_vertex(contents: Contents, memberships: list[Membership]) -> dict[int, list[str]]:
+def _vertices_of(contents: Contents, memberships: list[Membership]) -> Iterator[list[int]]:
+    """What each member stands for. Whole numbers are vertices, unless they fit only as the ids."""
     names = PlaceNames(_ids(contents))
 
     def is_vertex(place: Any) -> bool:
         return isinstance(place, numbers.Integral) and 0 <= int(place) < contents.weights.n
 
-    # Whole numbers are vertices, unless they fit only as the ids.
     are_vertices = not contents.labels.ids or all(is_vertex(place) for place, _ in memberships)
     if are_vertices and contents.labels.ids:
-        names.warn_if_ids({int(place): int(place) for place, _ in memberships}, "vertex")
-    owners: dict[int, list[str]] = {}
+        _refuse_if_ids(contents, (place for place, _ in memberships))
     for place, name in memberships:
-        vertices = []
-        if are_vertices and is_vertex(place):
-            vertices = [int(place)]
-        elif isinstance(place, str) or not are_vertices:
-            vertices = names.vertices_with_id(str(place))
-        if not vertices:
+        is_id = isinstance(place, str) or not are_vertices
+        if is_id and (vertices := names.vertices_with_id(str(place))):
+            yield vertices
+        elif are_vertices and is_vertex(place):
+            yield [int(place)]
+        else:
             hint = names.hint(str(place))
             raise GtspError(f"Cluster {name!r} has the unknown place {place!r}.{hint}")
-        for vertex in vertices:
-            if name not in owners.setdefault(vertex, []):
-                owners[vertex].append(name)
-    return owners
-
-
-def _require_all_grouped(contents: Contents, owners: Mapping[int, list[str]]) -> None:
-    """Only on a road network may a place be in no cluster."""
-    n = contents.weights.n
-    if len(owners) == n or (owners and _revisits(contents)):
-        return
-    loose = next(vertex for vertex in range(n) if vertex not in owners)
-    ids = contents.labels.ids
-    name = repr(ids[loose]) if ids else f"Vertex {loose}"
-    hint = "" if isinstance(contents.weights, Points) else " To only pass it, say --revisit."
-    raise GtspError(f"{name} is in no cluster.{hint}")

@@ -1,5 +1,6 @@
 """The options that say how to read an input."""
 
+import codecs
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, Option
 from gtsp_bench.model.distances import metric_named
 
 TABLE_KINDS = ("points", "strokes", "matrix", "pairs")
@@ -30,6 +31,8 @@ class Options:
     revisit: bool | None = None
     visit_cost: Any = None
     precedence: Any = None
+    encoding: str | None = None
+    ignore: Any = None
 
     def __post_init__(self) -> None:
         if self.table not in (None, *TABLE_KINDS):
@@ -37,13 +40,21 @@ class Options:
         if self.direction not in (None, *DIRECTIONS):
             raise GtspError(f"direction must be one-way or two-way, not {self.direction!r}.")
         if self.clusters is not None and self.cluster_column is not None:
-            raise GtspError("Give --clusters or --cluster-column, not both.")
+            raise GtspError(
+                "", "Give {} or {}, not both.", Option("clusters"), Option("cluster_column")
+            )
         if self.columns is not None and not isinstance(self.columns, Iterable):
             raise GtspError(f"columns must be a list of titles, not {self.columns!r}.")
         if not isinstance(self.missing, int | float | str | np.number | None):
             raise GtspError(f"missing must be a number or a text, not {self.missing!r}.")
         if self.metric is not None:
             metric_named(self.metric)
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except (LookupError, TypeError):
+            raise GtspError(f"There is no encoding {self.encoding!r}.") from None
+        names = [self.ignore] if isinstance(self.ignore, str | int) else self.ignore or ()
+        object.__setattr__(self, "ignore", {str(name).casefold() for name in names} or None)
 
     @property
     def axes(self) -> list[str]:
@@ -67,7 +78,17 @@ class Options:
         """Refuse options that cannot apply, as they show that the input is not what was meant."""
         for name in names:
             if getattr(self, name) is not None:
-                raise GtspError(f"--{name.replace('_', '-')} does not apply to {subject}.")
+                raise GtspError("", "{} does not apply to {}.", Option(name), subject)
+
+    def ignores(self, name: str) -> bool:
+        return name.casefold() in (self.ignore or ())
+
+    def require_ignored(self, name: str, cause: str, way_out: str = "Delete it") -> None:
+        """Refuse to pass over a part of the input, unless the user has said so."""
+        if not self.ignores(name):
+            raise GtspError(
+                cause, "{}, or say {} to leave it out.", way_out, Option("ignore", name)
+            )
 
     def __bool__(self) -> bool:
         return any(getattr(self, field.name) is not None for field in fields(self))

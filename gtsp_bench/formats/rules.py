@@ -4,16 +4,15 @@ import itertools
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.files import prefix_errors
-from gtsp_bench.formats.containers.frames import is_pandas
+from gtsp_bench.errors import GtspError
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.sources import is_open_file, load_table
+from gtsp_bench.formats.sources import as_list, is_source, load_table
 from gtsp_bench.formats.titles import plain_title
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.places import PlaceNames
@@ -23,14 +22,18 @@ _LONGEST_HEADER = 200
 _TITLES = (("before", "after"), ("predecessor", "successor"), ("first", "then"))
 
 
-def read_rules(source: Any, instance: Instance, has_users_names: bool) -> list[Rule]:
+def read_rules(
+    source: Any, instance: Instance, has_users_names: bool, encoding: str | None
+) -> list[Rule]:
     """The pairs of clusters that a path, an open file, a DataFrame or a list of pairs names."""
-    is_path = isinstance(source, str | os.PathLike)
-    label = source if is_path else "The precedence"
-    with prefix_errors(label):
-        if is_path or is_open_file(source) or is_pandas(source):
-            return _of_table(load_table(source, Options(columns=_TITLES[0])), instance)
-        pairs = _as_pairs(source)
+    with prefix_errors(source if isinstance(source, str | os.PathLike) else "The precedence"):
+        if is_source(source):
+            options = Options(columns=_TITLES[0], encoding=encoding)
+            return _of_table(load_table(source, options), instance)
+        items = as_list(source)
+        pairs = [as_list(item) or [] for item in items or ()]
+        if items is None or any(len(pair) != 2 for pair in pairs):
+            raise GtspError("It must be a list of pairs (before, after), or a table of them.")
         are_numbers = all(isinstance(name, numbers.Integral) for pair in pairs for name in pair)
         labels = (instance.cluster_names or ()) if has_users_names else ()
         if are_numbers and not any(map(str.isdecimal, labels)):
@@ -39,20 +42,7 @@ def read_rules(source: Any, instance: Instance, has_users_names: bool) -> list[R
         return _of_names(cells, instance, [f"Rule {k}" for k in range(len(cells))])
 
 
-def _as_pairs(source: Any) -> list[tuple[Any, ...]]:
-    is_list = isinstance(source, Iterable) and not isinstance(source, Mapping | bytes)
-    items = list(source) if is_list else [None]
-    pairs = list(map(_as_tuple, items))
-    if any(len(pair) != 2 for pair in pairs):
-        raise GtspError("It must be a list of pairs (before, after), or a table of them.")
-    return pairs
-
-
-def _as_tuple(item: Any) -> tuple[Any, ...]:
-    return tuple(item) if isinstance(item, Iterable) and not isinstance(item, str) else ()
-
-
-def _of_numbers(pairs: list[tuple[Any, ...]], instance: Instance) -> list[Rule]:
+def _of_numbers(pairs: list[list[Any]], instance: Instance) -> list[Rule]:
     """In Python, whole numbers count the clusters from 0."""
     rules = [(int(before), int(after)) for before, after in pairs]
     for number in itertools.chain(*rules):
@@ -63,7 +53,7 @@ def _of_numbers(pairs: list[tuple[Any, ...]], instance: Instance) -> list[Rule]:
             )
     if instance.labels.has_users_ids:
         meanings = {number: number for number in itertools.chain(*rules)}
-        PlaceNames.of(instance).warn_if_ids(meanings, "cluster")
+        PlaceNames.of(instance).refuse_if_ids(meanings, "cluster", "give its name")
     return rules
 
 
@@ -112,7 +102,7 @@ def _meanings(instance: Instance, names: PlaceNames, used: set[str]) -> dict[str
     if are_ids and not all(as_clusters.get(name) for name in used):
         return as_ids
     if are_ids and as_ids != as_clusters:
-        warn("The rules' names are read as clusters. If they are ids, write each as id:NAME.")
+        raise GtspError("Its names may be ids or clusters. Write each as id:NAME or cluster:NAME.")
     return {name: as_clusters.get(name) or as_ids[name] for name in used}
 
 

@@ -2,16 +2,19 @@
 
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import STANDARD_STREAM, decode, prefix_errors, read_bytes
+from gtsp_bench.files.decoding import decode, read_bytes
+from gtsp_bench.files.paths import STANDARD_STREAM, prefix_errors
 from gtsp_bench.formats.containers import json_tables, xml_maps
 from gtsp_bench.formats.containers.array import NPY_SIGNATURE, read_npy
 from gtsp_bench.formats.containers.drawings import refuse_drawing
-from gtsp_bench.formats.containers.frames import FrameTable, has_own_index, is_pandas
-from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.containers.table import FrameTable, Table, is_pandas
 from gtsp_bench.formats.containers.text import has_known_header, read_delimited
 from gtsp_bench.formats.containers.workbook import is_workbook, read_workbook
 from gtsp_bench.formats.contents import Contents, reweighted
@@ -26,7 +29,7 @@ _TSPLIB = re.compile(
 _BRACKETED_ROWS = re.compile(r"\s*\[[^\[\]{}]*\][ \t]*\n\[")
 _FENCED = re.compile(r"\s*```\w*(\n\s*[\[{<].*)```\s*", re.DOTALL)  # As copied from Markdown.
 _PRINTED_BY_R = re.compile(r"\s*\[,1\]")
-_HEADER_BYTES = 1 << 20
+_HEADER_BYTES = 1 << 16
 _EXTENSION = re.compile(
     r"(\.(a?g?tsp|sop|pcglns|pcgtsp|csv|tsv|txt|vrp|xlsx|(geo)?json|gpx|km[lz]|npy))?(\.gz)?$",
     re.IGNORECASE,
@@ -37,39 +40,52 @@ def is_open_file(source: object) -> bool:
     return callable(getattr(source, "read", None)) and not is_pandas(source)
 
 
+def is_source(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) or is_open_file(value) or is_pandas(value)
+
+
+def as_list(value: Any) -> list[Any] | None:
+    """The items of a collection that is neither a text nor a mapping."""
+    is_list = np.iterable(value) and not isinstance(value, str | bytes | Mapping)
+    return list(value) if is_list else None
+
+
 def load(source: Any, options: Options) -> Table | str:
     """The table of a source whose format is sure to hold one, or else its text."""
     if is_pandas(source):
         options.refuse("a DataFrame", "sheet")
-        has_rows_as_columns = len(source) > 1 and set(source.index) <= set(source.columns)
-        is_square = has_rows_as_columns and not source.index.equals(source.columns[: len(source)])
-        return FrameTable(source, has_own_index(source) or is_square)
-    return _unpack(_bytes_of(source), options)
+        return FrameTable(source)
+    loaded, _ = _unpack(_bytes_of(source), options)
+    return loaded
 
 
 def _bytes_of(source: Any) -> bytes:
-    return read_bytes(source) if is_open_file(source) else read_bytes(Path(source))
+    return read_bytes(source if is_open_file(source) else Path(source))
 
 
-def _unpack(data: bytes, options: Options) -> Table | str:
+def _unpack(data: bytes, options: Options) -> tuple[Table | str, str]:
+    """The table or the text, and the encoding if that is worth telling."""
     if is_workbook(data):
-        return read_workbook(data, options)
+        return read_workbook(data, options), ""
     options.refuse("a file that is no workbook", "sheet")
     if data.startswith(NPY_SIGNATURE):
-        return read_npy(data)
+        return read_npy(data), ""
     refuse_drawing(data)
-    text = decode(xml_maps.kml_in_archive(data) or data)
+    data = xml_maps.kml_in_archive(data) or data
+    text, encoding = decode(data, options.encoding or xml_maps.declared_encoding(data))
     if _PRINTED_BY_R.match(text):
         text = re.sub(r"\[,?(\d+),?\]", r"\1", text)
-    return fenced[1] if (fenced := _FENCED.fullmatch(text)) else text
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
+    return text, "" if encoding == "utf_8" else encoding.replace("_", "-")
 
 
 def as_table(loaded: Table | str, options: Options) -> Table:
     if isinstance(loaded, Table):
         return loaded
     if _is_markup(loaded, options):
-        is_json = json_tables.SIGNATURE.match(loaded)
-        return json_tables.read_json(loaded, options) if is_json else xml_maps.read_xml(loaded)
+        read = json_tables.read_json if json_tables.SIGNATURE.match(loaded) else xml_maps.read_xml
+        return read(loaded, options)
     return read_delimited(loaded, options)
 
 
@@ -100,9 +116,9 @@ def _read(source: Any, options: Options) -> Contents:
     data = _bytes_of(source)
     if binary.is_binary_instance(data):
         return reweighted(binary.parse_binary(data), options)
-    loaded = _unpack(data, options)
+    loaded, encoding = _unpack(data, options)
     del data  # A large file is not to be held twice while it is parsed.
-    return _parse(loaded, options)
+    return _parse(loaded, options).described(encoding=encoding)
 
 
 def read_contents(source: Any, options: Options | None = None) -> Contents:

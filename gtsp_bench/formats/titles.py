@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 PLANE = ("x", "y")
 GLOBE = ("latitude", "longitude")
@@ -31,7 +32,7 @@ _END_WORDS = dict.fromkeys(f"{_TAILS} start".split(), "from") | dict.fromkeys(
     f"{_HEADS} end".split(), "to"
 )
 _OTHERS = {
-    "cluster": "cluster clusterid clustername set setid group groupid",
+    "visit cost": "visitcost visitcosts visitingcost costofvisit costpervisit nodeweight nodecost",
     "id": "id pointid vertexid nodeid vertex node point",
     "name": "name label",
     "from": f"{_TAILS} start u i",
@@ -42,7 +43,13 @@ _OTHERS = {
     "position": "wkt wktgeom geometry geom thegeom latlon latlong latlng lonlat longlat lnglat",
 }
 _AFFIXES = ("0", "1", "2", "entry", "exit", "start", "end", "from", "to")
+_CLUSTER_SUFFIXES = "id name label no nr num number index idx key"
 _ROLES = {
+    **{
+        word + suffix: "cluster"
+        for word in ("cluster", "set", "group")
+        for suffix in ("", *_CLUSTER_SUFFIXES.split())
+    },
     **{
         f"{word}{suffix}": role
         for role, words in (("from", _TAILS), ("to", _HEADS))
@@ -63,12 +70,13 @@ _WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 _HEMISPHERE = re.compile(r"ns|ew|.*hemi.*|.*(lat|lon|lng).*(ref|dir|direction|ns|ew|indicator)")
 
 HEIGHTS = frozenset(["z", "altitude", "alt", "elevation", "elev", "ele", "height", "depth"])
-FEES = frozenset(["cost", "price", "fee", "penalty", "service", "dwell", "duration"])
+FEES = frozenset(["cost", "fee", "penalty", "service", "dwell"])
 _MEASURES = (
-    "weight cost price fare toll distance dist length duration time km mi miles metres meters "
+    "distance distances dist length duration durations time times km mi miles metres meters "
     "h hours min mins minutes sec seconds"
 )
-WEIGHTS = frozenset(_MEASURES.split())
+TRAVEL = frozenset(_MEASURES.split())
+WEIGHTS = TRAVEL | {"weight", "cost", "price", "fare", "toll"}
 REVERSALS = frozenset(["reverse", "rev", "backward"])
 
 
@@ -80,6 +88,7 @@ def words_of(title: str) -> list[str]:
     return [word.lower() for word in _WORD.findall(title)]
 
 
+@lru_cache(maxsize=4096)
 def role_of(title: str) -> str | None:
     """The role that a title names, such as "cluster" or "x"; for a stroke, "x 2" or "x exit"."""
     plain = plain_title(title)

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gtsp_bench.errors import GtspError, first_few, warn
-from gtsp_bench.files import prefix_errors, read_text
+from gtsp_bench.files.decoding import read_text
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.containers.text import read_delimited
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.sources import without_extension
@@ -75,6 +76,8 @@ def _read(path: Path) -> list[_Listing]:
     if "file" in titles:
         files = list(table.texts(titles.index("file")))
     numbers = table.numbers([value_column])[:, 0].tolist()
+    if blank := [name for name, value in zip(names, numbers, strict=True) if math.isnan(value)]:
+        warn(f"{path} has no number for {first_few(blank)}.")
     return [
         _Listing(name, file, value if value % 1 else int(value))
         for name, file, value in zip(names, files, numbers, strict=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import write_atomically
-from gtsp_bench.formats.grouping import to_instance
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.formats.grouping import as_in_the_paper, to_instance
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.model.fingerprint import fingerprint_of
@@ -26,7 +26,7 @@ class MissingInstanceError(GtspError):
         super().__init__(
             f"Could not get {', '.join(entry.name for entry in entries)} "
             f"({'; '.join(dict.fromkeys(reasons))}). Put {files} in ./instances, "
-            "or in a folder named by --instances-dir or GTSP_BENCH_INSTANCES."
+            "or in a folder that GTSP_BENCH_INSTANCES names."
         )
 
     @classmethod
@@ -108,10 +108,10 @@ class CatalogueFiles:
 def _verified(path: Path, entry: Entry) -> Instance:
     contents = read_contents(path)._replace(name=entry.name, options=None)
     if contents.weights.n == entry.n:
-        interleaved = (
-            np.arange(entry.n) % entry.m if entry.is_baf and not contents.clusters else None
-        )
-        instance = to_instance(contents, interleaved, single=entry.single_precision)
+        clusters = as_in_the_paper(contents)
+        if clusters and entry.is_baf:
+            clusters = np.arange(entry.n) % entry.m
+        instance = to_instance(contents, clusters, single=entry.single_precision)
         if fingerprint_of(instance) == entry.fingerprint:
             return instance
     raise GtspError(

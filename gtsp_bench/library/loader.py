@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.files import is_file
+from gtsp_bench.files.paths import is_file
 from gtsp_bench.formats.contents import Contents, reweighted
-from gtsp_bench.formats.grouping import warn_if_grouped
+from gtsp_bench.formats.grouping import as_in_the_paper
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library import catalogue
@@ -52,15 +52,15 @@ class Loader:
         self.catalogue_files = CatalogueFiles(folders, notify)
 
     def load_one(self, source: Any) -> Loaded:
-        """Load a name, a path, an open file or a DataFrame, and warn if it had to be clustered."""
-        if not _is_selection(source):
-            contents = read_contents(source, self._options)
-            warn_if_grouped(contents, self._options.clusters)
-            return recognise(contents, self._options.clusters)
-        selected = select([source])
-        if len(selected) > 1:
-            raise GtspError(f"{source} selects {len(selected)} instances; name one.")
-        return self.load(selected[0].source)
+        """Load a name, a path, an open file or a DataFrame. A plain TSP stays one."""
+        if _is_selection(source):
+            selected = select([source])
+            if len(selected) > 1:
+                raise GtspError(f"{source} selects {len(selected)} instances; name one.")
+            source = selected[0].source
+        if isinstance(source, Entry):
+            return self.load(source)
+        return recognise(read_contents(source, self._options), self._options.clusters)
 
     def load_all(self, selection: Sequence[Selected]) -> tuple[dict[Entry | Path, Loaded], Lacking]:
         """The instances that can be had, and the errors for those that cannot.
@@ -85,7 +85,8 @@ class Loader:
 
     def load(self, source: Entry | Path) -> Loaded:
         if isinstance(source, Path):
-            return recognise(read_contents(source, self._options), self._options.clusters)
+            contents = read_contents(source, self._options)
+            return recognise(contents, as_in_the_paper(contents, self._options.clusters))
         instance = self.catalogue_files.load(source)
         if not self._options:
             return Loaded(instance, source.best_known)
@@ -95,7 +96,7 @@ class Loader:
         contents = Contents(
             name,
             travel_of(instance.weights),
-            list(instance.clusters),
+            instance.cluster_of,
             display=instance.coordinates,
         )
         return recognise(reweighted(contents, self._options), self._options.clusters)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.brackets import split_lists
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.files import is_file, prefix_errors, read_text
+from gtsp_bench.files.decoding import read_text
+from gtsp_bench.files.paths import is_file, prefix_errors
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.containers.text import read_delimited
 from gtsp_bench.formats.options import Options

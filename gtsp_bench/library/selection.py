@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gtsp_bench.brackets import split_lists
-from gtsp_bench.errors import GtspError, first_few, suggestion, warn
-from gtsp_bench.files import is_file, is_folder, prefix_errors
+from gtsp_bench.errors import GtspError, Option, first_few, suggestion, warn
+from gtsp_bench.files.paths import is_file, prefix_errors
 from gtsp_bench.formats.rules import holds_only_rules
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.catalogue import Entry
@@ -86,7 +86,7 @@ def matches(pattern: str) -> list[Path]:
 def _from_files(term: str, excluded: Sequence[object]) -> list[Selected]:
     if is_file(term) or term == "-":
         return [Selected(Path(term), True)]
-    if is_folder(term):
+    if os.path.isdir(term):
         paths = _instances_in(Path(term))
     elif re.search(r"[*?\[]", term):
         paths = matches(term)
@@ -99,7 +99,9 @@ def _from_files(term: str, excluded: Sequence[object]) -> list[Selected]:
     paths = [path for path in paths if not any(map(path.samefile, others))]
     if rules := [path for path in paths if holds_only_rules(path)]:
         listed = first_few([path.name for path in rules])
-        warn(f"{term}: {listed} left out, as rules. To apply rules, say --precedence FILE.")
+        warn(
+            f"{term}: {listed} left out, as rules.", "To apply them, give {}.", Option("precedence")
+        )
         paths = [path for path in paths if path not in rules]
     if not paths:
         raise GtspError(f"{term} selects no instance file.")

@@ -30,7 +30,7 @@ def cluster_file(path: Path, options: Options) -> Instance:
 def _named_by_count(contents: Contents, clusters: Any, single: bool = True) -> Instance:
     """The instance, named as in GTSPLIB if it was clustered here: d198 becomes 40d198."""
     instance = to_instance(contents, clusters, single=single)
-    if is_automatic(contents, clusters):
+    if is_automatic(clusters):
         return instance.derive(name=f"{instance.m}{instance.name}")
     return instance
 
@@ -38,7 +38,7 @@ def _named_by_count(contents: Contents, clusters: Any, single: bool = True) -> I
 def recognise(contents: Contents, clusters: Any) -> Loaded:
     """The instance, with a best known value only if its content is that of a catalogue entry."""
     instance = _named_by_count(contents, clusters)
-    is_clustered_here = is_automatic(contents, clusters)
+    is_clustered_here = is_automatic(clusters)
     for entry in catalogue.of_size(instance.m, instance.n):
         variant = instance
         if entry.source and not entry.single_precision and is_clustered_here:

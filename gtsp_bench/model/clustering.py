@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -94,12 +94,20 @@ def _ball_finder(weights: Weights) -> Callable[[int, float], np.ndarray]:
 def group_by(owner: np.ndarray) -> list[np.ndarray]:
     """The vertices of each cluster, given the cluster 0, 1, ... of each vertex."""
     vertices = np.argsort(owner, kind="stable")
+    vertices.flags.writeable = False
     stops = np.cumsum(np.bincount(owner)).tolist()
     return [vertices[start:stop] for start, stop in itertools.pairwise([0, *stops])]
 
 
-def group_by_label(labels: Iterable[Any]) -> tuple[list[np.ndarray], list[str]]:
-    """A cluster per distinct label, in order of first appearance, and their names."""
-    numbers: dict[Any, int] = {}
-    owner = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
-    return group_by(owner), list(map(str, numbers))
+def owners(n: int, clusters: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """The inverse of `group_by`."""
+    cluster_of = np.empty(n, np.int64)
+    sizes = list(map(len, clusters))
+    cluster_of[np.concatenate(clusters)] = np.repeat(np.arange(len(clusters)), sizes)
+    return cluster_of
+
+
+def numbered(labels: Sequence[Any]) -> tuple[np.ndarray, list[str]]:
+    """A number for each label, in order of first appearance; and the label of each number."""
+    numbers = dict(zip(dict.fromkeys(labels), itertools.count(), strict=False))
+    return np.fromiter(map(numbers.get, labels), np.int64), list(map(str, numbers))

@@ -1,14 +1,32 @@
-"""Why a tour needs a missing edge, in the user's own names."""
+"""Tours that need a missing edge, and why, in the user's own names."""
 
 import numpy as np
 
+from gtsp_bench.errors import GtspError, Option, counted
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.tours import legs
+from gtsp_bench.model.tours import count_missing_edges, legs
 from gtsp_bench.model.weights import Listed, travel_of
 
 
-def explain_missing_edge(instance: Instance, tour: list[int], closed: bool) -> str:
-    """Name a dead end, or else a missing edge of the tour; and the option that may help."""
+def refuse_suspected_marker(instance: Instance, tour: list[int], closed: bool = True) -> None:
+    """Refuse a tour whose cost depends on whether a weight that stands out is meant."""
+    travel = travel_of(instance.weights)
+    if not isinstance(travel, Listed) or travel.span.high not in legs(instance, tour, closed):
+        return
+    if marker := travel.suspected_marker:
+        raise GtspError(
+            f"The tour of {instance.name} uses the weight {marker:.15g}, which stands out.",
+            "If that means that there is no edge, read it with {}; if not, with {}.",
+            Option("missing", int(marker) if marker % 1 == 0 else marker),
+            Option("missing", "inf"),
+        )
+
+
+def require_feasible(instance: Instance, tour: list[int], closed: bool = True) -> None:
+    """Raise for a tour that needs a missing edge. It names a dead end, or else that edge."""
+    if not (count := count_missing_edges(instance, tour, closed)):
+        return
+    cause = f"This route through {instance.name} needs {counted(count, 'missing edge')}."
     travel = travel_of(instance.weights)
     assert isinstance(travel, Listed)
 
@@ -19,14 +37,15 @@ def explain_missing_edge(instance: Instance, tour: list[int], closed: bool) -> s
     tail = tour[position]
     head = tour[(position + 1) % len(tour)]
     if instance.labels.roads:
-        return f"No way leads from {name(tail)} to {name(head)}."
+        raise GtspError(f"{cause} No way leads from {name(tail)} to {name(head)}.")
     text = f"There is none from {name(tail)} to {name(head)}."
     is_dead_end = _dead_ends(instance, travel)[instance.cluster_of[tour]]
     if not closed:
         is_dead_end[[0, -1]] = False
     if is_dead_end.any():
         text = f"There is a dead end at {name(tour[is_dead_end.argmax()])}."
-    return f"{text} To let the route pass a place again, say --revisit."
+    advice = "To let the route pass a place again, say {}."
+    raise GtspError(f"{cause} {text}", advice, Option("revisit", True))
 
 
 def _dead_ends(instance: Instance, travel: Listed) -> np.ndarray:

@@ -79,12 +79,14 @@ def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
                 f"vertices run from 0 to {instance.n - 1}."
             )
         if instance.labels.has_users_ids:
-            names.warn_if_ids({vertex: vertex}, "vertex")
+            names.refuse_if_ids({vertex: vertex}, "vertex", f"row:{_rows(instance)[vertex] + 1}")
         return (vertex,)
     if not isinstance(name, str):
         raise GtspError(f"A start or an end is a vertex number, an id or a cluster, not {name!r}.")
     if by_row and re.fullmatch(r"\s*[+-]?\d{1,18}\s*", name):
-        return _row(instance, names, name.strip())
+        return _row_or_id(instance, names, name.strip())
+    if (row := re.fullmatch(r"row:(\d{1,18})", name)) and (found := _row(instance, int(row[1]))):
+        return found
     if found := _with_id(instance, names, name):
         return found
     if clusters := names.clusters_called(name):
@@ -92,24 +94,33 @@ def _find(instance: Instance, name: object, by_row: bool) -> tuple[int, ...]:
     raise GtspError(f"There is no id or cluster {name!r} to start or end at.{names.hint(name)}")
 
 
-def _row(instance: Instance, names: PlaceNames, digits: str) -> tuple[int, ...]:
-    number = int(digits)
+def _rows(instance: Instance) -> np.ndarray:
     row_of = instance.labels.row_of
-    rows = np.arange(instance.n) if row_of is None else row_of
-    if found := _in_one_cluster(instance, np.flatnonzero((rows == number - 1) & (rows != NO_ROW))):
-        names.warn_if_ids({number: found[0]}, "row")
+    return np.arange(instance.n) if row_of is None else row_of
+
+
+def _row(instance: Instance, number: int) -> tuple[int, ...]:
+    rows = _rows(instance)
+    return _in_one_cluster(instance, np.flatnonzero((rows == number - 1) & (rows != NO_ROW)))
+
+
+def _row_or_id(instance: Instance, names: PlaceNames, digits: str) -> tuple[int, ...]:
+    number = int(digits)
+    if found := _row(instance, number):
+        names.refuse_if_ids({number: found[0]}, "row", f"row:{number}")
         return found
     if found := _with_id(instance, names, digits):
         return found
+    last = _rows(instance).max() + 1
     raise GtspError(
-        f"There is no vertex {number} to start or end at; vertices run from 1 to {rows.max() + 1}."
+        f"There is no vertex {number} to start or end at; vertices run from 1 to {last}."
     )
 
 
 def _with_id(instance: Instance, names: PlaceNames, name: str) -> tuple[int, ...]:
     vertices = names.vertices_with_id(name)
     if len(names.clusters_with_id(name)) > 1:
-        refuse_namesakes(instance, vertices, name, "Give a row's number.")
+        refuse_namesakes(instance, vertices, name, "Give a row's number, as in row:3.")
     return _in_one_cluster(instance, np.array(vertices, np.int64))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import FrozenInstanceError, replace
+from functools import cached_property
 from typing import Any, NamedTuple, NoReturn, Protocol, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.model.clustering import group_by
+from gtsp_bench.model.clustering import group_by, owners
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.reading import Reading, completed
 from gtsp_bench.model.roads import Roads
@@ -70,7 +71,6 @@ class Instance(Frozen):
         name: The name that tables and files show.
         n: The number of vertices, which count from 0.
         m: The number of clusters, which count from 0.
-        clusters: For each cluster, an array of its vertices in ascending order.
         cluster_of: An array of each vertex's cluster.
         coordinates: An array with a row for each vertex, or None if the source had none.
         ids: The vertices' names, or None.
@@ -90,7 +90,6 @@ class Instance(Frozen):
     name: str
     n: int
     m: int
-    clusters: tuple[np.ndarray, ...]
     cluster_of: np.ndarray
     coordinates: np.ndarray | None
     ids: tuple[str, ...] | None
@@ -104,7 +103,7 @@ class Instance(Frozen):
         self,
         name: str,
         weights: Weights,
-        clusters: Sequence[np.ndarray],
+        clusters: Sequence[np.ndarray] | np.ndarray,
         *,
         labels: Labels | None = None,
         display: np.ndarray | None = None,
@@ -113,15 +112,16 @@ class Instance(Frozen):
         labels = labels or Labels()
         points = points_of(weights)
         coordinates = points.coordinates if points else display
-        cluster_of = _owners(weights.n, clusters)
-        rules = Precedence(len(clusters), precedence)
+        is_by_vertex = isinstance(clusters, np.ndarray) and clusters.ndim == 1
+        cluster_of = np.array(clusters, np.int64) if is_by_vertex else owners(weights.n, clusters)
+        m = int(cluster_of.max()) + 1
+        rules = Precedence(m, precedence)
         pairs = tuple(map(tuple, rules.rules.tolist()))
         rules_if_any = rules if pairs else None
         vars(self).update(
             name=name,
             n=weights.n,
-            m=len(clusters),
-            clusters=tuple(group_by(cluster_of)),
+            m=m,
             cluster_of=cluster_of,
             coordinates=coordinates,
             ids=_as_tuple(labels.ids),
@@ -157,12 +157,17 @@ class Instance(Frozen):
         arguments: dict[str, Any] = {
             "name": self.name,
             "weights": self.weights,
-            "clusters": self.clusters,
+            "clusters": self.cluster_of,
             "labels": self.labels,
             "display": self.coordinates,
             "precedence": self.precedence,
         }
         return type(self)(**arguments | changes)
+
+    @cached_property
+    def clusters(self) -> tuple[np.ndarray, ...]:
+        """For each cluster, an array of its vertices in ascending order."""
+        return tuple(group_by(self.cluster_of))
 
     @property
     def is_symmetric(self) -> bool:
@@ -210,13 +215,6 @@ class Instance(Frozen):
             if len(ids) == 1:
                 return repr(ids.pop())
         return f"cluster {cluster + base}"
-
-
-def _owners(n: int, clusters: Sequence[np.ndarray]) -> np.ndarray:
-    cluster_of = np.empty(n, np.int64)
-    sizes = [len(members) for members in clusters]
-    cluster_of[np.concatenate(clusters)] = np.repeat(np.arange(len(clusters)), sizes)
-    return cluster_of
 
 
 def _as_tuple(names: Sequence[str] | None) -> tuple[str, ...] | None:

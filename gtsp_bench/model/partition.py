@@ -11,10 +11,9 @@ from gtsp_bench.model.tours import vertex_numbers
 
 def validate_clusters(
     n: int, sets: Sequence[Any], base: int = 0, lines: Sequence[int] = ()
-) -> list[np.ndarray]:
-    """The sets' vertices from 0, if they partition n vertices. Messages cite `lines` if given."""
+) -> np.ndarray:
+    """Each vertex's set, if the sets partition n vertices. Messages cite `lines` if given."""
     owner = np.full(n, -1)
-    clusters = []
     for index, members in enumerate(sets):
         name = f"Set {index + base}"
         if lines:
@@ -37,9 +36,8 @@ def validate_clusters(
                     "giving each set its own copy with the same weights and 0 between the copies."
                 )
             owner[vertex] = index
-        clusters.append(vertices)
     loose = np.flatnonzero(owner < 0) + base
     if len(loose):
         others = f", like {len(loose) - 1} other vertices" if len(loose) > 1 else ""
         raise GtspError(f"Vertex {loose[0]} is in no set{others}.")
-    return clusters
+    return owner

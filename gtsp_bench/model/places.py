@@ -1,7 +1,7 @@
 """The one way in which a user's names become places: in ends, rules, clusters and routes.
 
 A name is an id or the name of a cluster, and `id:` or `cluster:` before it says which. A number
-keeps the meaning that its context gives it, with a warning if it could be an id instead.
+keeps the meaning that its context gives it, and is refused if it could be another place's id.
 """
 
 import re
@@ -12,11 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.model.instance import NO_ROW, Instance
 
 
 def plain_label(label: str) -> str:
+    if label.isascii() and label.isalnum():
+        return label.lower()
     plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
     return re.sub(r"^(\d+)[.,]0+$", r"\1", plain)
 
@@ -82,21 +84,19 @@ class PlaceNames:
         known = [*self._ids[:_MOST_SUGGESTED_FROM], *self._cluster_names[:_MOST_SUGGESTED_FROM]]
         return suggestion(name.removeprefix(_ID).removeprefix(_CLUSTER), known)
 
-    def warn_if_ids(self, meanings: Mapping[int, int], noun: str) -> None:
-        """Warn if some numbers are all ids too, and one of them is not that of what it stands for.
+    def refuse_if_ids(self, meanings: Mapping[int, int], noun: str, way_out: str) -> None:
+        """Refuse numbers that are all ids too, if one of them is not that of what it stands for.
 
         `meanings` has the vertex that each is read as; or if `noun` is "cluster", the cluster.
         """
         as_id = self.clusters_with_id if noun == "cluster" else self.vertices_with_id
-        if not all(as_id(str(number)) for number in meanings):
-            return
-        for number, meant in meanings.items():
-            if meant not in as_id(str(number)):
-                warn(
-                    f"{number} means {noun} {number}, and not the place whose id is {number}. "
-                    f"For that place, write id:{number}."
-                )
-                return
+        if all(as_id(str(number)) for number in meanings):
+            for number, meant in meanings.items():
+                if meant not in as_id(str(number)):
+                    raise GtspError(
+                        f"{number} may be {noun} {number}, or the place whose id is {number}. "
+                        f"For that, write id:{number}; for the {noun}, {way_out}."
+                    )
 
 
 def _positions_of(names: Iterable[str]) -> dict[str, list[int]]:

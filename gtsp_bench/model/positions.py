@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError
 from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.model.instance import NO_ROW, Instance
@@ -48,8 +48,9 @@ def _position(text: str, points: Points) -> np.ndarray:
         formula = METRICS[points.metric].formula
         given, other = (formula(points.coordinates, at[None]).min() for at in (position, swapped))
         if _FAR_NEARER * other < given:
-            warn(
-                f"In {text}, the latitude comes first. The other way round, it would be far nearer."
+            raise GtspError(
+                f"In {text}, the latitude comes first, but the other way round it would be far "
+                "nearer to the places. Swap the two or, if it is meant, add it to the places."
             )
     return position
 

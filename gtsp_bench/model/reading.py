@@ -27,6 +27,7 @@ class Reading:
         stops: With `revisit`, how many of the places a route may stop at; otherwise None.
         left_out: The rows that are not used, such as "line 4".
         rules: The number of the rules of precedence.
+        encoding: That of the file, or "" for UTF-8.
     """
 
     kind: str = ""
@@ -39,6 +40,7 @@ class Reading:
     stops: int | None = None
     left_out: tuple[str, ...] = ()
     rules: int = 0
+    encoding: str = ""
 
     def titles(self, *roles: str | None) -> list[str]:
         """The titles of the columns that have one of some roles."""
@@ -57,6 +59,8 @@ class Reading:
             parts.append(f"not used: {listed(unused, ', ')}")
         if self.left_out:
             parts.append(f"left out: {listed(self.left_out, ', ')}")
+        if self.encoding:
+            parts.append(f"text in {self.encoding}")
         return f"Read as {'; '.join(parts)}"
 
     def _subject(self) -> str:

@@ -1,12 +1,11 @@
-"""The result that a heuristic or the solver returns, and warnings about its tour."""
+"""The result that a heuristic or the solver returns."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from gtsp_bench.errors import GtspError, counted, warn
-from gtsp_bench.model.dead_ends import explain_missing_edge
+from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import count_missing_edges
 
@@ -101,21 +100,6 @@ def new_result(
 ) -> Result:
     feasible = not count_missing_edges(instance, tour, closed)
     return Result(tour, instance.cost(tour, closed=closed), seconds, feasible, **fields)
-
-
-def require_no_missing_edge(instance: Instance, tour: list[int], closed: bool = True) -> None:
-    if count := count_missing_edges(instance, tour, closed):
-        reason = explain_missing_edge(instance, tour, closed)
-        raise GtspError(
-            f"The tour of {instance.name} needs {counted(count, 'missing edge')}. {reason}"
-        )
-
-
-def warn_of_missing_edges(instance: Instance, tour: list[int], closed: bool = True) -> None:
-    try:
-        require_no_missing_edge(instance, tour, closed)
-    except GtspError as error:
-        warn(*error.args)
 
 
 def percent_above(cost: Any, reference: float) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, Option
 from gtsp_bench.model.weights import Listed, Matrix
 
 _ENTRIES_PER_BATCH = 4_000_000
@@ -21,8 +21,9 @@ class Roads:
         tails, heads, lengths = weights.edges()
         if lengths.min(initial=0) < 0:
             raise GtspError(
-                f"With --revisit, no weight may be negative, but one is {lengths.min():g}. "
-                f"If that means no edge, say --missing={lengths.min():g}."
+                f"On a road network, no weight may be negative, but one is {lengths.min():g}.",
+                "If that means no edge, say {}.",
+                Option("missing", lengths.min().item()),
             )
         ends = tails.astype(np.int32), heads.astype(np.int32)
         self._graph = csr_array((lengths.astype(float), ends), shape=(weights.n, weights.n))
@@ -37,7 +38,7 @@ class Roads:
         n = len(self._junction_of)
         limits.require_vertex_count(n, limits.MAX_MATRIX_VERTICES)
         limits.require_memory(
-            12 * n * n, f"The matrix of {n} stops, which a table in --clusters could make fewer,"
+            12 * n * n, f"The matrix of {n} stops, which a table of clusters could make fewer,"
         )
         lengths = np.empty((n, n))
         height = max(1, _ENTRIES_PER_BATCH // len(self._names))

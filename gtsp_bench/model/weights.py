@@ -1,6 +1,7 @@
 """The sources of edge weights: a matrix, a list of edges, and points with a metric."""
 
 import copy
+import itertools
 import math
 import re
 from abc import ABC, abstractmethod
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError
 from gtsp_bench.model.distances import METRICS, decimal_degrees, metric_named
 
 MISSING_EDGE_MARKERS = (math.inf, 2**63 - 1, 2**63, 2**32 - 1, 2**31 - 1, 9999999)
@@ -62,9 +63,8 @@ class Frozen:
     def _freeze(self) -> None:
         for value in vars(self).values():
             members = value if isinstance(value, tuple) else (value,)
-            for member in members:
-                if isinstance(member, np.ndarray):
-                    member.flags.writeable = False
+            for member in itertools.takewhile(lambda each: isinstance(each, np.ndarray), members):
+                member.flags.writeable = False
 
 
 class Edges(NamedTuple):
@@ -78,6 +78,7 @@ class Listed(Frozen, ABC):
 
     n: int
     is_computed = False  # Then no finite weight is a marker for a missing edge.
+    is_vouched_for = False  # Whether the user has said what marks one, so that nothing is suspect.
 
     @abstractmethod
     def _blocks(self) -> Iterator[np.ndarray]:
@@ -115,7 +116,7 @@ class Listed(Frozen, ABC):
     @cached_property
     def suspected_marker(self) -> float | None:
         """A largest weight that is no known marker of a missing edge, but stands out like one."""
-        if self.is_computed:
+        if self.is_computed or self.is_vouched_for:
             return None
         high = self.span.high
         is_round = high >= 99 and high % 1 == 0 and re.fullmatch(r"9+|[1-9]0+", f"{high:.0f}")
@@ -231,6 +232,11 @@ def _checked_points(values: ArrayLike, metric: str) -> np.ndarray:
     return points
 
 
+def corners_of(points: np.ndarray) -> np.ndarray:
+    """The least and the greatest on each axis. numpy is ten times slower along axis 0."""
+    return np.array([(axis.min(), axis.max()) for axis in points.T]).T
+
+
 class Points(Frozen):
     """Weights computed on demand, so that recosting a tour needs no matrix.
 
@@ -249,11 +255,6 @@ class Points(Frozen):
         self.is_symmetric = exits is None or np.array_equal(self.exits, self.coordinates)
         self.span = Span(0, self._diameter())
         self.is_integer = METRICS[metric].is_integer and self.span.high <= EXACT_IN_FLOAT
-        if self.is_integer and self.span.high < 10 and np.any(self.coordinates % 1):
-            warn(
-                f"{metric} rounds every distance here to a whole number from 0 to "
-                f"{self.span.high:.0f}. Scale the coordinates up, or give them as a CSV of points."
-            )
 
     @property
     def is_in_single_precision(self) -> bool:
@@ -272,8 +273,7 @@ class Points(Frozen):
     def _diameter(self) -> float:
         """An upper bound on the weights."""
         metric = METRICS[self.metric]
-        ends = np.concatenate((self.coordinates, self.exits))
-        corners = np.array([ends.min(axis=0), ends.max(axis=0)])
+        corners = corners_of(np.concatenate((self.coordinates, self.exits)))
         if metric.is_geographic:
             corners[:, :2] = [[0, 0], [0, 180]]
         across = metric.formula(corners[:1], corners[1:]).item()

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.bench.storage.records import name_since_version_2
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import prefix_errors, read_text, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.decoding import read_text
+from gtsp_bench.files.paths import prefix_errors
 
 FORMAT_VERSION = 3
 

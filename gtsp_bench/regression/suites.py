@@ -16,7 +16,8 @@ from gtsp_bench.bench.experiment import build_programs, read_config
 from gtsp_bench.bench.isolation.dependencies import is_users_own
 from gtsp_bench.bench.plan import load_rows
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import prefix_errors, read_text
+from gtsp_bench.files.decoding import read_text
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.options import Options
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.regression.repository import Repository

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from gtsp_bench.errors import GtspError, Option, first_few
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.report.tables.render import EXTENSIONS
 
 _FILE = ".written.json"

@@ -19,7 +19,6 @@ from gtsp_bench.bench.storage.data_frame import frame_of
 from gtsp_bench.bench.storage.manifest import Invocation
 from gtsp_bench.bench.storage.records import in_order
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.keywords import with_keywords_in_messages
 from gtsp_bench.library.loader import Loader
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.search.heuristics.names import adaptations_of
@@ -30,7 +29,6 @@ HeuristicOrName = str | Callable[..., Any]
 InstanceOrName = str | os.PathLike[str] | Instance
 
 
-@with_keywords_in_messages
 def benchmark(
     heuristics: HeuristicOrName | Iterable[HeuristicOrName] | Mapping[str, HeuristicOrName],
     instances: InstanceOrName | Iterable[InstanceOrName],

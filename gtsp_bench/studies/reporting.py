@@ -9,7 +9,6 @@ from gtsp_bench.bench.experiment import configure
 from gtsp_bench.bench.storage.folder import rescored
 from gtsp_bench.bench.storage.study import read_study
 from gtsp_bench.errors import GtspError, first_few, warn
-from gtsp_bench.files import exists
 from gtsp_bench.library.published import published_columns
 from gtsp_bench.report.analysis.anytime import DEFAULT_TARGET_PCT
 from gtsp_bench.report.ownership import ReportFolder
@@ -37,7 +36,7 @@ class ReportRequest:
         """The same with its paths counted from another folder."""
 
         def path(term: str) -> str:
-            return os.path.relpath(old / term, new) if exists(str(old / term)) else term
+            return os.path.relpath(old / term, new) if os.path.exists(str(old / term)) else term
 
         return replace(
             self,

@@ -149,7 +149,7 @@ def test_a_bad_program_fails_alone_with_the_end_of_its_standard_error(base):
         "crashes": ("os.kill(os.getpid(), signal.SIGSEGV)", "died of Segmentation"),
         "twice": ("print(first, sets[1][0])", "more than once"),
         "short": ("print('tour:', first.partition(' ')[2])", "misses cluster 1"),
-        "zero": ("print(0, first.partition(' ')[2])", "run from 1 to 60"),
+        "zero": ("print(0, first.partition(' ')[2])", "Counted from 0: The tour visits"),
         "silent": ("", "gave no tour"),
         "binary": ("sys.stdout.buffer.write(bytes(range(128, 256)))", "gave no tour"),
         "fills": ("open(sys.argv[2], 'w').truncate(10**9); time.sleep(600)", "flood"),

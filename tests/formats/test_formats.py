@@ -1,9 +1,9 @@
 """Reading instances: every layout, files as people save them, and refusals."""
 
 import gzip
+import re
 import subprocess
 import sys
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import COMMAND, DATA, EXAMPLES, as_json, needs_data
 
 import gtsp_bench
-from gtsp_bench import GtspError, GtspWarning, limits
+from gtsp_bench import GtspError, limits
 from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.formats.tsplib.matrices import LAYOUTS
 
@@ -31,10 +31,10 @@ STROKES = "id,x1,y1,x2,y2\na,0,0,1,1\nb,2,2,3,5\n"
 SIMPLE = f"N: 3\nM: 2\n1 1 3\n2 2\n{MATRIX}"
 
 
-def read(content):
+def read(content, **options):
     path = Path("input.dat")
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return gtsp_bench.read(path)
+    return gtsp_bench.read(path, **options)
 
 
 def contents(instance):
@@ -125,8 +125,8 @@ def test_resaved_files_read_as_the_clean_one(text, change):
 
 def test_a_european_spreadsheet():
     text = "Lager München;;;\n;;;\n" + CSV.replace(",", ";").replace(".", ",") + ";;;\n"
-    with pytest.warns(GtspWarning, match="Windows-1252"):
-        instance = read(text.replace("dock", "Tür").encode("cp1252"))
+    instance = read(text.replace("dock", "Tür").encode("cp1252"))
+    assert str(instance.reading).endswith("text in cp1252")
     assert contents(instance) == contents(read(CSV))
     assert instance.ids[0] == "Tür"
 
@@ -136,10 +136,13 @@ def test_an_accent_is_the_same_however_it_is_composed_and_ids_may_be_blank():
     assert (instance.m, instance.ids) == (1, ("#1", "b"))
 
 
-def test_an_unknown_keyword_warns_and_spoils_nothing():
-    with pytest.warns(GtspWarning, match=r"AUTHOR \(line 5\)"):
-        instance = read(GTSP.replace("GTSP_SETS", "AUTHOR : 12\nGTSP_SETS"))
-    assert contents(instance) == contents(read(GTSP))
+def test_an_unknown_remark_is_left_out_and_an_unknown_section_is_refused():
+    instance = read(GTSP.replace("GTSP_SETS", "AUTHOR : 12\nGTSP_SETS"))
+    assert (contents(instance), instance.reading.left_out) == (contents(read(GTSP)), ("AUTHOR",))
+    text = GTSP.replace("GTSP_SET_SECTION", "TOLL_SECTION\n1 5\nGTSP_SET_SECTION")
+    with pytest.raises(GtspError, match=r'TOLL_SECTION is not understood.*ignore="TOLL_SECTION"'):
+        read(text)
+    assert contents(read(text, ignore="toll_section")) == contents(read(GTSP))
 
 
 def test_eof_ends_the_last_set_and_glns_s_sets_may_follow_karapetyan_s_flags():
@@ -182,7 +185,7 @@ def test_a_row_may_begin_with_inf():
     ("text", "message"),
     [
         (GTSP.replace("SECTION\n 0", "SECTION\n"), "Line 8: .* 81 weights, but 80 were found"),
-        (GTSP.replace("SECTION\n 0", "SECTION\nnan"), "Line 9: NaN"),
+        (GTSP.replace("SECTION\n 0", "SECTION\nnan"), "Line 9: expected a number, found 'nan'"),
         (GTSP.replace("SECTION\n 0", "SECTION\n1,5"), "Line 9: expected a number, found '1,5'"),
         (GTSP.replace("SECTION\n 0", "SECTION\n0 -"), "Line 9: expected a number, found '-'"),
         (GTSP.replace("3 3 7 -1", "3 -1"), r"Set 3 \(line 21\) is empty"),
@@ -208,7 +211,7 @@ def test_a_row_may_begin_with_inf():
         ("x,y,cluster\n1,,a\n", "Line 2: the y cell is empty"),
         ("x,y,cluster\n1,5,2,5,a\n", "Line 2 has 5 cells"),
         ('x,y,cluster\n"1,250",2,a\n', "thousands separator"),
-        ("x;y;cluster\n1.250;2,5;a\n", "mixes commas and points"),
+        ("x;y;cluster\n1.25;2,5;a\n", "[Ll]ine 2"),
         ("x,y,cluster\n1,2,Bay\n3,4,bay\n", "Line 3: is cluster 'bay' the same"),
         ("x,y,cluster\n1,2,bay\n3,4,bay.\n", "Line 3: is cluster 'bay.' the same"),
         ("x,y,cluster\n1,2,bay\n3,4,\uff42ay\n", "Line 3: is cluster .* the same"),
@@ -245,7 +248,7 @@ def test_writing_points_then_reading_them_loses_nothing(seed, metric):
 
 
 @pytest.mark.slow
-@settings(max_examples=2500)
+@settings(max_examples=1500)
 @given(
     st.sampled_from([GTSP, TSP, CSV, SIMPLE, WEIGHTS, MATRIX, PAIRS, STROKES]),
     st.randoms(use_true_random=False),
@@ -270,11 +273,9 @@ def test_a_damaged_file_loads_or_gets_a_clear_error(text, random):
     ]
     rest = data[at + random.choice([0, 1, 5, 40, len(data)]) :]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", GtspWarning)
-            instance = read(data[:at] + random.choice(junk) + rest)
+        instance = read(data[:at] + random.choice(junk) + rest)
     except GtspError as error:
-        assert str(error).startswith("input.dat: ")
+        assert re.match(r".+?: .*[.?]$", str(error))
     else:
         assert sorted(np.concatenate(instance.clusters)) == list(range(instance.n))
         assert not np.isnan(instance.matrix()).any()

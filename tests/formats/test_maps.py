@@ -60,10 +60,11 @@ def test_a_kmz_archive_and_a_map_with_lines():
         archive.writestr("doc.kml", KML)
     assert gtsp_bench.read("map.kmz", clusters="each").n == 3
     line = {"type": "Feature", "geometry": {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}}
-    with pytest.warns(gtsp_bench.GtspWarning, match="not feature 4"):
-        assert "left out: feature 4 (LineString)" in str(
-            read(geojson(line), clusters="each").reading
-        )
+    assert "left out: feature 4 (LineString)" in str(read(geojson(line), clusters="each").reading)
+    lost = {"type": "Feature", "geometry": None}
+    with pytest.raises(gtsp_bench.GtspError, match="Feature 4"):
+        read(geojson(lost))
+    assert read(geojson(lost), ignore="no geometry").n == 3
 
 
 def test_matrices_in_json_and_npy():
@@ -87,7 +88,7 @@ def test_matrices_in_json_and_npy():
     ("text", "message"),
     [
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "DOCTYPE"),
-        ("<gpx>" + "<a>" * 100_000, "nested too deeply"),
+        ("<gpx>" + "<wpt>" * 100_000 + "</wpt>" * 100_000 + "</gpx>", "cell is empty"),
         ("[" * 100_000, "nested too deeply"),
         (GPX[:-9], "malformed"),
         (f"// Stops\n{geojson()}", "JSON is malformed"),
@@ -105,13 +106,13 @@ def test_what_is_no_map_is_refused_by_name(text, message):
         read(text)
 
 
-def test_an_array_is_checked_before_it_is_loaded():
+def test_an_array_that_is_pickled_or_cut_short_is_refused():
     np.save("objects.npy", np.array([[None]]))
-    assert "not object" in refusal("solve", "objects.npy")
+    assert "holds no numbers" in refusal("solve", "objects.npy")
     with Path("huge.npy").open("wb") as file:
         header = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
         np.lib.format.write_array_header_1_0(file, header)
-    assert "cut short" in refusal("solve", "huge.npy")
+    assert "is damaged" in refusal("solve", "huge.npy")
 
 
 @pytest.mark.parametrize("options", [(), ("--open",), ("--start", "at:58,3")])

@@ -120,7 +120,7 @@ def test_rules_are_written_as_they_are_read(render):
 
 def test_a_files_rules_cannot_be_kept_for_other_clusters():
     Path("four.sop").write_text(SOP)
-    assert "takes no --clusters" in refusal("solve", "four.sop", "--clusters", 2)
+    assert "Leave out --clusters" in refusal("solve", "four.sop", "--clusters", 2)
 
 
 def test_the_sheet_is_cut_from_the_inside_out_and_check_names_a_broken_rule():

@@ -11,10 +11,10 @@ import numpy as np
 import openpyxl
 import pandas
 import pytest
-from support import as_json, succeed
+from support import as_json, refusal, succeed
 
 import gtsp_bench
-from gtsp_bench import GtspError, GtspWarning
+from gtsp_bench import GtspError
 
 CITIES = [[59.9125, 10.7525], [60.3875, 5.3275], [63.4275, 10.3925], [58.9725, 5.7325]]
 
@@ -86,9 +86,9 @@ DOUBTFUL = {
 
 
 @pytest.mark.parametrize(("text", "option"), DOUBTFUL.values(), ids=DOUBTFUL)
-def test_a_doubt_names_the_option_that_decides_and_ends_with_it(text, option):
+def test_an_ambiguity_is_refused_with_the_option_that_decides(text, option):
     Path("in.csv").write_text(text)
-    assert option in succeed("solve", "in.csv").stderr
+    assert option in refusal("solve", "in.csv")
     assert "Warning" not in succeed("solve", "in.csv", *shlex.split(option)).stderr
 
 
@@ -105,21 +105,19 @@ def test_zeros_between_twins_are_believed_and_an_empty_triangle_is_not():
     places = np.array([0, 0, 5, 9, 9, 30])
     distances = np.abs(places[:, None] - places)
     assert gtsp_bench.from_matrix(distances, "each").cost(range(6)) == 60
-    with pytest.warns(GtspWarning, match="missing=0"):
+    with pytest.raises(GtspError, match="triangle"):
         gtsp_bench.from_matrix(np.triu(distances + 1), "each")
 
 
 @pytest.mark.parametrize(
     ("text", "says"),
     [
-        ("lat,NS,lon,EW\n10,S,20,E\n11,N,21,W\n12,N,22,E", "negative, by NS and EW"),
-        ("name,x,y\na,0,0\n#b,1,0\nc,1,1\nd,5,5", "Line 3 begins with '#b'"),
-        ("3 2\n0.5 0\n1.5 0\n1.5 1", "Line 1 begins with the number of rows"),
+        ("lat,NS,lon,EW\n10,S,20,E\n11,N,21,W\n12,N,22,E", "by lat, lon, NS and EW"),
+        ("3 2\n0.5 0\n1.5 0\n1.5 1", "left out: line 1"),
     ],
 )
 def test_odd_rows_and_columns_are_pointed_out(text, says):
-    with pytest.warns(GtspWarning, match=says):
-        read(text)
+    assert says in str(read(text).reading)
 
 
 def test_altitude_counts_when_it_is_named():
@@ -149,7 +147,7 @@ def test_a_workbook_is_read_as_it_looks():
     instance = workbook(rows, merge_and_pad)
     assert (instance.ids, instance.cluster_of.tolist()) == (("00007", "8", "9"), [0, 0, 1])
     rows[2][3] = "a"
-    with pytest.warns(GtspWarning, match="hidden rows.*: 3"):
+    with pytest.raises(GtspError, match="hidden rows: row 3"):
         workbook(rows, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
     with pytest.raises(GtspError, match=re.escape("B4 holds the formula =B3+1")):
         workbook(rows, lambda sheet: sheet.cell(4, 2, "=B3+1"))

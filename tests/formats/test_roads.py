@@ -41,7 +41,7 @@ def shortest(clusters, travel, visits, start=None, end=None, closed=True):
 
 def test_a_dead_end_is_named_with_the_way_out():
     Path("spur.csv").write_text(SPUR)
-    assert "dead end at 'd'. To let the route pass" in succeed("solve", "spur.csv").stderr
+    assert "dead end at 'd'. To let the route pass" in refusal("solve", "spur.csv")
     answer = as_json("solve", "spur.csv", "--revisit", "-o", "route.csv")
     assert (answer["cost"], answer["way"]) == (16, list("abcdcba"))
     assert as_json("check", "spur.csv", "route.csv", "--revisit")["cost"] == 16

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import errno
 import json
 import os
 import pickle
@@ -36,18 +37,19 @@ def bins(offline):
 
 
 @pytest.mark.parametrize(
-    ("options", "first", "last", "warns"),
+    ("options", "first", "last"),
     [
-        (("--start", "east", "--end", "cluster:exit"), "east", "gate", False),
-        (("--start", "nuts", "--end", "door"), "east", "door", False),
-        (("--start", "id:1", "--end", "dock"), "1", "2", False),
-        (("--start", "1", "--end", "3"), "2", "far", True),
+        (("--start", "east", "--end", "cluster:exit"), "east", "gate"),
+        (("--start", "nuts", "--end", "door"), "east", "door"),
+        (("--start", "id:1", "--end", "dock"), "1", "2"),
+        (("--start", "row:1", "--end", "3"), "2", "far"),
     ],
 )
-def test_ends_by_row_id_and_cluster(options, first, last, warns):
+def test_ends_by_row_id_and_cluster(options, first, last):
     result = succeed("solve", "bins.csv", *options, "--format", "json")
     ids = json.loads(result.stdout)["ids"]
-    assert (ids[0], ids[-1], "id:1" in result.stderr) == (first, last, warns)
+    assert (ids[0], ids[-1], result.stderr) == (first, last, "")
+    assert "id:1; for the row, row:1" in refusal("solve", "bins.csv", "--start", 1)
     assert "Did you mean gate?" in refusal("solve", "bins.csv", "--start", "gaet")
 
 
@@ -124,8 +126,13 @@ def test_the_picture_shows_the_start_the_direction_the_names_and_the_strokes():
 
 def test_a_tour_that_needs_a_missing_edge_is_not_called_valid():
     Path("m.csv").write_text("from,to,km\na,b,1\nb,c,2\n")
-    assert "No tour" in succeed("solve", "m.csv", "-o", "t.json").stdout
-    assert as_json("solve", "m.csv")["feasible"] is False
+    assert "No tour exists" in refusal("solve", "m.csv", "-o", "r.csv")
+    assert not Path("r.csv").exists()
+    assert "Tour:" not in invoke("solve", "m.csv").output
+    answer = invoke("solve", "m.csv", "--format", "json")
+    assert (answer.exit_code, json.loads(answer.stdout)["feasible"]) == (1, False)
+    Path("t.json").write_text(answer.stdout)
+    assert invoke("run", "--heuristic", "NN", "--instances", "m.csv").exit_code == 1
     assert as_json("solve", "m.csv", "--open")["feasible"] is True
     checked = invoke("check", "m.csv", "t.json")
     assert (checked.exit_code, "valid" in checked.output) == (1, False)
@@ -229,13 +236,22 @@ def test_a_path_stays_one_when_reversed_and_wrong_costs_are_pointed_out():
 
 
 @posix_only
-def test_a_replaced_file_keeps_its_hard_links_and_its_owner():
-    Path("t.json").write_text(" " * 9999)
+def test_a_failed_write_leaves_the_old_file_whole_and_a_new_one_has_its_owner(monkeypatch):
+    def on_a_full_disk(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("t.json").write_text("old")
     os.link("t.json", "twin.json")
-    succeed("solve", "bins.csv", "-o", "t.json")
-    assert Path("twin.json").read_text() == Path("t.json").read_text().strip() + "\n"
-    Path("twin.json").unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", on_a_full_disk)
+        assert "No space" in refusal("solve", "bins.csv", "-o", "t.json")
+    assert Path("t.json").read_text() == "old"
     owner = 1234 if os.geteuid() == 0 else os.geteuid()  # Only root can give a file away.
     os.chown("t.json", owner, -1)
     succeed("solve", "bins.csv", "-o", "t.json")
     assert (Path("t.json").stat().st_uid, list(Path().glob(".*.part"))) == (owner, [])
+
+
+def test_a_long_option_with_one_dash_is_refused():
+    assert "two dashes" in refusal("solve", "bins.csv", "-output=tour.txt")
+    assert not list(Path().glob("*tour.txt"))

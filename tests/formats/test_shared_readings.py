@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -22,8 +23,11 @@ def test_each_case_gives_its_optimum_or_says_what_is_in_doubt(case):
         assert answer["cost"] == pytest.approx(float(case["cost"]), abs=1e-6)
         assert answer["optimal"]
         assert "Warning" not in result.stderr
-    else:
+    elif result.exit_code:
         assert case["says"] in result.stderr
+    else:  # It is read as its writer meant, and the reading shows that.
+        assert case["says"].lower() in json.loads(result.stdout)["reading"].lower()
+        assert not result.stderr
 
 
 @pytest.mark.parametrize(
@@ -83,5 +87,21 @@ def test_each_misread_gives_its_optimum_or_says_what_is_wrong(case, monkeypatch)
     result = invoke("solve", case["file"], *shlex.split(case["options"]), "--format", "json")
     cost = json.loads(result.stdout)["cost"] if result.exit_code == 0 else None
     is_right = bool(case["cost"]) and cost == pytest.approx(float(case["cost"]), rel=1e-7)
-    assert is_right or (case["says"] and case["says"] in result.stderr), result.output
-    assert case["says"] or not result.stderr
+    is_refused = result.exit_code and case["says"] and case["says"] in result.stderr
+    assert (is_right and not result.stderr) or is_refused, result.output
+
+
+UNTIDY = data_rows("untidy/cases.csv") if DATA.parent.is_dir() else []
+
+
+@pytest.mark.parametrize("case", UNTIDY, ids=lambda case: case["arguments"])
+def test_each_untidy_input_is_read_rightly_or_refused(case, monkeypatch):
+    monkeypatch.chdir(DATA / "untidy")
+    command, file, *others = shlex.split(case["arguments"])
+    result = invoke(command, file, *others, "--format", "json")
+    if result.exit_code:
+        assert case["refusal"]
+        assert re.search(case["refusal"], result.stderr.replace(file, ""), re.IGNORECASE)
+    else:
+        assert json.loads(result.stdout)["cost"] == pytest.approx(float(case["cost"]))
+        assert not result.stderr

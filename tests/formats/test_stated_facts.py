@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import pickle
 import re
 import shlex
 import struct
@@ -103,7 +104,7 @@ def test_a_waypoint_s_own_name_in_its_declared_encoding():
     )
     text = f"<?xml version='1.0' encoding='koi8-r'?><gpx>{point.format(1)}{point.format(2)}</gpx>"
     assert gtsp_bench.read(file(text.encode("koi8-r"))).ids == ("Щит1", "Щит2")
-    assert "encoding x-elvish" in refusal("solve", file(text.replace("koi8-r", "x-elvish")))
+    assert "in x-elvish" in refusal("solve", file(text.replace("koi8-r", "x-elvish")))
 
 
 LINK = "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
@@ -112,14 +113,14 @@ DOUBTFUL = [
     ({"matrix": WEIGHTS, "demands": [0, 1, 1, 2]}, "demands"),
     ({"distances": WEIGHTS, "windows": [[0, 5], [1, 6]]}, "distances"),
     (f"<kml>{POINT}{LINK}</kml>", "more.kml"),
-    ("from,to,km,dir\na,b,1,N\nb,c,1,B\nc,a,1,B\n", "dir is not used"),
+    ("from,to,km,dir\na,b,1,N\nb,c,1,B\nc,a,1,B\n", "dir is 'N'"),
     ("from,to,km,oneway\na,b,1,alternating\nb,c,1,no\nc,a,1,no\n", "Line 2"),
     ("name,lat,lon\nA,-33.8,151.2\nB,-33.9,151.1\nLost,0,0\n", "Lost"),
     ({"durations": cells(lambda w: w if w != 9 else -7)}, "negative"),
     ({"durations": cells(lambda w: 0)}, "Every distance or time is 0"),
     ({"durations": WEIGHTS[:3]}, "square"),
     (geojson("EPSG:2263", [[0, 0], [3, 4]]), "EPSG:2263 is unknown"),
-    ("x,y\n0mm,0mm\n3in,4mm\n", "one unit"),
+    ("x,y\n0mm,0mm\n3in,4mm\n", "both mm and in"),
     ("id,1 N 2 W,3 N 4 W,Yard\n1 N 2 W,0,1,1\n3 N 4 W,1,0,1\nYd,1,1,0", "Yard"),
 ]
 
@@ -158,12 +159,12 @@ def test_a_routing_service_s_reply_can_be_mapped():
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("0 3 1 2", "counts from 0"), ("4\n0 3 1 2", "and counts from 0"), ("27.5 1 4 2 3", "length")],
+    [("0 3 1 2", ""), ("4\n0 3 1 2", ""), ("27.5 1 4 2 3", "states a cost of 27.5")],
 )
 def test_other_programs_tours(text, words):
     done = succeed("check", file("x,y\n0,0\n1,0\n1,1\n0,1"), file(text, "t"), "--format", "json")
     assert json.loads(done.stdout)["tour"] == [1, 4, 2, 3]
-    assert words in done.stderr
+    assert words in done.stderr if words else not done.stderr
 
 
 @pytest.mark.parametrize(
@@ -174,10 +175,10 @@ def test_other_programs_tours(text, words):
         {"start": 2},
     ],
 )
-def test_a_number_that_could_be_an_id_gets_one_warning_everywhere(options):
+def test_a_number_that_could_be_an_id_gets_one_refusal_everywhere(options):
     roads = file("from,to,m\n1,2,5\n2,3,5\n3,4,5\n")
     start = options.pop("start", None)
-    with pytest.warns(gtsp_bench.GtspWarning, match=r"and not the place whose id is \d.* id:\d"):
+    with pytest.raises(gtsp_bench.GtspError, match=r"id:\d"):
         gtsp_bench.solve(gtsp_bench.read(roads, revisit=True, **options), start=start)
     instance = gtsp_bench.read(roads, revisit=True, clusters={"a": ["id:1"], "b": ["id:2"]})
     assert gtsp_bench.solve(instance).places == ["1", "2"]
@@ -193,8 +194,9 @@ def test_places_index_the_caller_s_own_matrix():
 def test_python_s_messages_name_keywords():
     with pytest.raises(gtsp_bench.GtspError, match=r"say revisit=True\.$"):
         gtsp_bench.from_matrix(WEIGHTS, {"a": [0], "b": [1]})
-    with pytest.warns(gtsp_bench.GtspWarning, match=r"say missing=-1\.$"):
+    with pytest.raises(gtsp_bench.GtspError, match="say missing=-1;") as caught:
         gtsp_bench.from_matrix([[0, -1], [1, 0]], "each")
+    assert pickle.loads(pickle.dumps(caught.value)).options[0] == ("missing", -1)
 
 
 def test_repeated_sparse_entries_add_up_and_rounding_is_told():
@@ -228,7 +230,9 @@ def test_cluster_keeps_its_inputs_and_the_costs_of_visits():
     points = file("x,y,cluster,fee\n0,0,a,7\n3,4,b,1\n9,4,b,0\n3,9,c,30\n")
     rules = file("before,after\na,b\n", "rules.csv")
     arguments = ["cluster", points, "--cluster-column", "cluster"]
-    assert "is an input" in refusal(*arguments, "--precedence", rules, "-o", rules)
+    assert "is an input" in refusal(
+        *arguments, "--ignore", "fee", "--precedence", rules, "-o", rules
+    )
     succeed(*arguments, "--visit-cost", "fee", "-o", "out.gtsp")
     assert as_json("solve", "out.gtsp", "--open")["cost"] == 48
 

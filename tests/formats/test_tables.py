@@ -14,7 +14,7 @@ import pytest
 from support import COMMAND, DATA, as_json, data_rows, invoke, needs_data, refusal, succeed
 
 import gtsp_bench
-from gtsp_bench import GtspError, GtspWarning, from_coordinates, from_matrix
+from gtsp_bench import GtspError, from_coordinates, from_matrix
 
 INF = math.inf
 CORNERS = [[0, 0], [0, 30], [40.5, 30], [40.5, 0]]
@@ -68,19 +68,21 @@ def test_latitude_comes_first_however_the_columns_stand():
     assert expected[0, 1] == pytest.approx(555_446, abs=1)
 
 
-def test_a_column_that_looks_like_a_grouping_is_pointed_out():
+def test_a_further_column_is_ordinary():
     text = "bin,x,y,sku\na,0,0,nut\nb,1,0,NA\nc,2,0,nut\nd,5,0,NA\n"
-    with pytest.warns(GtspWarning, match='cluster_column="sku"'):
-        assert read(text).m == 4
+    assert (read(text).m, read(text).reading.titles(None)) == (4, ["sku"])
     instance = read(text, cluster_column="sku")
     assert (groups(instance), instance.cluster_names) == ([[0, 2], [1, 3]], ("nut", "NA"))
     assert instance.ids == ("a", "b", "c", "d")
 
 
-@pytest.mark.parametrize("last", ["Total,9,9", "d,3,8"])
-def test_a_row_of_totals_is_pointed_out(last):
-    with pytest.warns(GtspWarning, match="Line 5 looks like a total"):
-        read(f"name,x,y\na,0,0\nb,3,4\nc,0,4\n{last}\n")
+@pytest.mark.parametrize("last", ["Total,9,9", ",3,8", "Summe,3,8", "Average,1,2.667"])
+def test_a_row_of_totals_is_refused_or_left_out(last):
+    text = "name,x,y\na,0,0\nb,3,4\nc,0,4\n"
+    with pytest.raises(GtspError, match="Line 5 looks like a row of totals"):
+        read(text + last)
+    assert read(text + last, ignore="line 5").n == 3
+    assert read(text + "Total,2,1").n == read("0,0\n3,0\n0,4\n3,4").n == 4
 
 
 @pytest.mark.parametrize(
@@ -146,11 +148,13 @@ def test_a_named_marker_is_no_edge(cell, missing):
         assert read(text, missing=missing).matrix()[0].tolist() == [0, 12, INF, 14]
 
 
-def test_suspected_markers_warn():
-    with pytest.warns(GtspWarning, match="missing=-1"):
+def test_suspected_markers_are_refused():
+    with pytest.raises(GtspError, match="missing=-1"):
         read(LABELLED.replace("13", "-1"))
-    with pytest.warns(GtspWarning, match="missing=9999"):
-        gtsp_bench.solve(read("from,to,km\na,b,1\nb,c,2\nc,a,9999\n"))
+    text = "from,to,km\na,b,1\nb,c,2\nc,a,9999\n"
+    with pytest.raises(GtspError, match="missing=9999"):
+        gtsp_bench.solve(read(text))
+    assert gtsp_bench.solve(read(text, missing="inf")).cost == 10002
 
 
 def test_clusters_for_weights_from_a_column_or_a_second_table():
@@ -197,7 +201,7 @@ def test_one_place_may_serve_several_clusters():
         (
             "east,north,sku\n1,2,a\n3,4,b\n5,6,c\n7,8,d\n9,9,e",
             {},
-            "columns=. The headers are 'east', 'north', 'sku'",
+            "The headers are 'east', 'north', 'sku'.*columns=",
         ),
         ("x,y\n1,2\n", {"cluster_column": "sku"}, "no column 'sku'.* 'x', 'y'"),
         ("1,5,7\n2,8,1\n3,4,4\n4,0,9\n5,2,2", {}, 'columns="2,3"'),
@@ -210,12 +214,13 @@ def test_one_place_may_serve_several_clusters():
         (LABELLED.replace("\nD", "\nE"), {}, "column 'D' has no row"),
         (LABELLED.replace("23,24", "2x,24"), {}, "Line 3: expected a number, found '2x'"),
         (LABELLED, {"metric": "manhattan"}, "metric= does not apply"),
-        ("0,5,6,7\n0,0,8,9\n0,0,0,4\n0,0,0,0", {}, 'all zeros.*table="matrix"'),
+        ("0,5,6,7\n0,0,8,9\n0,0,0,4\n0,0,0,0", {}, "all zeros.*missing="),
         ("0,1,2,3\n1,0,5,6\n2,5,0,7\n3,6,7,0", {}, "may be labels"),
         (",9,5,7\n9,,4,6\n5,4,,3\n7,6,3,", {}, "Write id there"),
         ("from,to,km,min\na,b,1,2\n", {}, "weight_column="),
         ("from,to,km\na,b,1\na,b,2\n", {}, "Line 2: this pair is listed again"),
-        ("from,to,km\na,b,1\nB,c,2\n", {}, "is place 'b' the same as 'B'"),
+        ("from,to,km\na,b,1\nB,c,2\n", {}, "is place 'B' the same as 'b'"),
+        ("name,x,y\na,0,0\n#b,1,0\nc,1,1\nd,5,5", {}, "Line 3 begins with '#b'"),
         ("x,y\n1,2\n", {"missing": 0}, "missing= does not apply"),
         ("x,y\n1,2\n", {"clusters": "all"}, "each, auto, a number"),
     ],
@@ -257,14 +262,13 @@ def test_a_dataframe_is_read_by_its_labels():
     assert from_coordinates(pandas.DataFrame(CORNERS), "each").coordinates.tolist() == CORNERS
 
 
-def test_a_plain_tsp_is_grouped_with_a_warning_except_where_that_is_the_point():
+def test_a_plain_tsp_is_grouped_only_where_that_is_the_point():
     lines = "".join(f"{v + 1} {10 * v} {v % 3}\n" for v in range(10))
     Path("a.tsp").write_text(
         f"DIMENSION: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{lines}"
     )
-    assert "--clusters each" in succeed("solve", "a.tsp").stderr
-    with pytest.warns(GtspWarning, match='clusters="each"'):
-        assert from_matrix(np.ones((10, 10))).m == 2
+    assert len(as_json("solve", "a.tsp")["tour"]) == 10
+    assert from_matrix(np.ones((10, 10))).m == 10
     for clusters, m in (("each", 10), ("auto", 2), (3, 3)):
         assert len(as_json("solve", "a.tsp", "--clusters", clusters)["tour"]) == m
     for command in (("cluster",), ("run", "--heuristic", "NN", "--instances")):
@@ -287,9 +291,9 @@ def test_the_shared_cases():
 @pytest.mark.parametrize(
     ("command", "says"),
     [
-        ("cases/cutoff_999999.gtsp", "looks like a marker"),
+        ("cases/cutoff_999999.gtsp", "--missing 999999"),
         ("cases/cutoff_999999.gtsp --missing 999999", "No tour"),
-        ("cases/total.csv", "looks like a total"),
+        ("cases/total.csv", "row of totals"),
         ("cases/salesmen.gtsp", "SALESMEN is 3"),
         ("cases/hpp.gtsp", "TYPE HPP"),
         ("cases/prizes.sop", "TMAX"),

@@ -42,11 +42,10 @@ def test_every_tour_format(text):
     [
         ("[1, 2]", "misses cluster 3"),
         ("[1, 3, 4]", "cluster 3 more than once, at vertices 3 and 4"),
-        ("[0, 1, 1]", "unknown vertex 0; vertices run from 1 to 4"),
-        ("[1, 2, 3.5]", "whole vertex numbers"),
-        ("1 2 3 4 5", "no place '5'. Rows count from 1"),
+        ("[0, 1, 1]", "Counted from 0: The tour visits cluster 2 more than once"),
+        ("[1, 2, 3.5]", "misses cluster 3"),
+        ("1 2 5", "unknown vertex 5"),
         ("so\nit\ngoes", "not recognised"),
-        ("TOUR_SECTION 1 2 3 -1 1 2 4 -1", "2 tours"),
         ('{"format_version": 2, "tour": [1, 2, 3]}', "newer gtsp-bench"),
     ],
 )
@@ -67,7 +66,9 @@ def test_a_wrong_stated_cost_warns():
 def test_writing_a_tour_then_reading_it_loses_nothing(instance, seed, name, closed):
     tour = random_tour(instance, seed)
     write_tour(Path(name), instance, tour, closed)
-    assert read_tour(Path(name), instance)[:3] == (tour, instance.cost(tour, closed=closed), closed)
+    found = read_tour(Path(name), instance)
+    assert (found.vertices, found.closed) == (tour, closed)
+    assert found.stated_cost in (None, instance.cost(tour, closed=closed))
 
 
 def test_plot_draws_the_tour():

@@ -210,7 +210,7 @@ def test_folders_patterns_and_best_known_values():
     ("text", "message"),
     [
         ("a,b\nx,1", "needs the columns"),
-        ("x,1\nX,2", "two values"),
+        ("points20_0,1\nPOINTS20_0,2", "two values"),
         ("x,?", "Line 2: expected a number"),
     ],
 )

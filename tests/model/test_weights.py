@@ -1,5 +1,6 @@
 """Real-valued, negative, huge and missing weights."""
 
+import io
 import math
 import platform
 import warnings
@@ -99,7 +100,7 @@ def test_missing_edges_are_avoided_however_they_are_written(marker, unit, recwar
 @pytest.mark.parametrize(("marker", "cost"), [(math.inf, math.inf), (9999999, 10000001)])
 def test_a_tour_that_needs_a_missing_edge_warns(marker, cost):
     instance = gtsp_bench.from_matrix([[0, 1, marker], [1, 0, 1], [marker, 1, 0]], [0, 1, 2])
-    with pytest.warns(gtsp_bench.GtspWarning, match="1 forbidden edge"):
+    with pytest.warns(gtsp_bench.GtspWarning, match="1 missing edge"):
         assert gtsp_bench.run(instance, "2o_G").cost == cost
 
 
@@ -108,11 +109,12 @@ def test_one_huge_weight_alone_is_no_marker(recwarn):
     assert not recwarn
 
 
-def test_rounding_that_collapses_distances_warns():
-    with pytest.warns(gtsp_bench.GtspWarning, match="rounds every distance"):
-        gtsp_bench.from_coordinates(
-            np.random.default_rng(0).random((9, 2)), "each", metric="EUC_2D"
-        )
+def test_rounding_that_collapses_distances_is_refused_unless_it_is_asked_for():
+    rows = "1 0 0\n2 0.3 0.4\n3 0.9 0\n"
+    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{rows}"
+    with pytest.raises(gtsp_bench.GtspError, match="rounds every distance"):
+        gtsp_bench.read(io.StringIO(text))
+    assert gtsp_bench.read(io.StringIO(text), metric="EUC_2D").cost([0, 1, 2]) == 3
 
 
 def test_great_circle_distance_in_metres():
@@ -182,5 +184,5 @@ def test_a_huge_edge_that_must_be_used_warns():
     weights = np.random.default_rng(0).random((9, 9)) / 1000
     weights[0] = 1e14
     with pytest.warns(gtsp_bench.GtspWarning) as caught:
-        gtsp_bench.run(gtsp_bench.from_matrix(weights, range(9)), "2o_G")
+        gtsp_bench.run(gtsp_bench.from_matrix(weights, range(9), missing=np.inf), "2o_G")
     assert "may have missed" in str(caught[0].message)

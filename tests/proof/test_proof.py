@@ -60,7 +60,7 @@ def prove(instance, ends, tour):
     return proof, [*bounds, proof.lower_bound]
 
 
-@pytest.mark.filterwarnings("ignore:The tour of")
+@pytest.mark.filterwarnings("ignore:This route through")
 @settings(max_examples=200)
 @given(instances(most_m=6), WEIGHTS, ENDS, st.integers(0, 999))
 def test_the_subset_programme_gives_the_optimum(instance, how, kind, seed):

@@ -112,7 +112,7 @@ def test_sorting_choosing_and_scrolling():
         Object.assign(found, { scrolled: table.parentNode.scrollLeft, moved: left() - before });
         const pairs = [...document.querySelectorAll("body > .scroll > .two-keys")].at(-1);
         pairs.parentNode.scrollLeft = 300;
-        const [first, second] = [...pairs.rows[2].cells].map((cell) => cell.getBoundingClientRect());
+        const [first, second] = [...pairs.rows[2].cells].map((td) => td.getBoundingClientRect());
         found.second = [pairs.parentNode.scrollLeft, second.left - first.right];
     """
     found = found_by(script, odd_page())

@@ -88,7 +88,7 @@ def test_huge_and_real_weights(instance, scale, closed):
 def test_fixed_ends_outrank_forbidden_edges():
     weights = np.full((5, 5), np.inf)
     weights[range(4), range(1, 5)] = 1
-    with pytest.warns(gtsp_bench.GtspWarning, match="forbidden"):
+    with pytest.warns(gtsp_bench.GtspWarning, match="missing edges"):
         tour = gtsp_bench.solve(gtsp_bench.from_matrix(weights, range(5)), start=4, end=0).tour
     assert tour == [4, 1, 2, 3, 0]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
-from gtsp_bench.files import is_file
+from gtsp_bench.files.paths import is_file
 from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest

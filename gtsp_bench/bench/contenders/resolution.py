@@ -15,8 +15,8 @@ from gtsp_bench.bench.contenders.programs.peers import PEERS, peers_of
 from gtsp_bench.bench.contenders.programs.program import programs_of, split_definition
 from gtsp_bench.bench.contenders.solver import SolverContender
 from gtsp_bench.brackets import split_lists, split_outside_brackets
-from gtsp_bench.errors import GtspError
-from gtsp_bench.files import is_file
+from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.files.paths import is_file
 from gtsp_bench.search.heuristics.names import (
     parse_stage,
     require_free_names,
@@ -218,7 +218,12 @@ def resolve_all(
                     "Give one another name, as in NAME=HEURISTIC."
                 )
     if not found:
-        raise GtspError("No heuristic is selected. Name one with --heuristic or --program.")
+        raise GtspError(
+            "No heuristic is selected.",
+            "Name one with {} or {}.",
+            Option("heuristics"),
+            Option("programs"),
+        )
     chains = [each for each in found.values() if isinstance(each, Chain)]
     vetted = vet([plugin for chain in chains for plugin in chain.plugins])
     listers = {name: with_digest(neighbourhoods[name]) for each in chains for name in each.families}

@@ -8,7 +8,7 @@ from typing import Any
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.files import prefix_errors
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.solver.effort import Effort

@@ -4,7 +4,8 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.resources import cache_folder
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from gtsp_bench.bench.storage.records import Record, in_order, instances_of
 from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.library.best_known import BestKnown, warn_of_unlisted
 
 _DRAFTS = f".{'[0-9a-f]' * 32}.part"  # What a crash in `write_atomically` leaves.

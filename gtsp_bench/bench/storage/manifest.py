@@ -11,7 +11,8 @@ from typing import Any
 from gtsp_bench.bench.storage.privacy import shareable
 from gtsp_bench.bench.storage.records import Key, Record
 from gtsp_bench.errors import GtspError, Option, warn
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.resources import VERSION
 
 _FORMAT_VERSION = 1

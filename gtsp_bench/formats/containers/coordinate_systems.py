@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from gtsp_bench.errors import GtspError
+from gtsp_bench.errors import GtspError, Option
 from gtsp_bench.formats.containers.features import Feature, table_of_features
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.options import Options
@@ -27,14 +27,15 @@ def table_in_system(
         return table_of_features(features, others)
     if code in _WEB_MERCATOR and options.metric not in ("euclidean", "manhattan", "chebyshev"):
         return table_of_features(list(map(_from_web_mercator, features)), others)
-    table = table_of_features(features, others, is_globe=False)
     if not options.metric and not _PLANE.fullmatch(str(code)):
         name = f"EPSG:{code}" if code else system[:80]
-        table.add_remark(
-            f"The coordinate system {name} is unknown, so the points are read as a plane. Say "
-            "--metric euclidean to confirm that, or --metric haversine if they are degrees."
+        raise GtspError(
+            f"The coordinate system {name} is unknown.",
+            "If it is a plane, say {}; if it has degrees, {}.",
+            Option("metric", "euclidean"),
+            Option("metric", "haversine"),
         )
-    return table
+    return table_of_features(features, others, is_globe=False)
 
 
 def _from_web_mercator(feature: Feature) -> Feature:

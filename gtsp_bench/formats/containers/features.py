@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.containers.table import JOINT, Table
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.options import Options
 from gtsp_bench.model.reading import Reading, listed
 
 
@@ -21,19 +22,23 @@ class Feature(NamedTuple):
 def cell_text(value: Any) -> str:
     if value is None:
         return ""
-    text = value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text.replace(JOINT, " ")
+    return value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def table_of_records(records: Sequence[Mapping[str, Any]], numbers: Sequence[int] = ()) -> Table:
+def table_of_records(records: Sequence[Mapping[str, Any]]) -> Table:
     titles = list(dict.fromkeys(title for record in records for title in record))
     if not titles:
         raise GtspError("The table is empty.")
     limits.require_memory(64 * len(records) * len(titles), "A table of this size")
-    rows = [JOINT.join(map(cell_text, map(record.get, titles))) for record in records]
-    table = Table(list(map(cell_text, titles)), rows, numbers or range(1, len(rows) + 1))
-    table.row_word = "Record"
-    return table
+    rows = [list(map(cell_text, map(record.get, titles))) for record in records]
+    return Table(rows, list(map(cell_text, titles)), "Record")
+
+
+def pass_over_shape(number: int, kind: str, options: Options) -> str:
+    """What a reading calls a feature that is no point. A line is no place, but any other may be."""
+    if "Line" not in kind and "Track" not in kind and not options.ignores(f"feature {number}"):
+        options.require_ignored(kind, f"Feature {number} ({kind}) is no point.", "Make it one")
+    return f"feature {number} ({kind})"
 
 
 def table_of_features(
@@ -56,10 +61,9 @@ def table_of_features(
         if not isinstance(position, list | tuple) or len(position) < 2:
             raise GtspError(f"Feature {number}: a point needs two coordinates.")
         records.append({**properties, **dict(zip(axes, position, strict=False))})
-    table = table_of_records(records, [feature.number for feature in features])
+    table = table_of_records(records)
+    table.cells.index = [feature.number for feature in features]
     table.row_word = "Feature"
     table.reading = Reading(left_out=tuple(others))
     table.coordinates = [table.titles.index(axis) for axis in axes[:2]]
-    if others:
-        table.remarks = [f"Only points are read, and not {listed(others)}."]
     return table

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.features import Feature, table_of_features
-from gtsp_bench.formats.containers.table import Table, is_quantity
+from gtsp_bench.formats.containers.quantities import is_quantity
+from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.titles import words_of
 
 _TRAVEL = re.compile(r"(matri(x|ces)|durations?|distances?|times?)$")

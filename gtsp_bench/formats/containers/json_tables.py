@@ -2,20 +2,26 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.formats.containers.array import ArrayTable
+from gtsp_bench.errors import GtspError, Option, suggestion
 from gtsp_bench.formats.containers.coordinate_systems import table_in_system
 from gtsp_bench.formats.containers.features import (
     Feature,
     cell_text,
+    pass_over_shape,
     table_of_records,
+)
+from gtsp_bench.formats.containers.json_companions import (
+    find_depot,
+    is_about_clusters,
+    labels_of,
+    refuse_others,
 )
 from gtsp_bench.formats.containers.json_matrices import (
     JsonMatrix,
@@ -23,24 +29,16 @@ from gtsp_bench.formats.containers.json_matrices import (
     is_about_travel,
     places_of_reply,
 )
-from gtsp_bench.formats.containers.table import JOINT, Table
-from gtsp_bench.formats.containers.text import find_table
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.containers.text import read_rows
 from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.reading import listed
 
 SIGNATURE = re.compile(r"(?:\s|//.*+|/\*.*?\*/)*+[\[{]")  # A comment gets JSON's own error.
 
 _MEMORY_PER_CHARACTER = 25  # An empty list takes 3 characters and 64 bytes.
-_GEOMETRIES = (
-    "GeometryCollection",
-    "MultiPoint",
-    "Point",
-    "LineString",
-    "MultiLineString",
-    "Polygon",
-    "MultiPolygon",
-)
+_SHAPES = ("Point", "LineString", "Polygon")
+_GEOMETRIES = ("GeometryCollection", *_SHAPES, *(f"Multi{shape}" for shape in _SHAPES))
 _GEOJSON = ("FeatureCollection", "Feature", *_GEOMETRIES)
 _OSRM_UNITS = {"durations": "s", "distances": "m"}
 
@@ -72,10 +70,6 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and {type(row) for row in value} in ({list}, {dict})
 
 
-def _is_square(value: Any) -> bool:
-    return _is_table(value) and all(type(row) is list and len(row) == len(value) for row in value)
-
-
 def _of_list(rows: list[Any], options: Options) -> Table:
     if not _is_table(rows):
         raise GtspError("Expected a list of rows, which are all lists or all objects.")
@@ -84,21 +78,13 @@ def _of_list(rows: list[Any], options: Options) -> Table:
     kinds = {type(cell) for row in rows for cell in row}
     if rows[0] and kinds <= {int, float, type(None)} and len(set(map(len, rows))) == 1:
         try:
-            values = np.array(rows, float)
+            table = Table(np.array(rows, float), None)
         except OverflowError:
             raise GtspError("A number is too large.") from None
-        if _is_square(rows) and not _is_triangle(np.isnan(values)):
-            values[np.isnan(values)] = np.inf  # As in OSRM, null is no route.
-        return ArrayTable(values)
-    table = find_table(enumerate((JOINT.join(map(cell_text, row)) for row in rows), 1), options)
-    table.row_word = "Row"
+    else:
+        table = read_rows([list(map(cell_text, row)) for row in rows], options)
+    table.blank_is_no_edge = True  # As in OSRM, null is no route.
     return table
-
-
-def _is_triangle(is_blank: np.ndarray) -> bool:
-    below = np.tri(len(is_blank), k=-1, dtype=bool)
-    halves = is_blank[below], is_blank.T[below]
-    return len(is_blank) > 2 and any(a.all() and not b.any() for a, b in (halves, halves[::-1]))
 
 
 _ENDS_OF_REPLIES = (
@@ -109,33 +95,34 @@ _ENDS_OF_REPLIES = (
 _PARTS_OF_REPLIES = ("sources", "destinations", "targets", "locations", "warnings")
 
 
-def _of_object(data: dict[str, Any], options: Options) -> Table:
-    """The object's one matrix, or else its one table. Its other lists get a warning."""
-    _refuse_unusable_reply(data)
-    groupings = [key for key in data if role_of(key.removesuffix("s")) == "cluster"]
+def _of_object(whole: dict[str, Any], options: Options) -> Table:
+    """The object's one matrix, or else its one table; with any depot and clusters beside that."""
+    _refuse_unusable_reply(whole)
+    data = {key: value for key, value in whole.items() if not options.ignores(key)}
     is_keyed = all(isinstance(value, dict) for value in data.values())
-    searched = data if is_keyed else {key: data[key] for key in data if key not in groupings}
+    groupings = [key for key in data if is_about_clusters(key) and not is_keyed]
+    groupings = [key for key in groupings if isinstance(data[key], list | dict)][:1]
+    searched = {key: data[key] for key in data if key not in groupings}
+    depot = None
     if matrices := list(find_matrices(searched)):
-        table = _of_matrices(data, matrices, options)
+        table = _of_matrices(searched, matrices, options)
         alike = [matrix for matrix in matrices if len(matrix.rows) == len(table)]
-        used = {key for matrix in alike for key in matrix.path[:1]} | set(_PARTS_OF_REPLIES)
+        used = {key for matrix in alike for key in matrix.path[:1] or data} | set(_PARTS_OF_REPLIES)
     else:
         key = _only_table(searched)
-        table = _with_others_left_out(_of_list(data[key], options), data, key)
-        used = {key}
+        table = _of_list(data[key], options)
+        depot = find_depot(data, data[key])
+        used = {key, *(depot or ())[:1]}
+    labels = []
     if groupings and options.clusters is None:
-        table.add_remark(
-            f"{listed(groupings)} is not read. Give --clusters a table of ids and clusters."
-        )
-    unused = [key for key in data if key not in (*used, *groupings) and _could_matter(data[key])]
-    if unused:
-        table.add_remark(f"These lists are not read, and may change the problem: {listed(unused)}.")
-    return table
-
-
-def _could_matter(value: Any) -> bool:
-    """Whether a value is a list of anything but texts, which can only be names."""
-    return isinstance(value, list) and not all(isinstance(item, str) for item in value)
+        labels = labels_of(groupings[0], data[groupings[0]], table)
+    if depot:
+        name, place = depot
+        table = _of_list([place, *data[key]], options)
+        labels = labels and [name, *labels]
+    table.clusters = labels
+    refuse_others(searched, used)
+    return table if matrices else _with_others_left_out(table, whole, [*used, *groupings])
 
 
 def _only_table(data: dict[str, Any]) -> str:
@@ -143,12 +130,13 @@ def _only_table(data: dict[str, Any]) -> str:
     if not keys:
         raise GtspError("Expected GeoJSON, or a matrix, points or pairs as a list of rows.")
     if len(keys) > 1:
-        raise GtspError(f"There are several tables: {listed(keys)}. Keep only one.")
+        advice = "Keep one, or leave out the others with {}."
+        raise GtspError(f"There are several tables: {listed(keys)}.", advice, Option("ignore"))
     return keys[0]
 
 
-def _with_others_left_out(table: Table, data: dict[str, Any], key: str) -> Table:
-    others = [f"the key {each}" for each in data if each != key]
+def _with_others_left_out(table: Table, data: dict[str, Any], used: Collection[str]) -> Table:
+    others = [f"the key {key}" for key in data if key not in used]
     table.reading = replace(table.reading, left_out=(*table.reading.left_out, *others))
     return table
 
@@ -163,7 +151,8 @@ def _choose_matrix(matrices: list[JsonMatrix], options: Options) -> JsonMatrix:
         if not matrices:
             raise GtspError(f"There is no matrix {name!r}.{suggestion(name, names)}")
     if len(matrices) > 1:
-        raise GtspError(f"There are several tables: {listed(names)}. Choose with --weight-column.")
+        cause = f"There are several tables: {listed(names)}."
+        raise GtspError(cause, "Choose with {}.", Option("weight_column"))
     return matrices[0]
 
 
@@ -172,17 +161,14 @@ def _of_matrices(data: dict[str, Any], matrices: list[JsonMatrix], options: Opti
     matrix = _choose_matrix(matrices, options)
     if matrix.labels:
         rows = zip(matrix.labels, matrix.rows, strict=True)
-        is_blank = np.equal(np.array(matrix.rows, object), None)  # type: ignore[call-overload]
-        gap = "" if _is_triangle(is_blank) else "inf"
-        lines = [[label, *(cell_text(cell) or gap for cell in row)] for label, row in rows]
-        cells = [JOINT.join(map(cell_text, line)) for line in lines]
-        table = Table(["", *map(cell_text, matrix.labels)], cells, range(1, len(cells) + 1))
-        table.row_word = "Row"
+        lines = [[label, *map(cell_text, row)] for label, row in rows]
+        table = Table(lines, ["", *map(cell_text, matrix.labels)])
+        table.blank_is_no_edge = True
     else:
         table = _of_list(matrix.rows, options)
     is_named = options.weight_column is not None or is_about_travel(matrix.name)
     if not (is_named or matrix.labels or len(table) > 3):  # It may as well be a few points.
-        return _with_others_left_out(table, data, matrix.path[0])
+        return _with_others_left_out(table, data, matrix.path[:1])
     used = {key for each in matrices for key in each.path[:1]}
     others = [] if _is_osrm(data) or not matrix.path else [key for key in data if key not in used]
     roles: dict[str, str | None] = dict.fromkeys([*(each.name for each in matrices), *others])
@@ -219,7 +205,7 @@ def _of_geojson(data: dict[str, Any], options: Options) -> Table:
         points += [Feature(number, properties, position) for position in positions]
         if not positions:
             kind = geometry.get("type") if isinstance(geometry, dict) else "no geometry"
-            others.append(f"feature {number} ({cell_text(kind)})")
+            others.append(pass_over_shape(number, cell_text(kind), options))
     return table_in_system(points, others, cell_text(data.get("crs")), options)
 
 

@@ -1,50 +1,53 @@
-"""Titled columns of cells, read as text or as numbers."""
+"""Titled columns of cells, read as text or as numbers. pandas is imported only for a table."""
 
+import copy
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cached_property
-from itertools import chain
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.formats.cells import is_position
-from gtsp_bench.formats.numbers import NUMBER, Passage
-from gtsp_bench.formats.titles import plain_title
+from gtsp_bench.errors import GtspError, Option, suggestion
+from gtsp_bench.formats.containers.position_cells import is_position
+from gtsp_bench.formats.containers.quantities import BLANKS, is_quantity, parse_quantities
+from gtsp_bench.formats.numbers import NUMBER
+from gtsp_bench.formats.titles import plain_title, role_of, words_of
 from gtsp_bench.model.reading import Reading
 
-JOINT = "\0"  # Between a row's cells. One string a row takes a tenth of the memory of a list.
-BLANKS = frozenset(
-    ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "x", "na", "n/a", "#n/a", "nan", "null", "none")
-)
-
-_NARROW = 64
-_PLAIN = f"0123456789.eE+-{JOINT}".encode()
 _COUNT = re.compile(r"0|[1-9]\d{0,14}", re.ASCII)
 _QUANTITY = re.compile(rf"(?!0\d|[+-]?\d{{16}}){NUMBER.pattern}", NUMBER.flags)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_WITH_UNIT = re.compile(r"(?P<number>[+-]?\d*[.,]?\d+) ?(?P<unit>[cmkuµ]?m|in|ft|mil?|m?s|min|h)")
+_SAMPLED = 20
 
 
-def is_quantity(cell: str) -> bool:
-    """Whether a cell is a number, which may carry its unit."""
-    return is_number(cell) or _WITH_UNIT.fullmatch(cell) is not None
+def is_pandas(value: object, kind: str = "DataFrame") -> bool:
+    """Whether a value is of a pandas class, found out without importing pandas, which is slow."""
+    return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
 
-def is_number(cell: str) -> bool:
-    return NUMBER.fullmatch(cell.replace(",", ".", 1)) is not None
+def texts_of(column: Any) -> list[str]:
+    """A Series as texts, with "" for a gap."""
+    with suppress(TypeError):  # Most often, all are texts.
+        return list(map(str.strip, column.to_numpy(object).tolist()))
+    texts = map(str, column.to_numpy(object, na_value=""))
+    if column.dtype.kind == "f":
+        return [text.removesuffix(".0") for text in texts]
+    return list(map(str.strip, texts))
 
 
 class Table:
     """A format's reader sets what the format itself says about its table.
 
     Attributes:
+        cells: A DataFrame, whose index has the rows' numbers. A column is numeric if that is plain.
         reading: What is known before the columns are looked at, such as the rows left out.
-        remarks: The reader's doubts about single rows.
+        ignored: The columns whose titles are to mean nothing.
         coordinates: The columns that hold a map's geometry.
+        clusters: Each row's cluster, if the file states that beside the table.
         formulas: The formulas without a stored value, which stand in their cells; and their places.
         places: A table with a row for each place of a matrix, if its file describes them.
         unit: The unit that its numbers carry, once they have been read.
@@ -52,58 +55,61 @@ class Table:
     """
 
     reading = Reading()
-    remarks: Sequence[str] = ()
+    ignored: Collection[int] = ()
     coordinates: Sequence[int] = ()
+    clusters: Sequence[str] = ()
     formulas: Mapping[str, str] = MappingProxyType({})
     numeric_columns: frozenset[int] = frozenset()
     places: "Table | None" = None
+    blank_is_no_edge = False
     unit = ""
-    row_word = "Line"
+    delimiter = ","
+    decimal_mark = "."
 
-    def __init__(
-        self,
-        titles: list[str],
-        rows: Sequence[str],
-        lines: Sequence[int],
-        delimiter: str = ",",
-        has_header: bool = True,
-    ) -> None:
-        self.titles = titles
-        self._rows = rows
-        self._lines = lines
-        self.delimiter = delimiter
-        self.decimal_mark = "."
-        self.has_header = has_header
+    def __init__(self, cells: Any, titles: list[str] | None, row_word: str = "Row") -> None:
+        import pandas
+
+        if not is_pandas(cells):
+            cells = pandas.DataFrame(cells, range(1, len(cells) + 1), copy=False)
+        self.cells = cells
+        self.has_header = titles is not None
+        self.titles = titles or [f"column {number + 1}" for number in range(cells.shape[1])]
+        self.row_word = row_word
+        self._is_plain = [dtype.kind in "iuf" for dtype in cells.dtypes]
+        self._texts: dict[int, list[str]] = {}
 
     def __len__(self) -> int:
-        return len(self._lines)
-
-    def where(self, index: int) -> str:
-        return f"{self.row_word} {self._lines[index]}"
-
-    def row(self, index: int) -> list[str]:
-        cells = self._rows[index].split(JOINT)
-        return cells + [""] * (len(self.titles) - len(cells))
-
-    @cached_property
-    def _columns(self) -> list[tuple[str, ...]]:
-        limits.require_memory(64 * len(self) * len(self.titles), "A table of this size")
-        return list(zip(*map(self.row, range(len(self))), strict=True))
+        return len(self.cells)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_columns"}
+        return vars(self) | {"_texts": {}}
 
-    def release(self) -> None:
-        """Drop what only reading needs."""
-        vars(self).pop("_columns", None)
+    def where(self, index: int) -> str:
+        return f"{self.row_word} {self.cells.index[index]}"
 
-    def texts(self, column: int) -> Sequence[str]:
-        if len(self.titles) <= _NARROW:
-            return self._columns[column]
-        pattern = re.compile(f"(?:[^{JOINT}]*{JOINT}){{{column}}}([^{JOINT}]*)")
-        return [_group_or_blank(match) for match in map(pattern.match, self._rows)]
+    def leave_out(self, rows: Sequence[int]) -> None:
+        left_out = [self.where(row).lower() for row in rows]
+        self.reading = replace(self.reading, left_out=(*self.reading.left_out, *left_out))
+        self.keep(np.delete(np.arange(len(self)), list(rows)))
+        if not len(self):
+            raise GtspError("There are no rows below the header.")
 
-    def filled(self, column: int) -> Sequence[str]:
+    def keep(self, rows: np.ndarray) -> None:
+        self.cells = self.cells.iloc[rows]
+        self._texts = {}
+
+    def _as_written(self, column: int) -> Any:
+        return self.cells.iloc[:, column]
+
+    def texts(self, column: int) -> list[str]:
+        if column not in self._texts:
+            self._texts[column] = texts_of(self._as_written(column))
+        return self._texts[column]
+
+    def row(self, index: int) -> list[str]:
+        return [self.texts(column)[index] for column in range(len(self.titles))]
+
+    def filled(self, column: int) -> list[str]:
         """A column's texts, of which none may be empty."""
         cells = self.texts(column)
         self.refuse_formulas(cells)
@@ -113,10 +119,7 @@ class Table:
         return cells
 
     def refuse_formulas(self, cells: Collection[str]) -> None:
-        if not self.formulas:
-            return
-        formula = next(filter(self.formulas.__contains__, cells), None)
-        if formula is not None:
+        if self.formulas and (formula := next(filter(self.formulas.get, cells), None)):
             raise GtspError(
                 f"Cell {self.formulas[formula]} holds the formula {formula[:40]} but not its "
                 "value. Open the workbook in a spreadsheet program and save it again, which stores "
@@ -125,16 +128,21 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """Some of a column's cells that are not blank."""
-        cells = (self.row(index)[column] for index in range(0, len(self), 1 + len(self) // 20))
+        cells = texts_of(self.cells.iloc[:: 1 + len(self) // _SAMPLED, column])
         return [cell for cell in cells if cell.lower() not in BLANKS]
+
+    def is_text(self, column: int) -> bool:
+        return not self._is_plain[column]
 
     def holds_numbers(self, column: int) -> bool:
         """Whether most of a column is numbers. Reading it then finds the exceptions."""
+        if self._is_plain[column]:
+            return not np.isnan(self.cells.iloc[:, column].to_numpy(float, na_value=np.nan)).all()
         sample = self.sample(column)
         return 2 * sum(map(is_quantity, sample)) > len(sample)
 
     def holds_positions(self, column: int) -> bool:
-        sample = self.sample(column)
+        sample = self.sample(column) if self.is_text(column) else []
         return 2 * sum(map(is_position, sample)) > len(sample)
 
     def find(self, name: object) -> int:
@@ -153,6 +161,33 @@ class Table:
         )
 
     @property
+    def telling_titles(self) -> list[str]:
+        """The titles that may mean something, with "" for any other."""
+        told = enumerate(self.titles)
+        return [title if self.has_header and c not in self.ignored else "" for c, title in told]
+
+    @property
+    def roles(self) -> list[str | None]:
+        return list(map(role_of, self.telling_titles))
+
+    def columns_named(self, words: frozenset[str]) -> list[int]:
+        """The columns whose titles have one of some words."""
+        return [c for c, title in enumerate(self.telling_titles) if words & set(words_of(title))]
+
+    def column_with(self, role: str, name: object = None) -> int | None:
+        """The column of that name, if one is given; or else any whose title names the role."""
+        if name is not None:
+            return self.find(name)
+        if (count := self.roles.count(role)) > 1:
+            option = {"cluster": "cluster_column", "visit cost": "visit_cost"}.get(role, "columns")
+            cause = f"There must be one {role} column, but there are {count}. {self.inventory}"
+            raise GtspError(cause, "Choose with {}.", Option(option))
+        return self.roles.index(role) if count else None
+
+    def with_roles(self, roles: dict[int | None, str]) -> tuple[tuple[str, str | None], ...]:
+        return tuple((title, roles.get(column)) for column, title in enumerate(self.titles))
+
+    @property
     def inventory(self) -> str:
         if not self.has_header:
             return f"There is no header, and there are {len(self.titles)} columns."
@@ -163,86 +198,40 @@ class Table:
 
     def numbers(self, columns: Sequence[int], missing: object = None) -> np.ndarray:
         """Some columns as floats: NaN for a blank cell, and infinity for the text `missing`."""
+        import pandas
+
         limits.require_memory(8 * len(self) * len(columns), "A table of this size")
-        self.decimal_mark = self._find_decimal_mark(columns)
         self.numeric_columns |= frozenset(columns)
-        values = np.empty((len(self), len(columns)))
-        marker = None if missing is None else str(missing).strip().lower()
-        if len(self.titles) <= _NARROW:
-            for place, column in enumerate(columns):
-                values[:, place] = self._parse(self.texts(column), marker, range(len(self)))
-            return values
-        is_run = list(columns) == list(range(columns[0], len(self.titles)))
-        for index, row in enumerate(self._rows):
-            run = row.split(JOINT, columns[0])[-1].replace(self.decimal_mark, ".") if is_run else ""
-            plain = None if _has_odd(run) else Passage(run.replace(JOINT, " "), 0).plain_numbers()
-            if plain is None or len(plain) != len(columns):
-                cells = list(map(self.row(index).__getitem__, columns))
-                plain = self._parse(cells, marker, [index] * len(cells))
-            values[index] = plain
-        return values
+        if all(self._is_plain[column] for column in columns):
+            return self.cells.iloc[:, list(columns)].to_numpy(float, na_value=np.nan, copy=True)
+        cells = np.array(list(map(self.texts, columns)), object).T
+        codes, words = pandas.factorize(cells.ravel())
 
-    def _parse(self, cells: Sequence[str], marker: str | None, rows: Sequence[int]) -> np.ndarray:
-        text = JOINT.join(cells).replace(self.decimal_mark, ".")
-        words = text.split(JOINT) if self.decimal_mark == "," else cells
-        odd = {word for word in set(words) if not NUMBER.fullmatch(word)} if _has_odd(text) else ()
-        meanings = {}
-        for word in odd:
-            if word.lower() == marker or word == "\N{INFINITY}":
-                meanings[word] = "inf"
-            elif word.lower() in BLANKS:
-                meanings[word] = "nan"
-        if len(meanings) < len(odd):
-            for word, row in zip(words, rows, strict=True):
-                if number := self._without_unit(word, row):
-                    meanings[word] = number
-        try:
-            if len(meanings) == len(odd):
-                spelt = [meanings.get(word, word) for word in words] if odd else words
-                return np.array(spelt, float)
-        except ValueError:  # Of digits and signs, yet no number.
-            pass
-        place = next(
-            i for i, w in enumerate(words) if w not in meanings and not NUMBER.fullmatch(w)
-        )
-        raise GtspError(
-            f"{self.where(rows[place])}: expected a number, found {cells[place][:40]!r}."
-        )
+        def where(word: int) -> str:
+            return self.where(int(np.argmax(codes == word)) // len(columns))
 
-    def _find_decimal_mark(self, columns: Sequence[int]) -> str:
-        """The decimal mark of some columns. One that might separate thousands is refused."""
-        commas, points = (self._cells_with(mark, columns) for mark in ",.")
-        comma = next(commas, None)
-        point = next(points, None)
-        if comma and point:
-            index, value = max(comma, point)
-            raise GtspError(
-                f"{self.where(index)}: {value!r} mixes commas and points among the numbers. "
-                "Use one decimal mark, and no thousands separator."
-            )
         # Where semicolons separate cells, commas are the usual decimal mark; elsewhere points are.
-        first, others = (point, points) if self.delimiter == ";" else (comma, commas)
-        if first and all(_THOUSANDS.fullmatch(value) for _, value in chain([first], others)):
-            index, value = first
-            raise GtspError(
-                f"{self.where(index)}: {value!r} could be a decimal or have a thousands separator. "
-                "Save it with commas between cells, decimal points and no thousands separator."
-            )
-        return "," if comma else "."
+        usual_mark = "," if self.delimiter == ";" else "."
+        values, mark, unit = parse_quantities(words.tolist(), usual_mark, missing, where)
+        self.decimal_mark = mark or self.decimal_mark
+        self.unit = self.unit or unit
+        return values[codes].reshape(cells.shape)
 
-    def _cells_with(self, mark: str, columns: Sequence[int]) -> Iterator[tuple[int, str]]:
-        first = min(columns)
-        for index, row in enumerate(self._rows):
-            if mark in row and mark in row.split(JOINT, first)[-1]:
-                cells = self.row(index)
-                yield from ((index, cells[c]) for c in columns if mark in cells[c])
+    def numbers_if_any(self, column: int) -> np.ndarray | None:
+        """A column's values if all are finite numbers. That counts as no reading of them."""
+        try:
+            (values,) = copy.copy(self).numbers([column]).T
+        except GtspError:
+            return None
+        return values if np.isfinite(values).all() else None
 
     def frame(self, indices: Sequence[int], names: Collection[int]) -> Any:
         """Some rows as a DataFrame. A column becomes numeric if that loses nothing."""
         import pandas
 
         columns = []
-        for column, cells in enumerate(zip(*map(self.row, indices), strict=True)):
+        for column in range(len(self.titles)):
+            cells = list(map(self.texts(column).__getitem__, indices))
             words = [cell.replace(self.decimal_mark, ".") for cell in cells]
             pattern = _COUNT if column in names else _QUANTITY
             is_numeric = all(map(pattern.fullmatch, words))
@@ -252,28 +241,30 @@ class Table:
             columns.append(series)
         return pandas.concat(columns, axis=1).set_axis(self.titles, axis=1)
 
-    def add_remark(self, remark: str) -> None:
-        self.remarks = [*self.remarks, remark]
 
-    def _without_unit(self, word: str, row: int) -> str | None:
-        """The number in a word that has a unit, which must be the same throughout; or None."""
-        if not (match := _WITH_UNIT.fullmatch(word)):
-            return None
-        if self.unit not in ("", match["unit"]):
-            raise GtspError(
-                f"{self.where(row)}: the numbers are in both {self.unit} and {match['unit']}. "
-                "Convert them to one unit."
-            )
-        self.unit = match["unit"]
-        return match["number"]
+def has_own_index(frame: Any) -> bool:
+    """Whether the index labels the rows, and is not just row numbers, filtered or sorted."""
+    return frame.index.dtype.kind not in "iu" or frame.index.name is not None
 
 
-def _group_or_blank(match: re.Match[str] | None) -> str:
-    return match[1] if match else ""
+class FrameTable(Table):
+    """A user's DataFrame. An index that labels the rows becomes the first column."""
 
+    def __init__(self, frame: Any) -> None:
+        if frame.empty or frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+            raise GtspError("A DataFrame needs rows, columns and one level of labels for each.")
+        rows = list(map(str, frame.index[: frame.shape[1] + 1]))
+        columns = list(map(str, frame.columns))
+        is_square = len(rows) > 1 and set(rows) <= set(columns) and rows != columns[: len(rows)]
+        with_index = has_own_index(frame) or is_square
+        cells = frame.copy()
+        if with_index:
+            cells.insert(0, frame.index.name or "", frame.index, allow_duplicates=True)
+        has_header = list(frame.columns) != list(range(frame.shape[1])) or with_index
+        titles = [str(title).strip() for title in cells.columns]
+        super().__init__(cells, titles if has_header else None)
+        self.titles = titles
+        self.first_own = int(with_index)
 
-def _has_odd(text: str) -> bool:
-    """Whether some cell is empty, a lone dash, or has more than a plain number's characters."""
-    framed = f"{JOINT}{text}{JOINT}"
-    is_foreign = framed.encode(errors="replace").translate(None, _PLAIN)
-    return bool(is_foreign) or JOINT * 2 in framed or ("-" in text and f"-{JOINT}" in framed)
+    def frame(self, indices: Sequence[int], names: Collection[int]) -> Any:
+        return self.cells.iloc[list(indices), self.first_own :]

@@ -1,44 +1,77 @@
-"""Delimited text as rows of cells, and the header among such rows."""
+"""Delimited text as a table. Its first rows show its layout, and pandas reads the rest."""
 
 import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
 
 from gtsp_bench import limits
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.cells import is_position
-from gtsp_bench.formats.containers.table import BLANKS, JOINT, Table, is_number, is_quantity
-from gtsp_bench.formats.options import Options
-from gtsp_bench.formats.titles import (
-    GLOBE,
-    axes_by_words,
-    axes_in,
-    has_coordinates,
-    plain_title,
-    role_of,
+from gtsp_bench.formats.containers.headers import (
+    Cells,
+    find_start,
+    lists_places,
+    names_columns,
+    titles_a_list,
 )
-from gtsp_bench.model.places import plain_label
+from gtsp_bench.formats.containers.position_cells import is_position
+from gtsp_bench.formats.containers.quantities import is_number
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.spreadsheets import csv_lines
+from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.reading import Reading
 
 _DELIMITERS = "\t;|,"
 _SPACES = " "
 _UNDIVIDED = "\t"  # A delimiter that leaves a lone column whole.
 _HEAD = 50  # The rows in which a header is looked for.
+_COMMENT_STARTS = ("#", "```")
+_NAMING_ROLES = ("id", "name", "cluster", "from", "to", "from cluster", "to cluster")
 
-Row = tuple[int, str]  # A line number, and the cells joined.
+
+class TextTable(Table):
+    """A column that pandas took for numbers is read a second time, if its text is wanted."""
+
+    def __init__(
+        self, cells: Any, titles: list[str] | None, row_word: str, parse: Callable
+    ) -> None:
+        super().__init__(cells, titles, row_word)
+        self._parse = parse
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_words"}
+
+    @cached_property
+    def _words(self) -> Any:
+        return self._parse(dtype=object)
+
+    def _as_written(self, column: int) -> Any:
+        import pandas
+
+        cells = self.cells.iloc[:, column]
+        if pandas.api.types.infer_dtype(cells) == "string":
+            return cells
+        return self._words[cells.name].loc[cells.index]
 
 
 def read_delimited(text: str, options: Options) -> Table:
-    limits.require_memory(len(text) * 2 + 150 * text.count("\n"), "A table of this size")
-    with _cells_of_any_length():
-        delimiter = _find_delimiter(text, options)
-        rows = list(_rows(text, delimiter))
+    limits.require_memory(len(text) * 4 + 150 * text.count("\n"), "A table of this size")
+    delimiter = _find_delimiter(text, options)
     if delimiter == _SPACES:
-        delimiter = ","  # A route is written back with this.
-    return find_table(rows, options, delimiter)
+        text = _without_numpy_s_comments(text.replace("\t", " "))
+    return _read(text, delimiter, options, "Line")
+
+
+def read_rows(rows: Cells, options: Options) -> Table:
+    """The table among the rows of a sheet or of a list."""
+    return _read(csv_lines(rows), ",", options, "Row")
 
 
 @contextmanager
@@ -52,19 +85,23 @@ def _cells_of_any_length() -> Iterator[None]:
 
 def has_known_header(text: str, options: Options) -> bool:
     """Whether the first line is a header with known titles, whatever it begins with."""
-    line = text.lstrip()[: 1 << 16].partition("\n")[0]
-    return '"' not in line and any(_names_columns(line.split(d), options) for d in _DELIMITERS)
+    line = text[: 1 << 16].lstrip().partition("\n")[0]
+    return '"' not in line and any(names_columns(line.split(d), options) for d in _DELIMITERS)
 
 
 def _find_delimiter(text: str, options: Options) -> str:
-    lines = [line[: 1 << 16] for line in itertools.islice(io.StringIO(text[: 1 << 22]), _HEAD)]
+    lines = [line[: 1 << 12] for line in text[: 1 << 20].split("\n", _HEAD)[:_HEAD]]
     for line, delimiter in itertools.product(lines, _DELIMITERS[::-1]):
-        titles = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        if len(titles) > 1 and _names_columns(titles, options):
-            return delimiter
-    if _titles_one_column(lines, options):
+        if delimiter in line:
+            (titles,) = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+            if len(titles) > 1 and names_columns(titles, options):
+                return delimiter
+    head = "\n".join(lines)
+    first = next(filter(None, map(str.strip, lines)), "")
+    has_delimiters = any(delimiter in head for delimiter in _DELIMITERS)
+    if role_of(first) == "position" or (not has_delimiters and titles_a_list(first, options)):
         return _UNDIVIDED
-    unquoted = re.sub(r'"[^"]*"', "quoted", "".join(lines))
+    unquoted = re.sub(r'"[^"]*"', "quoted", head)
     lines = [line.strip(" ") for line in unquoted.split("\n") if line.strip()]
     if lines and all(map(is_position, lines[1:] or lines)) and lines[-1][-1] in ")]NSEW":
         return _UNDIVIDED
@@ -72,240 +109,155 @@ def _find_delimiter(text: str, options: Options) -> str:
     return next(usual, _SPACES)
 
 
-def _titles_one_column(lines: list[str], options: Options) -> bool:
-    """Whether the first line is the title of a lone column."""
-    first = next(filter(None, map(str.strip, lines)), "")
-    has_delimiters = any(delimiter in "".join(lines) for delimiter in _DELIMITERS)
-    return role_of(first) == "position" or (_titles_a_list(first, options) and not has_delimiters)
+def _without_numpy_s_comments(text: str) -> str:
+    """numpy writes a header as a comment. Any other comment is cut short, so that it is no row."""
+    comments = re.match(r"(?: *(?:#.*)?\n)*", text)
+    assert comments
+    above = re.sub(r"(?m)^ *# +(?=[^\d\s+.-])", "", comments[0])
+    return re.sub(r"(?m)^ *# .*", "#", above + text[comments.end() :]) if "#" in text else text
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """Split text into rows. Only lines with quotes go through the parser, which is slow."""
-    lines = enumerate(text.split("\n"), 1)
-    has_begun = False
-    for number, line in lines:
-        if delimiter == _SPACES:
-            words = line.split()
-            if words[:1] == ["#"]:  # numpy writes a header as a comment.
-                words = ["#"] if has_begun or all(map(is_number, words[1:])) else words[1:]
-            elif not has_begun:
-                has_begun = any(map(is_number, words))
-            line = " ".join(words)
-        if '"' in line:
-            following = (f"\n{line}" for _, line in lines)
-            row = _parse_quoted(itertools.chain([line], following), delimiter, number)
-        else:
-            row = line.replace(delimiter, JOINT)
-        yield number, _without_padding(row)
+def _records(data: bytes, delimiter: str, strict: bool = False) -> Any:
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-8")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _without_padding(row: str) -> str:
-    if any(space in row and (space + JOINT in row or JOINT + space in row) for space in " \t\n"):
-        return JOINT.join(map(str.strip, row.split(JOINT)))
-    return row.strip()
+def _head(data: bytes, delimiter: str) -> dict[int, list[str]]:
+    """The first rows that are neither empty nor a comment, by their numbers from 0."""
+    head: dict[int, list[str]] = {}
+    for number, record in enumerate(_records(data, delimiter)):
+        cells = list(map(str.strip, record))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not (len(cells) == 1 and cells[0].startswith(_COMMENT_STARTS)):
+            head[number] = cells
+        if len(head) == _HEAD:
+            break
+    if not head:
+        raise GtspError("The table is empty.")
+    return head
 
 
-def _parse_quoted(lines: Iterable[str], delimiter: str, number: int) -> str:
-    lines, again = itertools.tee(lines)
+def _first_lines(data: bytes, delimiter: str) -> list[int]:
+    """The line on which each row begins. It raises for a stray quote, which would eat rows."""
+    reader = _records(data, delimiter, strict=True)
+    lines = [1]
     try:
-        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        if any("\n" in cell and delimiter in cell for cell in cells):  # It may have eaten rows.
-            next(csv.reader(again, delimiter=delimiter, skipinitialspace=True, strict=True))
+        lines.extend(reader.line_num + 1 for _ in reader)
     except csv.Error:
-        raise GtspError(f"Line {number}: a quoted cell has no end. Is a quote unclosed?") from None
-    return JOINT.join(cells)
+        raise GtspError(
+            f"Line {lines[-1]}: a quoted cell has no end. Is a quote unclosed?"
+        ) from None
+    return lines
 
 
-def find_table(rows: Iterable[Row], options: Options, delimiter: str = ",") -> Table:
-    """The table among some rows, without empty rows, comments or a title above it."""
-    filled = [(line, trimmed) for line, row in rows if (trimmed := row.rstrip(JOINT))]
-    kept = _without_margins(filled)
-    first, has_header = _find_start([row for _, row in kept], options)
-    left_out = {line for line, _ in filled}
-    if has_header:
-        header_line, header = kept[first]
-        left_out.remove(header_line)
-        body, remarks = _without_comments(kept[first + 1 :])
-        _refuse_doubtful_labels(header.split(JOINT), [row for _, row in body])
-        body = [(line, row) for line, row in body if row != header]
-    else:
-        body, remarks = _without_comments(kept[first:])
-        body, more = _without_count(body)
-        remarks += more
-    if not body:
+@_cells_of_any_length()
+def _parse(data: bytes, delimiter: str, skipped: int, width: int, row_word: str, dtype: Any) -> Any:
+    """The rows after some, by their numbers. `width` is a guess."""
+    import pandas
+
+    read = partial(
+        pandas.read_csv,
+        sep=delimiter,
+        decimal="," if delimiter == ";" else ".",
+        header=None,
+        skiprows=skipped,
+        dtype=dtype,
+        keep_default_na=False,
+        na_values=[""],
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+    )
+    try:
+        cells = read(io.BytesIO(data), names=range(width))
+    except pandas.errors.ParserError:
+        lines = _first_lines(data, delimiter) if b'"' in data else range(data.count(b"\n"))
+        width = max(map(len, _records(data, delimiter)))
+        limits.require_memory(16 * len(lines) * width, "A table of this size")
+        cells = read(io.BytesIO(data), names=range(width))
+    cells = cells.copy()  # That joins columns of one type, and so speeds up all that follows.
+    cells.index += skipped + 1
+    if row_word == "Line" and skipped + len(cells) < data.count(b"\n"):  # A cell has several lines.
+        cells.index = _first_lines(data, delimiter)[skipped : skipped + len(cells)]
+    return cells
+
+
+@_cells_of_any_length()
+def _read(text: str, delimiter: str, options: Options, row_word: str) -> Table:
+    data = (text.rstrip(f"\n {delimiter}") + "\n").encode(errors="replace")
+    head = _head(data, delimiter)
+    numbers = list(head)
+    margin = min(next(k for k, cell in enumerate(cells) if cell) for cells in head.values())
+    rows = [cells[margin:] for cells in head.values()]
+    count = len(head) if len(head) < _HEAD else len(head) + data.count(b"\n") - numbers[-1] - 1
+    first, has_header = find_start(rows, count, options)
+    if has_header and first == len(rows) - 1:
         raise GtspError("There are no rows below the header.")
-    lines, cells = zip(*body, strict=True)
-    titles = _complete_titles(header, lines, cells) if has_header else _number_columns(cells)
-    table = Table(titles, cells, lines, delimiter, has_header)
-    left_out.difference_update(lines)
-    table.reading = Reading(left_out=tuple(f"line {line}" for line in sorted(left_out)))
-    table.remarks = remarks
+
+    skipped = numbers[first] + has_header
+    width = max(map(len, itertools.islice(_records(data, delimiter), skipped, skipped + _HEAD)))
+    width = max(width, margin + len(rows[first]))
+    parse = partial(_parse, data, delimiter, skipped, width, row_word)
+    titles = rows[first] if has_header else []
+    names = [c for c, title in enumerate(titles, margin) if role_of(title) in _NAMING_ROLES]
+    cells = _without_empty_edges(parse(dtype=dict.fromkeys(names, object)), margin, len(titles))
+    if has_header:
+        titles = _complete_titles(titles, cells, rows[first + 1 :], row_word)
+    table = TextTable(cells, titles or None, row_word, parse)
+    table.reading = Reading(left_out=tuple(f"{row_word.lower()} {k + 1}" for k in numbers[:first]))
+    table.delimiter = "," if delimiter == _SPACES else delimiter  # A route is written with it.
+    if delimiter == ";" and any("," in cell and is_number(cell) for row in rows for cell in row):
+        table.decimal_mark = ","
+    _leave_out_repeated_headers(table)
+    _leave_out_comments(table, options)
     return table
 
 
-def _without_margins(rows: list[Row]) -> list[Row]:
-    """Rows without the lines that are only a comment, and without any empty first columns."""
-    kept = [(line, row) for line, row in rows if JOINT in row or not row.startswith(("#", "```"))]
-    if not kept:
-        raise GtspError("The table is empty.")
-    margin = min(len(row) - len(row.lstrip(JOINT)) for _, row in kept)
-    return [(line, row[margin:]) for line, row in kept] if margin else kept
+def _without_empty_edges(cells: Any, margin: int, title_count: int) -> Any:
+    is_filled = cells.notna().to_numpy()
+    first = cells.iloc[:, 0]
+    if first.dtype.kind == "O" and not is_filled[:, 1:].any(axis=1).all():
+        is_comment = first.astype(str).str.startswith(_COMMENT_STARTS).to_numpy(bool)
+        is_filled = is_filled & ~(is_comment & ~is_filled[:, 1:].any(axis=1))[:, None]
+    width = max(margin + title_count, np.flatnonzero(is_filled.any(axis=0))[-1] + 1)
+    is_kept = is_filled.any(axis=1)
+    return cells.iloc[slice(None) if is_kept.all() else is_kept, margin:width]
 
 
-def _number_columns(rows: Sequence[str]) -> list[str]:
-    width = max(row.count(JOINT) for row in rows) + 1
-    return [f"column {number + 1}" for number in range(width)]
-
-
-def _complete_titles(header: str, lines: Sequence[int], rows: Sequence[str]) -> list[str]:
+def _complete_titles(titles: list[str], cells: Any, rows: Cells, row_word: str) -> list[str]:
     """A title for each column. The header of a matrix may lack one for its rows' labels."""
-    titles = header.split(JOINT)
-    widths = [row.count(JOINT) + 1 for row in rows]
-    width = max(widths)
-    if width <= len(titles):
+    width = cells.shape[1]
+    if width == len(titles):
         return titles
     if width == len(titles) + 1:
-        if _lists_places(titles, rows):
+        if lists_places(titles, rows):
             return ["", *titles]
-        if all(row.rpartition(JOINT)[2] in titles for row in rows):
+        if all(row[-1] in titles for row in rows):
             return [*titles, ""]
     raise GtspError(
-        f"Line {lines[widths.index(width)]} has {width} cells, but the header has {len(titles)}. "
-        "With decimal commas, separate the cells by semicolons."
+        f"{row_word} {cells.iloc[:, -1].first_valid_index()} has {width} cells, but the header has "
+        f"{len(titles)}. With decimal commas, separate the cells by semicolons."
     )
 
 
-def _without_comments(body: list[Row]) -> tuple[list[Row], list[str]]:
-    """Rows without those that a # has put out of use, and the doubt about any that begin so."""
-    marked = [(line, row) for line, row in body if row.startswith("#")]
-    if not marked or 2 * len(marked) > len(body):
-        return body, []
-    others = [(line, row) for line, row in body if not row.startswith("#")]
-    line, row = marked[0]
-    start = f"Line {line} begins with {row.partition(JOINT)[0][:40]!r}"
-    has_numbers_first = all(is_number(row.partition(JOINT)[0]) for _, row in others[:_HEAD])
-    if has_numbers_first or all(row.startswith("# ") for _, row in marked):
-        is_data = any(map(is_number, row.split(JOINT)[1:]))
-        if is_data:
-            return others, [f"{start}, so it is left out. To use it, delete the #."]
-        return others, []
-    return body, [f"{start}, but is read as a row like any other. If it is a comment, delete it."]
+def _leave_out_repeated_headers(table: Table) -> None:
+    columns = range(len(table.titles))
+    if table.has_header and all(map(table.is_text, columns)) and table.titles[0] in table.texts(0):
+        table.leave_out([row for row in range(len(table)) if table.row(row) == table.titles])
 
 
-def _without_count(body: list[Row]) -> tuple[list[Row], list[str]]:
-    """Rows without a first one that only says how many follow, and the doubt about it."""
-    line, first = body[0]
-    rest = body[1:]
-    cells = first.split(JOINT)
-    widths = {row.count(JOINT) + 1 for _, row in rest}
-    is_count = len(rest) > 2 and cells[0] == str(len(rest)) and all(map(str.isdecimal, cells))
-    if not is_count or len(widths) > 1 or len(cells) != 2:
-        return body, []
-    start = f"Line {line} begins with the number of rows below it"
-    if widths != {2} or all("." in row or "," in row for _, row in rest):
-        return rest, [f"{start}, so it is left out. If it is a place, write a header above it."]
-    return body, [f"{start}, but is read as a place. If it is a count, delete it."]
-
-
-def _names_columns(cells: Sequence[str], options: Options) -> bool:
-    named = [*options.axes, options.weight_column, options.cluster_column]
-    wanted = {plain_title(str(name)) for name in named if name and not str(name).isdecimal()}
-    if wanted and wanted <= set(map(plain_title, cells)):
-        return True
-    roles = [role_of(cell) for cell in cells[:200] if not cell[:1].isdigit()]
-    if has_coordinates(roles) or {"from", "to"} <= set(roles):
-        return True
-    titles = [cell for cell in cells[:200] if not is_number(cell)]
-    is_globe = any(axes_in(titles[first])[0] in GLOBE for first, *_ in axes_by_words(titles))
-    return len(titles) == len(cells) and (is_globe or "position" in roles)
-
-
-def _titles_a_list(cell: str, options: Options) -> bool:
-    return role_of(cell) in ("id", "name") or _names_columns([cell], options)
-
-
-def _lists_places(titles: Sequence[str], rows: Sequence[str]) -> bool:
-    """Whether a row's cells are the labels that the rows below it begin with."""
-    if len(rows) > len(titles) + 1:
-        return False
-    labels = {plain_label(row.partition(JOINT)[0]) for row in rows}
-    shared = labels & set(map(plain_label, titles))
-    return len(shared) >= max(2, len(rows) - 1)
-
-
-def _refuse_doubtful_labels(titles: list[str], rows: Sequence[str]) -> None:
-    """Refuse a first row and column that could be labels or a symmetric matrix's weights."""
-    corner, *labels = titles
-    is_word = corner.lower() not in BLANKS and re.fullmatch(r"[^\W\d][\w/\\]*", corner)
-    if is_word or len(rows) != len(labels) or not all(map(is_number, labels)):
+def _leave_out_comments(table: Table, options: Options) -> None:
+    """A row that begins with # is a comment, unless that may be part of a place's name."""
+    labels = table.texts(0) if table.is_text(0) else []
+    if "\0#" not in "\0".join(["", *labels]):
         return
-    counts_up = all(map(str.isdecimal, labels)) and labels == sorted(set(labels), key=int)
-    if not counts_up and labels == [row.partition(JOINT)[0] for row in rows]:
-        raise GtspError(
-            f"The corner cell is {corner!r}. Write id there if the first row and column are "
-            "labels, or 0 if they are weights."
-        )
-
-
-def _find_start(rows: Sequence[str], options: Options) -> tuple[int, bool]:
-    """The table's first row, and whether it is a header."""
-    head = [row.split(JOINT) for row in rows[:_HEAD]]
-    for index, cells in enumerate(head):
-        if _names_columns(cells, options) and not _lists_places(cells, rows[index + 1 :]):
-            return index, True
-    if all(len(cells) == 1 for cells in head):
-        titled = [index for index, (cell,) in enumerate(head) if _titles_a_list(cell, options)]
-        if titled:
-            return titled[0], True
-        if not _is_value(head[-1][0]):
-            return 0, False
-    return _find_start_by_cells(rows, head)
-
-
-def _find_start_by_cells(rows: Sequence[str], head: list[list[str]]) -> tuple[int, bool]:
-    """Without known titles, the header is the last row of text above the numbers."""
-    header = None
-    for index, cells in enumerate(head):
-        rest = rows[index + 1 :]
-        below = head[index + 1 :]
-        is_lone = len(cells) == 1 and bool(below) and not is_position(head[-1][0])
-        if is_lone and (not is_number(cells[0]) or _is_count(cells[0], rest)):
-            continue
-        is_one_short = all(len(row) == len(cells) + 1 for row in below)  # As R prints a matrix.
-        if (is_one_short or not is_number(cells[0])) and _lists_places(cells, rest):
-            return index, True
-        if _is_text_above_numbers(cells, below):
-            header = index
-        elif header is None:
-            return index, _numbers_its_columns(cells, below, len(rest))
-        else:
-            break
-    return header or 0, header is not None
-
-
-def _is_count(cell: str, rows: Sequence[str]) -> bool:
-    """Whether a cell is the number of rows that some files begin with, and not a triangle's tip."""
-    return cell == str(len(rows)) and len({row.count(JOINT) for row in rows}) == 1
-
-
-def _is_value(cell: str) -> bool:
-    return is_quantity(cell) or is_position(cell)
-
-
-def _is_text_above_numbers(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    kinds = set()
-    for column, cell in enumerate(cells[:_HEAD]):
-        under = [row[column] for row in below[-5:] if column < len(row)]
-        if cell.lower() not in BLANKS and any(map(_is_value, under)):
-            kinds.add(_is_value(cell))
-    return kinds == {False}
-
-
-def _numbers_its_columns(cells: Sequence[str], below: Sequence[Sequence[str]], count: int) -> bool:
-    """Whether it is the 0, 1, 2 that pandas writes above columns without titles."""
-    if len(cells) < 2 or not any(
-        cells == [str(first + i) for i in range(len(cells))] for first in (0, 1)
-    ):
-        return False
-    is_real = bool(below) and cells[0] == "0" and all("." in cell for row in below for cell in row)
-    return is_real or count == len(cells) > 3
+    marked = [row for row, label in enumerate(labels) if label.startswith("#")]
+    others = [label for label in labels if not label.startswith("#")]
+    if len(marked) > len(others):
+        return
+    if not all(map(is_number, others[:_HEAD])):
+        for row in (row for row in marked if any(map(is_number, table.row(row)[1:]))):
+            cause = f"{table.where(row)} begins with {labels[row][:40]!r}, which may be a comment."
+            options.require_ignored(table.where(row), cause, "If it is a place, delete the #")
+    table.leave_out(marked)

@@ -7,12 +7,15 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError, require, suggestion
-from gtsp_bench.formats.containers.table import JOINT, Table, is_number
-from gtsp_bench.formats.containers.text import find_table
+from gtsp_bench.errors import GtspError, Option, require, suggestion
+from gtsp_bench.formats.containers.quantities import is_number
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.containers.text import read_rows
 from gtsp_bench.formats.options import Options
 from gtsp_bench.model.reading import listed
 
@@ -35,20 +38,18 @@ def read_workbook(data: bytes, options: Options) -> Table:
         _require_moderate_size(data)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # Of styles that it skips.
-            sheet = _read_sheet(openpyxl, data, options.sheet)
+            grid, formulas, markup = _read_sheet(openpyxl, data, options.sheet)
     except (GtspError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in zipfile, in XML or in openpyxl.
         raise GtspError(f"The workbook is damaged: {error}.") from None
-    table = find_table(enumerate(map(JOINT.join, sheet.grid), 1), options)
-    table.formulas = sheet.formulas
-    used = set(map(table.where, range(len(table))))
-    if hidden := [row for row in sheet.hidden_rows if f"Line {row}" in used]:
-        table.remarks = [
-            *table.remarks,
-            f"The sheet has hidden rows, which are read like any other: {listed(hidden)}. "
-            "To leave them out, delete them.",
-        ]
+    table = read_rows(grid, options)
+    table.formulas = formulas
+    hidden_rows = list(map(int, _HIDDEN.findall(markup)))
+    if hidden := np.flatnonzero(table.cells.index.isin(hidden_rows)).tolist():
+        rows = listed([table.where(row).lower() for row in hidden])
+        options.require_ignored("hidden", f"The sheet has hidden rows: {rows}.", "Unhide them")
+        table.leave_out(hidden)
     return table
 
 
@@ -60,13 +61,8 @@ def _require_moderate_size(data: bytes) -> None:
     limits.require_memory(4 * size, "A workbook of this size")
 
 
-class Sheet(NamedTuple):
-    grid: Grid
-    formulas: dict[str, str]  # Those without a stored value, each with its cell.
-    hidden_rows: list[str]
-
-
-def _read_sheet(openpyxl: Any, data: bytes, name: str | None) -> Sheet:
+def _read_sheet(openpyxl: Any, data: bytes, name: str | None) -> tuple[Grid, dict[str, str], bytes]:
+    """Its cells, the formulas that have no stored value, and its XML."""
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     sheet = _choose_sheet(book.worksheets, name)
     with sheet._get_source() as source:
@@ -78,7 +74,7 @@ def _read_sheet(openpyxl: Any, data: bytes, name: str | None) -> Sheet:
         formulas = _put_in_formulas(grid, sheet, written)
     for cells in _MERGED.findall(markup):
         _fill_merged(grid, *openpyxl.utils.range_boundaries(cells.decode()))
-    return Sheet(grid, formulas, list(map(bytes.decode, _HIDDEN.findall(markup))))
+    return grid, formulas, markup
 
 
 def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
@@ -93,7 +89,7 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
     filled = [sheet for sheet in sheets if any(any(map(_shown, row)) for row in sheet.iter_rows())]
     if len(filled) > 1:
         names = ", ".join(repr(sheet.title) for sheet in filled)
-        raise GtspError(f"The sheets {names} all hold data. Choose one with --sheet.")
+        raise GtspError(f"The sheets {names} all hold data.", "Choose with {}.", Option("sheet"))
     return (filled or sheets)[0]
 
 
@@ -106,7 +102,7 @@ def _shown(cell: Any) -> str:
         return _clock_text(value, cell.number_format.lower())
     if isinstance(value, str):
         value = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value).replace("\r", "")
-        value = value.replace(JOINT, "")
+        value = value.replace("\0", "")
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.cells import (
+from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.formats.containers.position_cells import (
     ANGLE,
     HEMISPHERES,
     Coordinate,
@@ -15,7 +15,6 @@ from gtsp_bench.formats.cells import (
     parse_cell,
 )
 from gtsp_bench.formats.containers.table import Table
-from gtsp_bench.formats.inference.columns import titles_of
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.titles import GLOBE, axes_in, is_hemisphere, role_of, unit_in
 from gtsp_bench.model.distances import METRICS, metric_named
@@ -69,20 +68,11 @@ def _arranged(table: Table, axes: list[Axis], metric: str, options: Options) -> 
 
 
 def _read_axes(table: Table, columns: list[int]) -> list[Axis]:
-    cells = [table.filled(column) for column in columns]
-    try:
-        numbers = table.numbers(columns)
-    except GtspError:
-        if not any(
-            _is_pair_title(table, c) or any(map(is_position, texts))
-            for c, texts in zip(columns, cells, strict=True)
-        ):
-            raise
-        table.decimal_mark = "."
+    if any(table.is_text(column) and _has_positions(table, column) for column in columns):
         axes = [axis for column in columns for axis in _parsed_axes(table, column)]
     else:
-        names = (next(iter(axes_in(titles_of(table)[column])), None) for column in columns)
-        axes = list(map(Axis, columns, names, numbers.T))
+        names = (next(iter(axes_in(table.telling_titles[column])), None) for column in columns)
+        axes = list(map(Axis, columns, names, table.numbers(columns).T))
     for axis in axes:
         _require_finite(table, axis)
     if len(axes) == 1 and _is_pair_title(table, axes[0].column):
@@ -95,22 +85,30 @@ def _require_finite(table: Table, axis: Axis) -> None:
     if is_finite.all():
         return
     row = int(is_finite.argmin())
-    cell = table.texts(axis.column)[row]
+    cell = table.filled(axis.column)[row]
     if np.isinf(axis.values[row]):
         raise GtspError(f"{table.where(row)}: the coordinate {cell!r} is infinite.")
     raise GtspError(f"{table.where(row)}: expected a number, found {cell!r}.")
 
 
+def _has_positions(table: Table, column: int) -> bool:
+    if _is_pair_title(table, column):
+        return True
+    return table.numbers_if_any(column) is None and any(map(is_position, table.filled(column)))
+
+
 def _is_pair_title(table: Table, column: int) -> bool:
-    title = titles_of(table)[column]
+    title = table.telling_titles[column]
     return role_of(title) == "position" or len(axes_in(title)) > 1
 
 
 def _parsed_axes(table: Table, column: int) -> list[Axis]:
     """The one to three axes in a column whose cells are no plain numbers."""
     rows = _parse_cells(table, column)
-    titled = axes_in(titles_of(table)[column])
+    titled = axes_in(table.telling_titles[column])
     is_alone = len(rows[0]) == 1
+    if not is_alone and role_of(table.telling_titles[column]) in (*GLOBE, "x", "y", "z"):
+        raise GtspError(f"{table.where(0)}: expected a number, found {table.texts(column)[0]!r}.")
     axes = []
     for place, coordinates in enumerate(zip(*rows, strict=True)):
         by_cells = {coordinate.axis for coordinate in coordinates if coordinate.axis}
@@ -124,7 +122,7 @@ def _parsed_axes(table: Table, column: int) -> list[Axis]:
 
 def _parse_cells(table: Table, column: int) -> list[list[Coordinate]]:
     """Each cell's coordinates, with a latitude before its longitude."""
-    cells = table.texts(column)
+    cells = table.filled(column)
     rows = list(map(parse_cell, cells))
     count = len(next(filter(None, rows), ()))
     for index, row in enumerate(rows):
@@ -159,7 +157,7 @@ def _is_globe(table: Table, axes: list[Axis]) -> bool:
         is_certain = role_of(table.titles[latitude.column]) is not None
         north, east = np.median(np.abs([latitude.values, longitude.values]), axis=1, keepdims=True)
         return is_certain or _fit_the_globe(north, east) or _fit_the_globe(east, north)
-    if is_wkt(table.row(0)[axes[0].column]):
+    if table.is_text(axes[0].column) and is_wkt(table.texts(axes[0].column)[0]):
         x, y, *_ = (axis.values for axis in axes)
         return _fit_the_globe(y, x) and bool(np.any(x % 1) or np.any(y % 1))
     return ANGLE in named
@@ -185,8 +183,9 @@ def _on_the_globe(table: Table, axes: list[Axis], is_numbered: bool) -> list[Axi
     if is_outside.any():
         row = int(is_outside.argmax())
         raise GtspError(
-            f"{table.where(row)}: the latitude {first.values[row]:g} lies outside -90 to 90. Are "
-            "latitude and longitude swapped? If they are not degrees, say --metric euclidean."
+            f"{table.where(row)}: the latitude {first.values[row]:g} lies outside -90 to 90.",
+            "Are latitude and longitude swapped? If they are not degrees, say {}.",
+            Option("metric", "euclidean"),
         )
     heights = [
         Axis(a.column, "altitude", a.values * _METRES.get(unit_in(table.titles[a.column]), 1))
@@ -203,7 +202,7 @@ def _hemisphere_column(table: Table, axis: Axis) -> int | None:
     """The column of N and S, or of E and W, that gives an axis its signs."""
     if axis.name not in GLOBE:
         return None
-    for column, title in enumerate(titles_of(table)):
+    for column, title in enumerate(table.telling_titles):
         is_beside = not title and column == axis.column + 1
         letters = _letters(table.sample(column)) if is_beside or is_hemisphere(title) else []
         if set(map(HEMISPHERES.get, letters)) == {axis.name}:

@@ -7,29 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.containers.table import BLANKS, Table
+from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.contents import Contents, without_missing
-from gtsp_bench.formats.inference.columns import cluster_column
-from gtsp_bench.formats.inference.labels import read_labels, read_visit_costs, visit_cost_column
+from gtsp_bench.formats.inference.labels import read_clusters, read_visit_costs, visit_cost_column
 from gtsp_bench.formats.inference.stop_tables import with_stop_table
 from gtsp_bench.formats.options import Options
-from gtsp_bench.model.clustering import group_by, group_by_label
 from gtsp_bench.model.instance import Labels
 from gtsp_bench.model.places import plain_label
 from gtsp_bench.model.reading import Reading
 from gtsp_bench.model.weights import Matrix
 
 _MOST_AXES = 3  # A table of no more columns may as well be of points.
+_MOST_POSE_AXES = 12  # A larger square table is no table of points, whatever its diagonal.
 
 
 def label_column(table: Table) -> int | None:
     """The column with the rows' labels, which is the first or one without a title."""
     if not table.has_header:
-        is_text = not table.holds_numbers(0) and any(
-            c.lower() not in BLANKS for c in table.texts(0)
-        )
-        return 0 if is_text else None
+        return 0 if not table.holds_numbers(0) and table.sample(0) else None
     column = table.titles.index("") if "" in table.titles else 0
     shared = set(map(plain_label, table.texts(column))) & set(map(plain_label, table.titles))
     is_extra = not table.holds_numbers(column) and len(table.titles) > len(table)
@@ -44,11 +40,12 @@ class MatrixColumns(NamedTuple):
 
 
 def _columns_of(table: Table, options: Options) -> MatrixColumns:
-    grouping = cluster_column(table, options.cluster_column)
+    grouping = table.column_with("cluster", options.cluster_column)
     labels = label_column(table)
     labels = None if labels == grouping else labels
     fees = visit_cost_column(table, options)
-    columns = [c for c in range(len(table.titles)) if c not in (labels, grouping, fees)]
+    taken = {labels, grouping, fees, *table.ignored}
+    columns = [c for c in range(len(table.titles)) if c not in taken]
     if labels is not None and table.has_header:  # A column of notes is no place's.
         places = set(map(plain_label, table.texts(labels)))
         columns = [
@@ -65,19 +62,22 @@ def is_matrix(table: Table, options: Options) -> bool:
         titles = {plain_label(table.titles[column]) for column in columns}
         if 2 * len(titles & set(map(plain_label, table.texts(labels)))) >= max(2, len(table)):
             return True
-    if len(columns) > _MOST_AXES + 1 or len(columns) == len(table) > _MOST_AXES:
+    is_square = len(columns) == len(table)
+    if len(columns) > _MOST_POSE_AXES or (len(columns) > _MOST_AXES + 1 and not is_square):
         return abs(len(columns) - len(table)) <= 1
-    if (
-        len(columns) != len(table)
-        or len(table) < 2
-        or not all(map(table.holds_numbers, columns[:1]))
-    ):
-        return False
-    values = table.numbers(columns)
-    if np.isnan(values).any() or (not values.diagonal().any() and np.array_equal(values, values.T)):
+    if not is_square or len(table) < 2 or not table.holds_numbers(columns[0]):
+        return is_square and len(table) > _MOST_AXES
+    values = table.numbers(columns, options.missing)
+    diagonal = values.diagonal()
+    if len(table) > _MOST_AXES:
+        is_clear = len(np.unique(diagonal)) <= len(table) / 2 or options.missing is not None
+    else:
+        is_clear = not diagonal.any() and np.array_equal(values, values.T)
+    if is_clear or np.isnan(values).any():
         return True
-    if len(table) == _MOST_AXES or not values.diagonal().any():
-        raise GtspError("These may be points or weights. Say --table points or --table matrix.")
+    if len(table) >= _MOST_AXES or not diagonal.any():
+        choices = Option("table", "points"), Option("table", "matrix")
+        raise GtspError("These may be points or weights.", "Say {} or {}.", *choices)
     return False
 
 
@@ -90,18 +90,17 @@ def read_matrix(table: Table, options: Options) -> Contents:
     columns = _columns_of(table, options)
     weights, ids = _read_weights(table, columns, options)
     labels = Labels(ids, reading=_describe(table, columns))
-    contents = Contents("", weights, group_by(np.arange(weights.n)), labels)
+    contents = Contents("", weights, np.arange(weights.n), labels)
     if table.places:
         contents = with_stop_table(contents, table.places, np.arange(weights.n))
-        labels = contents.labels
     if weights.n != len(table) and (columns.grouping is not None or columns.fees is not None):
         raise GtspError("With a column of clusters or of visit costs, every place needs a row.")
     if columns.fees is not None:
         contents = contents._replace(visit_costs=read_visit_costs(table, columns.fees))
     if columns.grouping is None:
         return contents
-    clusters, names = _read_clusters(table, columns.grouping, options)
-    return contents._replace(clusters=clusters, labels=labels._replace(clusters=names))
+    (cluster_of,), names = read_clusters(table, [columns.grouping], options)
+    return contents._replace(cluster_of=cluster_of, labels=contents.labels._replace(clusters=names))
 
 
 def _read_weights(
@@ -113,8 +112,7 @@ def _read_weights(
     values = _aligned(table.numbers(columns.weights, options.missing))
     ids = None
     if columns.labels is not None:
-        (cells,) = read_labels(table, [columns.labels], "place")
-        ids = _distinct(list(cells), "rows")
+        ids = _distinct(table.filled(columns.labels), "rows")
     titles = None
     if table.has_header:
         titles = _distinct([table.titles[column] for column in columns.weights], "columns")
@@ -123,7 +121,8 @@ def _read_weights(
     else:
         ids = ids or titles
         values = _bare(values, ids, options)
-    matrix = Matrix(_completed(values, ids, options), copy=False)
+    blank_is_no_edge = table.blank_is_no_edge or math.isnan(options.missing_number or 0)
+    matrix = Matrix(_completed(values, ids, blank_is_no_edge), copy=False)
     return without_missing(matrix, options.missing_number), ids
 
 
@@ -132,18 +131,6 @@ def _describe(table: Table, columns: MatrixColumns) -> Reading:
     others = sorted(set(range(len(table.titles))) - set(columns.weights))
     described = tuple((table.titles[column], roles.get(column)) for column in others)
     return replace(table.reading, kind="matrix", columns=table.reading.columns + described)
-
-
-def _read_clusters(
-    table: Table, column: int, options: Options
-) -> tuple[list[np.ndarray], list[str]]:
-    """The clusters and their names. On a road network, a place with a blank cell is no stop."""
-    (cells,) = read_labels(table, [column], "cluster", may_be_blank=bool(options.revisit))
-    stops = np.flatnonzero(list(map(bool, cells)))
-    if not len(stops):
-        raise GtspError("Every cluster cell is empty, so there is nowhere to stop.")
-    clusters, names = group_by_label(filter(None, cells))
-    return [stops[members] for members in clusters], names
 
 
 def _distinct(labels: list[str], what: str) -> list[str]:
@@ -179,9 +166,9 @@ def _by_labels(
             lone = f"column {unmatched[0]!r} has no row"
         else:
             lone = f"row {places[min(absent)]!r} has no column"
-        raise GtspError(
-            f"In the matrix, {lone} with that label. For clusters, see --cluster-column."
-        )
+        advice = "If it is no place, give it to {} or {}."
+        others = Option("cluster_column"), Option("ignore")
+        raise GtspError(f"In the matrix, {lone} with that label.", advice, *others)
     ids = rows + unmatched
     if unmatched and unmatched[0] == columns[0]:
         ids = unmatched + rows
@@ -209,8 +196,9 @@ def _bare(values: np.ndarray, ids: list[str] | None, options: Options) -> np.nda
         values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
     if len(values) != len(values.T):
         raise GtspError(
-            f"A matrix must be square, but this has {height} rows and {width} columns of weights. "
-            "If they are coordinates, name them with --columns."
+            f"A matrix must be square, but this has {height} rows and {width} columns of weights.",
+            "If they are coordinates, name them with {}.",
+            Option("columns"),
         )
     if not options.table:
         _refuse_numbers_as_labels(values, width)
@@ -222,9 +210,8 @@ def _lacks_its_diagonal(triangle: np.ndarray, options: Options) -> bool:
     if np.ptp(triangle.diagonal().clip(max=np.finfo(float).max)):
         return True
     if triangle[0, 0] and not options.table:
-        raise GtspError(
-            "Is the triangle's longest diagonal the matrix's? If so, say --table matrix."
-        )
+        cause = "Is the triangle's longest diagonal the matrix's?"
+        raise GtspError(cause, "If so, say {}.", Option("table", "matrix"))
     return False
 
 
@@ -232,30 +219,29 @@ def _refuse_numbers_as_labels(values: np.ndarray, width: int) -> None:
     counts = any(np.array_equal(values[0, 1:], first + np.arange(width - 1)) for first in (0, 1))
     if counts and width > _MOST_AXES and np.array_equal(values[0], values[:, 0]):
         raise GtspError(
-            "The first row and column may be labels. If so, empty the corner cell; "
-            "if they are weights, say --table matrix."
+            "The first row and column may be labels.",
+            "If so, empty the corner cell; if they are weights, say {}.",
+            Option("table", "matrix"),
         )
 
 
-def _completed(values: np.ndarray, ids: list[str] | None, options: Options) -> np.ndarray:
-    """Fill the gaps: mirror a triangle, and make others missing edges if the user said so."""
+def _completed(values: np.ndarray, ids: list[str] | None, blank_is_no_edge: bool) -> np.ndarray:
+    """Fill the gaps: mirror a triangle, and make others missing edges if that is what they mean."""
     np.fill_diagonal(values, 0)
     is_blank = np.isnan(values)
     below = np.tri(len(values), k=-1, dtype=bool)
-    if (is_blank | is_blank.T)[below].all():
+    halves = is_blank[below], is_blank.T[below]
+    is_triangle = len(values) > 2 and any(half.all() for half in halves)
+    if is_triangle or (not blank_is_no_edge and np.logical_or(*halves).all()):
         values = np.where(is_blank, values.T, values)
-    elif len(values) > 2 and values[below].any() != values.T[below].any() and not options.table:
-        raise GtspError(
-            "One triangle of the matrix is all zeros. If it mirrors the other, empty its cells; "
-            "if those edges really are free, say --table matrix."
-        )
     gaps = np.isnan(values)
-    if gaps.any() and not math.isnan(options.missing_number or 0):
+    if gaps.any() and not blank_is_no_edge:
         names = ids or [str(number) for number in range(1, len(values) + 1)]
         u, v = (names[index] for index in np.argwhere(gaps)[0])
         raise GtspError(
-            f"The matrix has no weight from {u} to {v}. "
-            "If a blank cell means that there is no edge, say --missing=''."
+            f"The matrix has no weight from {u} to {v}.",
+            "If a blank cell means that there is no edge, say {}.",
+            Option("missing", ""),
         )
     values[gaps] = np.inf
     return values

@@ -6,7 +6,7 @@ or brackets, but for its size or its cost before it, and its cost or its first v
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsp_bench.errors import GtspError
+from gtsp_bench.files.paths import prefix_errors
 
 BASES = (1, 0)
 
@@ -55,11 +56,13 @@ class Printed:
         self._others: list[str] = []  # The numbers that belong to no tour.
         self._invalid: list[float] = []  # The likeliest attempt at a tour since the last valid one.
         self.tours: dict[int, list[PrintedTour]] = {base: [] for base in BASES}
-        for run in _RUN.finditer(self._text):
+        section = max(0, self._text.find("TOUR_SECTION"))  # Above it, TSPLIB has only a header.
+        self._others += _NUMBER.findall(self._text, 0, section)
+        for run in _RUN.finditer(self._text, section):
             self._read(run)
         others = set(self._others)
         self._values = np.array(list(map(float, others)))
-        self._roundings = np.array(list(map(_rounding_of, others)))
+        self._roundings = np.array(list(map(rounding_of, others)))
 
     def _read(self, run: re.Match[str]) -> None:
         pieces = list(filter(None, map(_NUMBER.findall, _BREAK.split(run[0]))))
@@ -80,6 +83,8 @@ class Printed:
                 self._others += words[at:first] + words[first + self._m : end]
                 self._invalid = []
             at = end
+        if len(numbers) == self._m and not any(self.tours.values()):
+            self._invalid = max(numbers, self._invalid, key=self._likeness)
 
     def _breaks(self, pieces: list[list[str]], numbers: list[float]) -> set[int]:
         """Where a tour may begin or end. A column of single numbers is one list."""
@@ -159,7 +164,8 @@ class Printed:
             return
         if self._likeness(self._invalid)[0]:
             attempt = list(map(int, self._invalid))
-            self._costing(attempt, 0 if 0 in attempt else 1)
+            with prefix_errors("Counted from 0") if 0 in attempt else nullcontext():
+                self._costing(attempt, 0 if 0 in attempt else 1)
         if not best_costs:
             raise NoTourError("It gave no tour.")
 
@@ -168,8 +174,8 @@ class NoTourError(GtspError):
     """A text has nothing like a tour."""
 
 
-def _rounding_of(word: str) -> float:
-    exponent = int(Decimal(word).as_tuple().exponent)
+def rounding_of(word: str) -> float:
+    exponent = int(Decimal(word).as_tuple().exponent) if "n" not in word.lower() else 0
     return max(10.0**exponent / 2, 1e-12 * abs(float(word))) if exponent < 0 else 0
 
 

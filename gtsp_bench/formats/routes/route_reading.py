@@ -5,13 +5,14 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from gtsp_bench.errors import GtspError
-from gtsp_bench.formats.containers.table import Table, is_number
+from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.numbers import NUMBER
+from gtsp_bench.formats.routes.printed_tours import rounding_of
 from gtsp_bench.formats.routes.stops import (
     LEG,
     REVERSED,
@@ -28,6 +29,7 @@ from gtsp_bench.model.tours import legs, visit_costs
 
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0*)?")
 _ARROW = re.compile(r"\s*(?:-+>|=>|→)\s*")
+_ORDERS = frozenset(["order", "sequence", "seq", "rank", "step"])
 _MOST_ADDED = 4  # The vertices that ends at a position may add.
 _YES = ("true", "yes", "1", "wahr", "vrai")
 
@@ -63,19 +65,11 @@ def _list_cells(text: str, is_stop: Callable[[str], bool]) -> list[str]:
     lines = filter(None, (line.strip().strip(",;").strip() for line in text.split("\n")))
     kept = [line for line in lines if is_stop(line) or not line.startswith(("#", "```"))]
     cells = [re.sub(r'^"((?:[^"]|"")*)"$', r"\1", line).replace('""', '"') for line in kept]
-    if len(kept) == 1 and not is_stop(cells[0]):
-        return _split_one_line(kept[0]) or cells
-    return cells
-
-
-def _split_one_line(line: str) -> list[str]:
-    """A line's cells by the first delimiter that it has, or none."""
-    if _ARROW.search(line):
-        return _ARROW.split(line)
-    for delimiter in ",;\t ":
-        if delimiter in line:
-            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return []
+    if len(kept) != 1 or is_stop(cells[0]):
+        return cells
+    line = _ARROW.sub("\x1f", kept[0])
+    delimiter = next((each for each in "\x1f,;\t" if each in line), " ")
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
 def _names_of(instance: Instance) -> PlaceNames:
@@ -142,10 +136,21 @@ def vertices_in(table: Table, instance: Instance) -> list[int]:
     if numbering is not None:
         return _read_vertex_numbers(table, numbering, instance)
     ids = _find_id_column(table, instance)
+    _put_in_stated_order(table, instance)
     reversals = _added_column(table, instance, REVERSED)
     if reversals is None or table.titles[reversals] in instance.reading.titles(None):
         return vertices_named(instance, table.filled(ids))
     return vertices_named(instance, table.filled(ids), table.texts(reversals))
+
+
+def _put_in_stated_order(table: Table, instance: Instance) -> None:
+    """Sort the rows by any column such as visit_order, unless the instance has that column too."""
+    own = {title for title, _ in instance.reading.columns}
+    for column in table.columns_named(_ORDERS):
+        ranks = None if table.titles[column] in own else table.numbers_if_any(column)
+        if ranks is not None and len(set(ranks)) == len(ranks) == np.ptp(ranks) + 1:
+            table.keep(np.argsort(ranks))
+            return
 
 
 def _read_vertex_numbers(table: Table, column: int, instance: Instance) -> list[int]:
@@ -201,11 +206,9 @@ def _stated(table: Table, column: int | None, rows: list[int]) -> tuple[list[flo
     """A column of costs, and how far rounding may have moved their sum."""
     texts = [] if column is None else table.texts(column)
     cells = [texts[row].replace(",", ".") or "0" for row in rows] if texts else []
-    if not all(map(is_number, cells)):
+    if not all(map(NUMBER.fullmatch, cells)):
         return [], 0
-    exponents = [Decimal(cell).as_tuple().exponent for cell in cells]
-    decimals = max((-each for each in exponents if isinstance(each, int)), default=0)
-    rounding = len(cells) * 10.0**-decimals / 2 if decimals > 0 else 0
+    rounding = len(cells) * min(filter(None, map(rounding_of, cells)), default=0)
     return list(map(float, cells)), rounding
 
 
@@ -242,7 +245,7 @@ def _identifies(title: str, instance: Instance) -> bool:
 
 def _agree(cell: str, own: str) -> bool:
     """Whether two cells agree, though a spreadsheet rounded a number or dropped a leading quote."""
-    if is_number(cell) and is_number(own):
-        found, expected = (float(text.replace(",", ".")) for text in (cell, own))
-        return math.isclose(found, expected, rel_tol=1e-6)
+    found, expected = (text.replace(",", ".") for text in (cell, own))
+    if NUMBER.fullmatch(found) and NUMBER.fullmatch(expected):
+        return math.isclose(float(found), float(expected), rel_tol=1e-6)
     return plain_label(cell.removeprefix("'")) == plain_label(own.removeprefix("'"))

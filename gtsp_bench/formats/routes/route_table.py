@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gtsp_bench.formats.containers.table import is_number
+from gtsp_bench.formats.containers.quantities import is_number
 from gtsp_bench.formats.routes.stops import own_columns, route_columns
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
 from gtsp_bench.model.instance import Instance

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gtsp_bench.errors import GtspError
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.containers import xml_maps
 from gtsp_bench.formats.containers.json_tables import parse_json
 from gtsp_bench.formats.containers.text import has_known_header
@@ -37,10 +38,12 @@ _VERTEX_TITLE = re.compile("route[ _]?vertex", re.IGNORECASE)
 _STATES_VERTICES = re.compile(r"TOUR_SECTION|^\s*Tour\s*(Ordering\s*)?:\s*\w*\[", re.I | re.M)
 
 
-def read_tour(path: Path, instance: Instance, ends: Ends = _NO_ENDS) -> TourFile:
+def read_tour(
+    path: Path, instance: Instance, ends: Ends = _NO_ENDS, encoding: str | None = None
+) -> TourFile:
     """The file's tour, with vertices from 0. It visits each cluster once, but may break rules."""
     with prefix_errors(path):
-        options = Options(columns=[title_for(instance, VERTEX)])
+        options = Options(columns=[title_for(instance, VERTEX)], encoding=encoding)
         loaded = load(path, options)
         if isinstance(loaded, str) and (found := _read_text(loaded, instance, ends)):
             return found
@@ -135,6 +138,9 @@ def _validated(vertices: list[int], instance: Instance, ends: Ends) -> list[int]
         vertices = with_added_ends(instance, ends, vertices, base=1)
         return validate_visits(instance, vertices, base=1).tolist()
     except GtspError as error:
+        if instance.m == instance.n and len(vertices) == math.ceil(instance.n / 5):
+            advice = "If it is a tour of the clustered instance, say {}."
+            raise GtspError(str(error), advice, Option("clusters", "auto")) from None
         if len(vertices) <= instance.m or instance.n + 1 not in (vertices[0], vertices[-1]):
             raise
         raise GtspError(f"{error} If it was made with at:X,Y, say that here too.") from None

@@ -4,44 +4,40 @@ Importing tsplib95 is slow, so this module is imported only to parse a file.
 """
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from tsplib95.fields import Field
 from tsplib95.models import Problem
 
-from gtsp_bench.errors import GtspError, warn
-from gtsp_bench.formats.numbers import Passage, coordinate, whole_number
+from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.formats.numbers import Passage, whole_number
+from gtsp_bench.formats.options import Options
 
 # A line that begins with a word, unless the word is a weight such as inf.
 _KEYWORD = re.compile(
     r"\n[ \t]*(?!(?:inf|infinity|nan)\b)([^\W\d]\w*)[ \t]*[:=]?[ \t]*", re.IGNORECASE
 )
-_ONLY_FROM_FILES = ("GTSP_SET_ORDERING", "START_GROUP_SECTION", "NODE_WEIGHT_SECTION")
-_SYNONYMS = {"GROUPS": "GTSP_SETS", "NODE_GROUP_SECTION": "GTSP_SET_SECTION"}  # In .pcgtsp files.
-_REFUSED = {
-    "PRECEDENCE_SECTION": "precedence is read from GTSP_SET_ORDERING, or with --precedence",
-    "FIXED_EDGES_SECTION": "fixed edges are not supported",
-    "TIME_WINDOW_SECTION": "time windows are not supported",
-    "DEMAND_SECTION": "demands and capacities are not supported",
-    **dict.fromkeys(
-        ("CAPACITY", "BACKHAUL_SECTION", "DRAFT_LIMIT_SECTION"),
-        "demands and capacities are not supported",
-    ),
-    **dict.fromkeys(
-        ("TMAX", "COST_LIMIT", "PRIZE_SECTION", "NODE_SCORE_SECTION", "PROFIT_SECTION"),
-        "prizes and budgets, as in orienteering, are not supported",
-    ),
-    **dict.fromkeys(
-        ("PICKUP_AND_DELIVERY_SECTION", "PICKUP_SECTION", "DELIVERY_SECTION"),
-        "pick-up and delivery is not supported",
-    ),
-    **dict.fromkeys(
-        ("VEHICLES_DEPOT_SECTION", "CTSP_SET_SECTION"), "several tours are not supported"
-    ),
-    "RELEASE_TIME_SECTION": "time windows are not supported",
+_SYNONYMS = {
+    "GROUPS": "GTSP_SETS",
+    "NODE_GROUP_SECTION": "GTSP_SET_SECTION",
+    "NODE_WEIGHTS_SECTION": "NODE_WEIGHT_SECTION",
 }
+_LIMITS = ("DISTANCE", "SCALE", "SERVICE_TIME")  # Other lines of one value only describe a file.
+_UNSUPPORTED = {
+    "precedence is read from GTSP_SET_ORDERING, or from a table of rules": "PRECEDENCE_SECTION",
+    "fixed edges are not supported": "FIXED_EDGES_SECTION",
+    "time windows are not supported": "TIME_WINDOW_SECTION RELEASE_TIME_SECTION",
+    "demands and capacities are not supported": "DEMAND_SECTION CAPACITY BACKHAUL_SECTION "
+    "DRAFT_LIMIT_SECTION",
+    "prizes and budgets, as in orienteering, are not supported": "TMAX COST_LIMIT PRIZE_SECTION "
+    "NODE_SCORE_SECTION PROFIT_SECTION",
+    "pick-up and delivery is not supported": "PICKUP_AND_DELIVERY_SECTION PICKUP_SECTION "
+    "DELIVERY_SECTION",
+    "several tours are not supported": "VEHICLES_DEPOT_SECTION CTSP_SET_SECTION",
+}
+_REFUSED = {keyword: why for why, keywords in _UNSUPPORTED.items() for keyword in keywords.split()}
 
 
 class Sets(NamedTuple):
@@ -50,89 +46,73 @@ class Sets(NamedTuple):
     numbers: Sequence[int] = ()
 
 
-class TextField(Field):
-    def parse(self, passage: Passage) -> str:
-        return passage.text.strip()
+class Numbered(NamedTuple):
+    points: np.ndarray
+    base: int  # The first one's number.
 
 
-class PassageField(Field):
-    def parse(self, passage: Passage) -> Passage:
-        return passage
+class Parsed(Field):
+    def __init__(self, keyword: str, parse: Callable[[Passage], Any] = lambda text: text) -> None:
+        super().__init__(keyword)
+        self.parse = parse
 
 
-class WordField(Field):
-    def parse(self, passage: Passage) -> str:
-        return next(iter(passage.text.split()), "").upper()
+def _word(passage: Passage) -> str:
+    return next(iter(passage.text.split()), "").upper()
 
 
-class CountField(Field):
-    def parse(self, passage: Passage) -> int:
-        return whole_number(passage.text.strip(), passage.line)
+def _count(passage: Passage) -> int:
+    return whole_number(passage.text.strip(), passage.line)
 
 
-class WeightsField(Field):
-    def parse(self, passage: Passage) -> np.ndarray:
-        return passage.numbers()
-
-
-class PointsField(Field):
+def _points(passage: Passage) -> Numbered:
     """Lines of a vertex and its coordinates, in any order."""
+    lines, rows = zip(*passage.rows(), strict=True) if passage.text.strip() else ((), ())
 
-    def parse(self, passage: Passage) -> np.ndarray:
-        rows = list(passage.rows())
-        points: dict[int, list[float]] = {}
-        for line, words in rows:
-            vertex = whole_number(words[0], line)
-            if len(words) != len(rows[0][1]) or len(words) not in (3, 4):
-                raise GtspError(
-                    f"Line {line}: expected a vertex and its 2 or 3 coordinates, alike on every "
-                    f"line, but found {len(words)} values."
-                )
-            if vertex in points:
-                raise GtspError(f"Line {line}: vertex {vertex} is listed twice.")
-            if not 1 <= vertex <= len(rows):
-                raise GtspError(
-                    f"Line {line}: the {len(rows)} vertices listed must be numbered "
-                    f"1 to {len(rows)}, but this one is {vertex}."
-                )
-            points[vertex] = [coordinate(word, line) for word in words[1:]]
-        return np.array([points[vertex] for vertex in sorted(points)])
+    def refuse(is_wrong: Any, problem: str) -> None:
+        if np.any(is_wrong):
+            row = np.argmax(is_wrong)
+            raise GtspError(f"Line {lines[row]}: {problem.format(rows[row][0][:40])}.")
 
-
-class SetsField(Field):
-    """Each set is its number and its vertices, ended by -1 or, if no set has that, by the line."""
-
-    def parse(self, passage: Passage) -> Sets:
-        rows = _lists(passage)
-        seen = set()
-        for line, (number, *_) in rows:
-            if number in seen:
-                raise GtspError(f"Line {line}: there is already a set numbered {number}.")
-            seen.add(number)
-        members = [row[1:] for _, row in rows]
-        own = [row[0] for _, row in rows]
-        return Sets(members, [line for line, _ in rows], own)
+    if not rows:
+        return Numbered(np.empty((0, 2)), 1)
+    widths = np.array(list(map(len, rows)))
+    is_odd = (widths != widths[0]) | (widths < 3) | (widths > 4)
+    refuse(is_odd, "expected a vertex and its 2 or 3 coordinates, alike on every line")
+    values = passage.numbers().reshape(len(rows), -1)
+    refuse(np.isinf(values).any(axis=1), "a coordinate is infinite")
+    vertices = values[:, 0]
+    base = int(vertices.all())
+    is_stray = ~np.isin(vertices, base + np.arange(len(rows)))
+    count = len(rows)
+    refuse(is_stray, f"the {count} vertices must be numbered 1 to {count}, but this one is {{}}")
+    _, firsts = np.unique(vertices, return_index=True)
+    refuse(~np.isin(np.arange(count), firsts), "vertex {} is listed twice")
+    return Numbered(values[firsts, 1:].astype(float), base)
 
 
-class VerticesField(Field):
-    """Lists of vertices, each ended by -1."""
-
-    def parse(self, passage: Passage) -> Sets:
-        rows = list(_terminated([*passage.whole_rows(), (passage.line, [-1])]))
-        return Sets([numbers for _, numbers in rows], [line for line, _ in rows])
-
-
-class OrderingField(Field):
-    """Each list is a set and those that come after it. It ends as a set does."""
-
-    def parse(self, passage: Passage) -> Sets:
-        rows = _lists(passage)
-        return Sets([numbers for _, numbers in rows], [line for line, _ in rows])
+def _sets(passage: Passage) -> Sets:
+    """Each set is its number and its vertices."""
+    rows, lines, _ = _lists(passage)
+    numbers = [row[0] for row in rows]
+    seen = set()
+    for line, number in zip(lines, numbers, strict=True):
+        if number in seen:
+            raise GtspError(f"Line {line}: there is already a set numbered {number}.")
+        seen.add(number)
+    return Sets([row[1:] for row in rows], lines, numbers)
 
 
-def _lists(passage: Passage) -> list[tuple[int, list[int]]]:
+def _vertices(passage: Passage) -> Sets:
+    return _lists(passage._replace(text=f"{passage.text} -1"))
+
+
+def _lists(passage: Passage) -> Sets:
+    """Lists of numbers, each ended by -1 or, if none has that, by its line."""
     rows = list(passage.whole_rows())
-    return list(_terminated(rows)) if any(-1 in numbers for _, numbers in rows) else rows
+    if any(-1 in numbers for _, numbers in rows):
+        rows = list(_terminated(rows))
+    return Sets([numbers for _, numbers in rows], [line for line, _ in rows])
 
 
 def _terminated(rows: list[tuple[int, list[int]]]) -> Iterator[tuple[int, list[int]]]:
@@ -151,61 +131,54 @@ def _terminated(rows: list[tuple[int, list[int]]]) -> Iterator[tuple[int, list[i
 
 
 class Document(Problem):
-    name = TextField("NAME")
-    type = WordField("TYPE")
-    dimension = CountField("DIMENSION")
-    set_count = CountField("GTSP_SETS")
-    vehicles = CountField("VEHICLES")
-    salesmen = CountField("SALESMEN")
-    edge_weight_type = WordField("EDGE_WEIGHT_TYPE")
-    edge_weight_format = WordField("EDGE_WEIGHT_FORMAT")
-    edge_data_format = WordField("EDGE_DATA_FORMAT")
-    node_coord_type = WordField("NODE_COORD_TYPE")
-    display_data_type = WordField("DISPLAY_DATA_TYPE")
-    node_coords = PointsField("NODE_COORD_SECTION")
-    display_data = PointsField("DISPLAY_DATA_SECTION")
-    edge_weights = WeightsField("EDGE_WEIGHT_SECTION")
-    edge_data = PassageField("EDGE_DATA_SECTION")
-    sets = SetsField("GTSP_SET_SECTION")
-    groups = SetsField("MUTUALLY_EXCLUSIVE_GROUP_SECTION")
-    ordering = OrderingField("GTSP_SET_ORDERING")
-    start_group = VerticesField("START_GROUP_SECTION")
-    node_weights = PassageField("NODE_WEIGHT_SECTION")
-    depots = VerticesField("DEPOT_SECTION")
-    tours = VerticesField("TOUR_SECTION")
+    name = Parsed("NAME", lambda passage: passage.text.strip())
+    type = Parsed("TYPE", _word)
+    dimension = Parsed("DIMENSION", _count)
+    set_count = Parsed("GTSP_SETS", _count)
+    vehicles = Parsed("VEHICLES", _count)
+    salesmen = Parsed("SALESMEN", _count)
+    edge_weight_type = Parsed("EDGE_WEIGHT_TYPE", _word)
+    edge_weight_format = Parsed("EDGE_WEIGHT_FORMAT", _word)
+    edge_data_format = Parsed("EDGE_DATA_FORMAT", _word)
+    node_coord_type = Parsed("NODE_COORD_TYPE", _word)
+    display_data_type = Parsed("DISPLAY_DATA_TYPE", _word)
+    node_coords = Parsed("NODE_COORD_SECTION", _points)
+    display_data = Parsed("DISPLAY_DATA_SECTION", _points)
+    edge_weights = Parsed("EDGE_WEIGHT_SECTION", Passage.numbers)
+    edge_data = Parsed("EDGE_DATA_SECTION")
+    sets = Parsed("GTSP_SET_SECTION", _sets)
+    groups = Parsed("MUTUALLY_EXCLUSIVE_GROUP_SECTION", _sets)
+    ordering = Parsed("GTSP_SET_ORDERING", _lists)
+    start_group = Parsed("START_GROUP_SECTION", _vertices)
+    node_weights = Parsed("NODE_WEIGHT_SECTION")
+    depots = Parsed("DEPOT_SECTION", _vertices)
+    tours = Parsed("TOUR_SECTION")
 
     @classmethod
-    def parse(cls, text: str) -> "Document":
+    def parse(cls, text: str, options: Options) -> "Document":
         """Split a file by lines, since tsplib95 folds an unknown keyword into the field before."""
-        values = {}
-        lines = {}
-        unknown = []
+        passages: dict[str, Passage] = {}
+        left_out = []
         for keyword, passage in _passages(text):
-            if keyword in _REFUSED:
-                raise GtspError(f"Line {passage.line}: {keyword}: {_REFUSED[keyword]}.")
-            if keyword in lines:
-                raise GtspError(f"Line {passage.line}: {keyword} appears a second time.")
-            if field := cls.fields_by_keyword.get(keyword):
-                values[cls.names_by_keyword[keyword]] = field.parse(passage)
-                lines[keyword] = passage.line
+            where = f"Line {passage.line}: {keyword[:40]}"
+            if keyword in cls.fields_by_keyword and not options.ignores(keyword):
+                first = passages.setdefault(keyword, passage)
+                if first is not passage and first.text.split() != passage.text.split():
+                    raise GtspError(f"{where} appears a second time.")
             elif keyword != "COMMENT":
-                unknown.append(f"{keyword[:40]} (line {passage.line})")
-        return cls(**values, lines=lines, unknown=unknown)
-
-    def warn_of_unknown_keywords(self) -> None:
-        if self.unknown:
-            warn(f"Ignored unknown keywords: {', '.join(self.unknown[:5])}.")
-
-
-def refuse_other_problems(text: str) -> None:
-    """Refuse a header that states another problem than the GTSP, however its text was split."""
-    for keyword, passage in _passages(text):
-        if keyword in _REFUSED:
-            raise GtspError(f"{keyword}: {_REFUSED[keyword]}.")
-        if keyword in _ONLY_FROM_FILES:
-            raise GtspError(f"tsplib95 does not read {keyword}. Give the file to gtsp_bench.read.")
-        if keyword in ("SALESMEN", "VEHICLES") and passage.text.split()[:1] != ["1"]:
-            raise GtspError(f"{keyword} is not 1, but a GTSP has one tour.")
+                left_out.append(keyword)
+                is_section = keyword.endswith("SECTION") or "\n" in passage.text.strip()
+                hint = suggestion(keyword, cls.fields_by_keyword) if is_section else ""
+                if keyword in _REFUSED:
+                    options.require_ignored(keyword, f"{where}: {_REFUSED[keyword]}.")
+                elif is_section or keyword in _LIMITS:
+                    options.require_ignored(keyword, f"{where} is not understood.{hint}")
+        values = {
+            cls.names_by_keyword[keyword]: cls.fields_by_keyword[keyword].parse(passage)
+            for keyword, passage in passages.items()
+        }
+        lines = {keyword: passage.line for keyword, passage in passages.items()}
+        return cls(**values, lines=lines, left_out=tuple(left_out))
 
 
 def _passages(text: str) -> Iterator[tuple[str, Passage]]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gtsp_bench import limits
-from gtsp_bench.errors import GtspError, suggestion, warn
+from gtsp_bench.errors import GtspError, Option, suggestion, warn
 from gtsp_bench.formats.contents import Contents
 from gtsp_bench.formats.inference import directions
 from gtsp_bench.formats.numbers import real_number, whole_number
@@ -26,7 +26,7 @@ _WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
 _TYPES = ("TSP", "ATSP", "STSP", "GTSP", "AGTSP", "SGTSP", *ORDERED_TYPES)
 _OTHER_TYPES = {
     **dict.fromkeys(("CVRP", "VRPTW"), "has demands and capacities"),
-    "HPP": "asks for a path; make it TSP and say --open",
+    "HPP": "asks for a path; make it TSP, and ask for an open one",
     "HCP": "has no weights",
     "TOUR": "is a tour, not an instance",
 }
@@ -35,38 +35,38 @@ _OTHER_TYPES = {
 def parse_tsplib(text: str, options: Options) -> Contents:
     from gtsp_bench.formats.tsplib.fields import Document
 
-    document = Document.parse(text)
+    document = Document.parse(text, options)
     if document.dimension is None:
         raise GtspError("DIMENSION is missing.")
     limits.require_vertex_count(document.dimension)
-    for keyword, count in (("VEHICLES", document.vehicles), ("SALESMEN", document.salesmen)):
-        if count not in (None, 1):
-            raise GtspError(f"{keyword} is {count}, but a GTSP has one tour.")
-    _require_one_plain_tour(document.type, len(_depots(document)))
-    try:
-        is_listed = document.edge_data is not None
-        if is_listed:
-            contents = _listed_edges(document, options)
-        else:
-            contents = Contents("", _weights(document), None)
-        clusters = _clusters(document)
-    finally:
-        document.warn_of_unknown_keywords()  # A misspelt keyword may be why a field is missing.
-    shown = (document.display_data, document.node_coords)
-    display = next((p for p in shown if p is not None and len(p) == document.dimension), None)
+    _require_one_plain_tour(document)
+    if document.edge_data is not None:
+        contents = _listed_edges(document, options)
+    else:
+        contents = Contents("", _weights(document, options), None)
+    shown = filter(None, (document.display_data, document.node_coords))
+    display = next((each.points for each in shown if len(each.points) == document.dimension), None)
+    base = document.node_coords.base if document.node_coords else 1
+    if base == 0:
+        ids = list(map(str, range(document.dimension)))
+        contents = contents._replace(labels=contents.labels._replace(ids=ids))
     # In the libraries of ordered types, a NAME may be a path or another file's.
     name = "" if document.type in ORDERED_TYPES else document.name or ""
-    costs = _visit_costs(document)
-    contents = contents._replace(name=name, clusters=clusters, display=display, visit_costs=costs)
-    return with_rules(contents, document)
+    contents = contents._replace(
+        name=name,
+        cluster_of=_clusters(document, base),
+        display=display,
+        visit_costs=_visit_costs(document, base),
+    )
+    return with_rules(contents.described(left_out=document.left_out), document)
 
 
-def _visit_costs(document: Any) -> np.ndarray | None:
+def _visit_costs(document: Any, base: int) -> np.ndarray | None:
     if document.node_weights is None:
         return None
     costs = document.node_weights.numbers()
     n = document.dimension
-    if len(costs) == 2 * n and np.array_equal(costs[::2], np.arange(1, n + 1)):
+    if len(costs) == 2 * n and np.array_equal(costs[::2], base + np.arange(n)):
         costs = costs[1::2]  # Each follows its vertex's number.
     if len(costs) != n:
         raise GtspError(
@@ -76,27 +76,27 @@ def _visit_costs(document: Any) -> np.ndarray | None:
     return costs if costs.any() else None
 
 
-def _require_one_plain_tour(stated_type: str | None, depots: int) -> None:
-    kind = next(iter((stated_type or "").upper().split()), "TSP")
-    if kind not in _TYPES:
+def _require_one_plain_tour(document: Any) -> None:
+    for keyword, count in (("VEHICLES", document.vehicles), ("SALESMEN", document.salesmen)):
+        if count not in (None, 1):
+            raise GtspError(f"{keyword} is {count}, but a GTSP has one tour.")
+    if (kind := document.type or "TSP") not in _TYPES:
         reason = _OTHER_TYPES.get(kind, f"states another problem than {', '.join(_TYPES)}")
         raise GtspError(f"TYPE {kind} is not supported: the file {reason}.")
-    if depots > 1:
+    if (depots := len(_depots(document))) > 1:
         raise GtspError(f"DEPOT_SECTION lists {depots} depots, but a GTSP has one tour.")
 
 
-def _require_known_metric(metric: str | None) -> None:
-    if not metric:
-        raise GtspError("EDGE_WEIGHT_TYPE is missing, so the distances are undefined.")
-    if metric != "EXPLICIT" and metric not in _WEIGHT_TYPES:
-        hint = suggestion(metric, [*_WEIGHT_TYPES, "EXPLICIT"])
-        raise GtspError(f"EDGE_WEIGHT_TYPE {metric} is not supported.{hint}")
-
-
-def _weights(document: Any) -> Matrix | Points:
-    _require_known_metric(document.edge_weight_type)
+def _weights(document: Any, options: Options) -> Matrix | Points:
     n = document.dimension
     metric = document.edge_weight_type
+    if options.metric and metric not in ("EXPLICIT", *_WEIGHT_TYPES):
+        metric = options.metric
+    elif not metric:
+        raise GtspError("EDGE_WEIGHT_TYPE is missing.", "Add it, or give {}.", Option("metric"))
+    elif metric not in ("EXPLICIT", *_WEIGHT_TYPES):
+        hint = suggestion(metric, [*_WEIGHT_TYPES, "EXPLICIT"])
+        raise GtspError(f"EDGE_WEIGHT_TYPE {metric} is not supported.{hint}")
     section = "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"
     if section not in document.lines:
         raise GtspError(f"EDGE_WEIGHT_TYPE is {metric}, but {section} is missing.")
@@ -110,14 +110,13 @@ def _weights(document: Any) -> Matrix | Points:
         return matrices.unpack(values, n, layout, where)
     if document.edge_weights is not None:
         raise GtspError(f"There is an EDGE_WEIGHT_SECTION, but EDGE_WEIGHT_TYPE is {metric}.")
-    if len(document.node_coords) != n:
-        raise GtspError(
-            f"{where}: DIMENSION is {n}, but {len(document.node_coords)} vertices are listed."
-        )
-    return Points(document.node_coords, metric)
+    points = document.node_coords.points
+    if len(points) != n:
+        raise GtspError(f"{where}: DIMENSION is {n}, but {len(points)} vertices are listed.")
+    return Points(points, metric)
 
 
-def _clusters(document: Any) -> list[np.ndarray] | None:
+def _clusters(document: Any, base: int) -> np.ndarray | None:
     sets = document.sets or document.groups
     if sets is None:
         if document.set_count is not None or document.type in ("GTSP", "AGTSP", "PCGTSP", "PCGLNS"):
@@ -130,12 +129,12 @@ def _clusters(document: Any) -> list[np.ndarray] | None:
             f"but {len(members)} sets are listed."
         )
     # In PyVRP's dialect, the depot and every client outside the groups must be visited.
-    alone = _depots(document) if document.sets else range(1, document.dimension + 1)
+    alone = _depots(document) if document.sets else range(base, base + document.dimension)
     grouped = {vertex for listed in members for vertex in listed}
     alone = [vertex for vertex in alone if vertex not in grouped]
     members = members + [[vertex] for vertex in alone]
     lines = lines + lines[-1:] * len(alone)
-    return validate_clusters(document.dimension, members, base=1, lines=lines)
+    return validate_clusters(document.dimension, members, base, lines)
 
 
 def _depots(document: Any) -> list[int]:
@@ -165,33 +164,11 @@ def _listed_edges(document: Any, options: Options) -> Contents:
         values.append(real_number(words[-1], line))
     tails, heads = np.array(ends).T
     pairs = Edges(tails, heads, np.array(values))
-    direction = directions.usual_direction(pairs, options)
-    ways = directions.uniform_ways(pairs.weights, direction)
+    ways = directions.uniform_ways(pairs, options.direction)
     weights = directions.weights_of_pairs(
         n, pairs, ways, options, lambda row: f"Line {rows[row][0]}"
     )
-    return Contents("", weights, None, Labels(reading=Reading("pairs", direction=direction)))
-
-
-def weights_of_problem(problem: Any) -> Matrix | Points:
-    """The weights of a tsplib95 problem, which hides unknown keywords in the field before."""
-    from gtsp_bench.formats.tsplib.fields import refuse_other_problems
-
-    refuse_other_problems(
-        "\n".join(v for v in problem.as_name_dict().values() if isinstance(v, str))
-    )
-    _require_one_plain_tour(problem.type, len(problem.depots))
-    if problem.type in ORDERED_TYPES:
-        raise GtspError(f"tsplib95 does not read TYPE {problem.type}. Give the file to read.")
-    for feature in ("fixed_edges", "demands", "capacity", "edge_data"):
-        if getattr(problem, feature):
-            raise GtspError(f"The problem has {feature.replace('_', ' ')}, which is not supported.")
-    _require_known_metric(problem.edge_weight_type)
-    if problem.edge_weight_type == "EXPLICIT":
-        values = np.array([value for row in problem.edge_weights for value in row])
-        return matrices.unpack(values, problem.dimension, problem.edge_weight_format, "Problem")
-    points = [point for _, point in sorted(problem.node_coords.items())]
-    return Points(points, problem.edge_weight_type)
+    return Contents("", weights, None, Labels(reading=Reading("pairs", direction=ways.direction)))
 
 
 def one_line(text: str) -> str:

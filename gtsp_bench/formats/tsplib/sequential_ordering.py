@@ -7,7 +7,6 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.contents import Contents
-from gtsp_bench.model.clustering import group_by
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Matrix
 
@@ -21,18 +20,19 @@ def with_rules(contents: Contents, document: Any) -> Contents:
         return contents
     n = contents.weights.n
     is_sop = document.type == "SOP"
-    clusters = contents.clusters or group_by(np.arange(n))
-    rules, starts = _read_sections(document, len(clusters))
+    cluster_of = np.arange(n) if contents.cluster_of is None else contents.cluster_of
+    m = int(cluster_of.max()) + 1
+    rules, starts = _read_sections(document, m)
     if document.type in ORDERED_TYPES and isinstance(contents.weights, Matrix):
-        weights, marked = _unmarked(contents.weights, clusters, starts)
+        weights, marked = _unmarked(contents.weights, cluster_of, starts)
         contents = contents._replace(weights=weights)
         rules += marked
     for start in starts:
-        rules += [(start, other) for other in range(len(clusters)) if other != start]
+        rules += [(start, other) for other in range(m) if other != start]
     if is_sop:
         rules += [(other, n - 1) for other in range(n - 1)]
     labels = contents.labels._replace(is_path=is_sop)
-    return contents._replace(clusters=clusters, labels=labels, precedence=rules)
+    return contents._replace(cluster_of=cluster_of, labels=labels, precedence=rules)
 
 
 def _read_sections(document: Any, m: int) -> tuple[list[tuple[int, int]], list[int]]:
@@ -60,21 +60,18 @@ def _as_clusters(section: Any, cluster_numbered: dict[int, int]) -> list[list[in
 
 
 def _unmarked(
-    matrix: Matrix, clusters: list[np.ndarray], starts: list[int]
+    matrix: Matrix, owner: np.ndarray, starts: list[int]
 ) -> tuple[Matrix, list[tuple[int, int]]]:
     """The matrix without its marks, and their rules.
 
     A tour can use a marked edge only to return to its start, which is free. The others get the
     weights of their reverses, so that a symmetric problem is seen as one.
     """
-    owner = np.empty(matrix.n, np.int64)
-    for cluster, members in enumerate(clusters):
-        owner[members] = cluster
     values = matrix.values.copy()
     tails, heads = np.nonzero(values == _MARK)
     values[tails, heads] = np.where(np.isin(owner[heads], starts), 0, values[heads, tails].clip(0))
-    pairs = np.unique(owner[heads] * len(clusters) + owner[tails]).tolist()
-    rules = [divmod(pair, len(clusters)) for pair in pairs]
+    pairs = np.unique(owner[heads] * matrix.n + owner[tails]).tolist()
+    rules = [divmod(pair, matrix.n) for pair in pairs]
     return Matrix(values, copy=False), [(a, b) for a, b in rules if a != b]
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from gtsp_bench.errors import GtspError, require
-from gtsp_bench.files import IMAGES, write_atomically
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import IMAGES
 from gtsp_bench.report.analysis.aggregates import Aggregates
 from gtsp_bench.report.tables.result_table import printable
 

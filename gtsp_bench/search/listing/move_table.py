@@ -28,7 +28,7 @@ class MoveTable(NamedTuple):
     starts: np.ndarray
 
 
-class Reconnection(NamedTuple):
+class Rejoining(NamedTuple):
     """What a move does with the segments between its cuts, which count from 0.
 
     Attributes:
@@ -39,7 +39,7 @@ class Reconnection(NamedTuple):
     pieces: tuple[tuple[int, bool], ...]
     side: int = 0
 
-    def turned(self, wrapped: int) -> "Reconnection":
+    def turned(self, wrapped: int) -> "Rejoining":
         """The same move if its last cuts wrap round, told so that position 0 stays."""
         segments = len(self.pieces) + 1
         cycle = [*self.pieces, (segments - 1, False)]
@@ -48,17 +48,17 @@ class Reconnection(NamedTuple):
         if side:
             cycle = [(segment, not backwards) for segment, backwards in reversed(cycle)]
         outside = cycle.index((segments - 1, False))
-        return Reconnection((*cycle[outside + 1 :], *cycle[:outside]), int(side))
+        return Rejoining((*cycle[outside + 1 :], *cycle[:outside]), int(side))
 
 
 class AlikeMoves(NamedTuple):
-    """Some moves of one reconnection.
+    """Some moves of one rejoining.
 
     Attributes:
         cuts: A column for each move, with the ascending positions after which it cuts the tour.
     """
 
-    reconnection: Reconnection
+    rejoining: Rejoining
     groups: np.ndarray  # The x of each.
     ranks: np.ndarray
     cuts: np.ndarray
@@ -90,7 +90,7 @@ def _ways_to_slide(moves: AlikeMoves) -> Iterator[np.ndarray]:
 
 
 def _sampled_run_count(moves: AlikeMoves, slides: np.ndarray) -> int:
-    sample = AlikeMoves(moves.reconnection, *(each[..., :_SAMPLED_MOVES] for each in moves[1:]))
+    sample = AlikeMoves(moves.rejoining, *(each[..., :_SAMPLED_MOVES] for each in moves[1:]))
     _, firsts = _runs(sample, slides)
     return len(firsts)
 
@@ -111,7 +111,7 @@ def _rows(
 ) -> np.ndarray:
     rows = np.zeros((len(firsts), _COLUMNS), np.int32)
     ends = [(0, 0), (len(slides) - 1, 1)]  # Each is a cut, and 1 for the position after it.
-    for segment, backwards in moves.reconnection.pieces:
+    for segment, backwards in moves.rejoining.pieces:
         piece = [(segment, 1), (segment + 1, 0)]
         ends += reversed(piece) if backwards else piece
     for column, (cut, offset) in enumerate(ends):
@@ -119,8 +119,8 @@ def _rows(
         rows[:, SLIDING] |= int(slides[cut]) << column
     ranks = moves.ranks[order]
     counts = np.diff(firsts, append=len(order))
-    rows[:, PIECE_COUNT] = len(moves.reconnection.pieces)
-    rows[:, SIDE] = moves.reconnection.side
+    rows[:, PIECE_COUNT] = len(moves.rejoining.pieces)
+    rows[:, SIDE] = moves.rejoining.side
     rows[:, COUNT] = counts
     rows[:, RANK] = ranks[firsts]
     rows[:, STRIDE] = ranks[firsts + (counts > 1)] - ranks[firsts]

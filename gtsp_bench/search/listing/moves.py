@@ -13,7 +13,7 @@ from gtsp_bench.search.listing.move_table import (
     MOST_PIECES,
     AlikeMoves,
     MoveTable,
-    Reconnection,
+    Rejoining,
     table_of,
 )
 
@@ -50,7 +50,7 @@ def tables_of(name: str, function: MoveFunction, sizes: Iterable[int]) -> dict[i
         leave=False,
         disable=None,  # Only on a terminal.
     ) as bar:
-        return {m: table_of(_by_reconnection(name, function, m, bar.update)) for m in counts}
+        return {m: table_of(_by_rejoining(name, function, m, bar.update)) for m in counts}
 
 
 def moves_at(name: str, function: MoveFunction, m: int, x: int) -> Iterable:
@@ -96,7 +96,7 @@ def _batches(name: str, function: MoveFunction, m: int) -> Iterator[_Listed]:
     yield listed
 
 
-def _by_reconnection(
+def _by_rejoining(
     name: str, function: MoveFunction, m: int, advance: Callable[[int], object]
 ) -> Iterator[AlikeMoves]:
     done = 0
@@ -114,7 +114,7 @@ def _by_reconnection(
 def _alike(
     name: str, m: int, groups: np.ndarray, ranks: np.ndarray, pieces: np.ndarray
 ) -> Iterator[AlikeMoves]:
-    """Moves with one number of pieces, sorted by their reconnections."""
+    """Moves with one number of pieces, sorted by their rejoinings."""
     firsts, lasts = pieces.T  # By piece and move.
     lows = np.minimum(firsts, lasts)
     highs = np.maximum(firsts, lasts)
@@ -138,10 +138,10 @@ def _alike(
         chosen = np.flatnonzero(codes == code)
         one = chosen[0]
         order = zip(segments[:, one].tolist(), is_backwards[:, one].tolist(), strict=True)
-        reconnection = Reconnection(tuple(order))
+        rejoining = Rejoining(tuple(order))
         turned_cuts = np.roll(cuts[:, chosen] % m, wrapped[one], axis=0)
         yield AlikeMoves(
-            reconnection.turned(int(wrapped[one])),
+            rejoining.turned(int(wrapped[one])),
             groups[chosen].astype(narrow),
             ranks[chosen],
             turned_cuts.astype(narrow),

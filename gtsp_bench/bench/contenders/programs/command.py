@@ -12,7 +12,7 @@ from gtsp_bench.bench.isolation.carried import CarriedFile, digest_of
 from gtsp_bench.bench.isolation.dependencies import imported_siblings, linked_libraries
 from gtsp_bench.bench.storage.privacy import shareable
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files import is_file, is_folder
+from gtsp_bench.files.paths import is_file
 
 _PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|[12]?>>?|<|2>&1")
@@ -35,7 +35,7 @@ def split_command(text: str, folder: Path) -> list[str]:
     def absolute(word: str) -> str:
         option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
         path = os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
-        is_path = is_file(path) or (is_folder(path) and ("/" in value or value == "."))
+        is_path = is_file(path) or (os.path.isdir(path) and ("/" in value or value == "."))
         return option + equals + path if value and is_path else word
 
     program, *arguments = words

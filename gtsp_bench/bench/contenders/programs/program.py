@@ -15,8 +15,9 @@ from gtsp_bench.bench.contenders.programs.supervision import Launch, Supervision
 from gtsp_bench.bench.contenders.time_limits import grace_after
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
 from gtsp_bench.brackets import split_outside_brackets
-from gtsp_bench.errors import GtspError, suggestion
-from gtsp_bench.files import prefix_errors, write_atomically
+from gtsp_bench.errors import GtspError, Option, suggestion
+from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.routes.tour_files import render_tour
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
@@ -64,7 +65,11 @@ class Program(Contender):
 
     def check_time_limit(self, is_given: bool) -> str | None:
         if self.takes_time_limit and not is_given:
-            raise GtspError(f"The command of {self.name} has {{time_limit}}, so give --time-limit.")
+            raise GtspError(
+                f"The command of {self.name} has {{time_limit}},",
+                "so give {}.",
+                Option("time_limit"),
+            )
         if is_given and not self.takes_time_limit:
             return f"{self.name} has no {{time_limit}} in its command, and is just ended after it."
         return None

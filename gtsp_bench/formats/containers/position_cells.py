@@ -7,6 +7,7 @@ brackets; and a point in well-known text (WKT).
 import re
 from typing import NamedTuple
 
+from gtsp_bench.formats.containers.quantities import is_number
 from gtsp_bench.formats.numbers import NUMBER
 
 ANGLE = "angle"  # A latitude or a longitude.
@@ -92,7 +93,7 @@ def is_position(cell: str) -> bool:
     """Whether a cell is surely of this kind, unlike "12 34" or a house number such as "5N"."""
     if not cell or (cell[-1].isalpha() and "." not in cell and not re.search("[°º ]", cell)):
         return False
-    found = parse_cell(cell)
+    found = [] if is_number(cell) else parse_cell(cell)
     if len(found) == 1:
         return found[0].axis is not None and not re.fullmatch(r"[NSEW] ?\d+", cell)
     return bool(found) and bool(cell[-1] in ")]" or "." in cell or found[0].axis)

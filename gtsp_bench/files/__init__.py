@@ -1,0 +1,1 @@
+"""Files: their paths, reading them as text, and writing them safely."""
