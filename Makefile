@@ -17,7 +17,7 @@ SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(i
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
 .PHONY: run test quick lint tables studies regress bench bench-calls bench-solver thresholds \
-	restatements bounds clean
+	ablation restatements bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
@@ -86,9 +86,10 @@ build/shapes: | $(VENV)/.installed-dev
 thresholds: $(VENV)/.installed
 	$(BIN)/python scripts/bench_thresholds.py $(ARGS)
 
-# A short search leaves out the methods that are not compiled yet.
+ablation: $(VENV)/.installed
+	$(BIN)/python scripts/bench_ablation.py $(ARGS)
+
 restatements: $(VENV)/.installed
-	$(BIN)/gtsp-bench compile solve
 	$(BIN)/python scripts/bench_restatements.py $(ARGS)
 
 bounds: $(VENV)/.installed-dev

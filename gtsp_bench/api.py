@@ -30,8 +30,8 @@ from gtsp_bench.search.heuristics.names import (
     require_choice,
 )
 from gtsp_bench.search.listing.moves import MoveFunction
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve as solve_request
 
 if TYPE_CHECKING:
@@ -220,7 +220,7 @@ def solve(
         time_limit: The seconds to search for. Building a matrix and compiling come on top.
         iterations: The effort for each thread, in a unit that does not depend on the machine.
         target: A cost that is good enough: the search stops at a tour this short.
-        seed: Without a time limit or a target, a seed and a thread count always give the same tour.
+        seed: Without a time limit or a target, a seed, thread count and CPU give the same tour.
         initial: A tour to improve on. If it breaks a rule of precedence, it is first reordered.
         start: Where the tour must begin: a vertex, an id, a cluster or "row:3". A position such
             as "at:3,4" is added as a new vertex, whose number in the tour is `instance.n`.

@@ -12,18 +12,19 @@ from gtsp_bench.formats.constructors import from_coordinates
 from gtsp_bench.formats.rules import Rule
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
+from gtsp_bench.model.weights import Matrix
 from gtsp_bench.proof import compiled_programme
 from gtsp_bench.proof.branch_and_cut.tree import load_kernels
 from gtsp_bench.search.heuristics.names import Stage, parse_chain
 from gtsp_bench.search.heuristics.registry import ADAPTATIONS, HEURISTICS, LARGEST_K_FOR_F1
 from gtsp_bench.search.heuristics.runner import Runner
 from gtsp_bench.search.listing.move_table import table_of
-from gtsp_bench.solver.assignment.start import AssignmentStart
-from gtsp_bench.solver.beam.beam_search import BeamSearch
-from gtsp_bench.solver.choice import METHODS, METHODS_FOR_PRECEDENCE
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
-from gtsp_bench.solver.parameters import MemeticParameters, Parameters
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.planning.choice import choose_plan
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
+from gtsp_bench.solver.solve import prepare_search
+from gtsp_bench.solver.stages.polish import POLISHING_CHAIN
 
 Compilation = Callable[[], None]
 
@@ -33,6 +34,8 @@ _SMALL = 1e3
 _MEDIUM = 5e8
 _LARGE = 1e11
 _POINTS = 60
+_OBEYING = ("ruin_recreate", "ruin_recreate_on_points")
+_COMPILED_STAGES = ("memetic", *_OBEYING, "beam", "belief_propagation")
 
 
 def jobs_for(names: Iterable[str]) -> list[Compilation]:
@@ -43,20 +46,12 @@ def jobs_for(names: Iterable[str]) -> list[Compilation]:
     stages = list(dict.fromkeys(stages))
     jobs: list[Compilation] = []
     if not names or "solve" in names:
-        jobs += [
-            partial(_compile_method, name, field, clusters)
-            for name in METHODS
-            if name != "decomposition"  # Its kernels are the memetic algorithm's.
-            for field in (_SMALL, _LARGE)
-            for clusters in ("auto", "each")
-            if clusters == "auto" or name == "memetic"
-        ]
-        jobs += [
-            partial(_compile_method, name, field, "auto", [(0, 1)])
-            for name in METHODS_FOR_PRECEDENCE
-            for field in (_SMALL, _LARGE)
-        ]
-        jobs += [_compile_starts, _compile_programme, load_kernels]
+        for field in (_SMALL, _LARGE):
+            jobs.append(partial(_compile_method, "plain_eax", field, "each"))
+            jobs += [partial(_compile_method, name, field, "auto") for name in _COMPILED_STAGES]
+            jobs += [partial(_compile_method, name, field, "auto", [(0, 1)]) for name in _OBEYING]
+        jobs += [_compile_programme, load_kernels]
+        stages = list(dict.fromkeys([*stages, *parse_chain(POLISHING_CHAIN)]))
     fields = _SMALL, _MEDIUM, _LARGE
     return jobs + [partial(_compile_stage, stage, field) for field in fields for stage in stages]
 
@@ -86,16 +81,11 @@ def _sample(field: float, clusters: str, rules: list[Rule] | None = None) -> Ins
 def _compile_method(
     name: str, field: float, clusters: str, rules: list[Rule] | None = None
 ) -> None:
-    parameters = Parameters(memetic=MemeticParameters(least_plain_vertices=0))
-    METHODS[name](Request(_sample(field, clusters, rules), Ends(), Effort(), parameters))
-
-
-def _compile_starts() -> None:
-    """The kernels of nearest neighbour, belief propagation, the assignment and the beam search."""
-    request = Request(_sample(_SMALL, "auto"), Ends(), Effort())
-    following = METHODS["ruin_recreate_on_points"](request)
-    AssignmentStart(request, following)
-    BeamSearch(request, following)
+    sample = _sample(field, clusters, rules)
+    if name == "belief_propagation":  # It needs asymmetric weights.
+        sample = sample.derive(weights=Matrix(np.triu(sample.matrix()) + sample.matrix()))
+    request = Request(sample, Ends(), Effort(), Parameters(method=name))
+    prepare_search(request, choose_plan(request))
 
 
 def _compile_programme() -> None:

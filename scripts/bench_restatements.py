@@ -12,13 +12,11 @@ from gtsp_bench.solver.parameters import Parameters
 
 def _sizes() -> list[int]:
     """The numbers of clusters on both sides of each threshold."""
-    parameters = Parameters()
-    choice = parameters.choice
+    choice = Parameters().choice
     thresholds = [
-        parameters.assignment.least_clusters,
-        parameters.memetic.least_plain_vertices,
-        choice.most_scattered_clusters,
-        parameters.precedence.least_relaxed_clusters,
+        choice.least_assigned_clusters,
+        choice.least_plain_vertices,
+        choice.least_relaxed_clusters,
         choice.most_clusters,
     ]
     return [m + step for m in thresholds for step in (-1, 1)]

@@ -5,7 +5,6 @@ just below it. That is the step of one more vertex or cluster, without another i
 """
 
 import argparse
-import itertools
 import time
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,13 +16,12 @@ from gtsp_bench import Instance, from_coordinates
 from gtsp_bench.bench.contenders.solver import changed
 from gtsp_bench.library.shapes import SHAPES, generate
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.proof import held_karp
-from gtsp_bench.solver.choice import choose_methods, new_method
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
-from gtsp_bench.solver.solve import solve
-from gtsp_bench.solver.structure import structure_of
+from gtsp_bench.solver.planning.choice import choose_plan
+from gtsp_bench.solver.planning.structure import structure_of
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
+from gtsp_bench.solver.solve import prepare_search, solve
 
 DEFAULTS = Parameters()
 START_UP_S = 0.5  # Every command takes this long, so a step between shorter times is not felt.
@@ -35,7 +33,6 @@ class Crossing(NamedTuple):
     parameter: str
     values: tuple[object, object]
     instance: Instance
-    always_matters: bool = False  # Otherwise it does only if the choice of methods changes.
 
 
 def shape(name: str, m: int, size: int | None = None) -> Instance:
@@ -48,7 +45,7 @@ def with_features(features: tuple[str, ...], m: int) -> Instance:
 
 def largest_exact(name: str) -> Instance:
     instances = (shape(name, m) for m in range(25, 2, -1))
-    return next(i for i in instances if held_karp.is_quick(i, Ends(), DEFAULTS.seconds_for_subsets))
+    return next(i for i in instances if not choose_plan(Request(i, Ends(), Effort())).search)
 
 
 def blurred_to(overlap: float, m: int, size: int) -> tuple[Instance, float]:
@@ -59,7 +56,7 @@ def blurred_to(overlap: float, m: int, size: int) -> tuple[Instance, float]:
         points = (centres + spread * offsets).reshape(-1, 2)
         labels = np.arange(m * size) // size
         instance = from_coordinates(points, labels, name=f"blurred_{m}x{size}")
-        measured = structure_of(instance, DEFAULTS.choice.samples, DEFAULTS.choice.neighbours)
+        measured = structure_of(instance)
         if measured.overlap < overlap:
             break
     return instance, measured.overlap
@@ -67,58 +64,46 @@ def blurred_to(overlap: float, m: int, size: int) -> tuple[Instance, float]:
 
 def crossings() -> Iterator[Crossing]:
     choice = DEFAULTS.choice
-    least_iterations = DEFAULTS.race.least_iterations
     for name in SHAPES:
-        yield Crossing("seconds_for_subsets", (1, 0), largest_exact(name), always_matters=True)
-        m = (least_iterations - DEFAULTS.base_iterations) // DEFAULTS.iterations_per_cluster
-        values = least_iterations, least_iterations + 1
-        yield Crossing("race.least_iterations", values, shape(name, m))
+        yield Crossing("choice.seconds_for_subsets", (1, 0), largest_exact(name))
         m = choice.most_clusters
         size = min(SHAPES[name].size, 6)
         yield Crossing("choice.most_clusters", (m, m - 1), shape(name, m, size))
-        m = choice.most_scattered_clusters
-        yield Crossing("choice.most_scattered_clusters", (m, m - 1), shape(name, m, size))
     for name in POINT_SHAPES:
-        m = DEFAULTS.most_clusters_for_balls
+        m = choice.most_clusters_for_balls
         n = choice.most_points
-        yield Crossing("most_clusters_for_balls", (m, m - 1), shape(name, m, 300), True)
+        yield Crossing("choice.most_clusters_for_balls", (m, m - 1), shape(name, m, 300))
         for size in (10, 100):
             yield Crossing("choice.most_points", (n, n - 1), shape(name, n // size, size))
-        for m, threshold in itertools.product(
-            (25, 120), ("large_cluster", "large_scattered_cluster")
-        ):
-            size = getattr(choice, threshold)
-            yield Crossing(f"choice.{threshold}", (size, size - 1), shape(name, m, size))
-        fewest, most = DEFAULTS.decomposition.whole_choices
-        values = (fewest, 2 * most), (fewest, most)
-        yield Crossing("decomposition.whole_choices", values, shape(name, 210, 25), True)
+        for m in (25, 120):
+            size = choice.large_cluster
+            yield Crossing("choice.large_cluster", (size, size - 1), shape(name, m, size))
     m = choice.most_clusters
-    n = DEFAULTS.memetic.least_plain_vertices
+    n = DEFAULTS.choice.least_plain_vertices
     yield Crossing("choice.most_clusters", (m, m - 1), shape("scattered", m, 1))
     for instance in (shape("scattered", n, 1), shape("strokes", n // 2)):
-        yield Crossing("memetic.least_plain_vertices", (n, n + 1), instance, always_matters=True)
-    for name in ("compact_overlap", "scattered_overlap"):
-        instance, overlap = blurred_to(getattr(choice, name), 200, 8)
-        yield Crossing(f"choice.{name}", (overlap - 1e-9, overlap + 1e-9), instance)
+        yield Crossing("choice.least_plain_vertices", (n, n + 1), instance)
+    instance, overlap = blurred_to(choice.scattered_overlap, 200, 8)
+    yield Crossing("choice.scattered_overlap", (overlap - 1e-9, overlap + 1e-9), instance)
     yield from crossings_of_starts()
 
 
 def crossings_of_starts() -> Iterator[Crossing]:
     """The thresholds for the assignment problem, and for a search without the rules."""
-    m = DEFAULTS.assignment.least_clusters
+    m = DEFAULTS.choice.least_assigned_clusters
     for features in (("moves",), ("clusters", "moves")):
-        yield Crossing("assignment.least_clusters", (m + 1, m), with_features(features, m), True)
+        yield Crossing("choice.least_assigned_clusters", (m + 1, m), with_features(features, m))
     for m in range(100, 1000, 10):  # The denser the strokes, the more violations.
         instance = with_features(("clusters", "strokes"), m)
         violations = Request(instance, Ends(), Effort()).structure.violations
-        if violations >= DEFAULTS.selection.least_violations_with_twins:
+        if violations >= DEFAULTS.choice.least_violations_with_twins:
             values = violations + 1e-9, violations
-            yield Crossing("selection.least_violations_with_twins", values, instance, True)
+            yield Crossing("choice.least_violations_with_twins", values, instance)
             break
-    m = DEFAULTS.precedence.least_relaxed_clusters
+    m = DEFAULTS.choice.least_relaxed_clusters
     for features in (("clusters", "rules"), ("strokes", "rules")):
         instance = with_features(features, m)
-        yield Crossing("precedence.least_relaxed_clusters", (m + 1, m), instance, True)
+        yield Crossing("choice.least_relaxed_clusters", (m + 1, m), instance)
 
 
 def request_on(side: object, crossing: Crossing, limit: float | None, seed: int) -> Request:
@@ -134,10 +119,11 @@ def cost_and_seconds(request: Request) -> tuple[float, float]:
 def row(crossing: Crossing, limit: float | None, seeds: range) -> str | None:
     """The second side's mean cost and time against the first's, unless both sides do the same."""
     samples = [request_on(side, crossing, limit, 0) for side in crossing.values]
-    if not crossing.always_matters and len({tuple(choose_methods(r)) for r in samples}) == 1:
+    if len(set(map(choose_plan, samples))) == 1:
         return None
     for request in samples:
-        new_method(request, may_compile_all=True)
+        if (plan := choose_plan(request)).search:
+            prepare_search(request, plan)
     (cost, seconds), (other_cost, other_seconds) = (
         np.mean([cost_and_seconds(request_on(side, crossing, limit, s)) for s in seeds], axis=0)
         for side in crossing.values

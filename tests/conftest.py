@@ -11,8 +11,9 @@ from support import COMMAND, DATA
 import gtsp_bench
 from gtsp_bench.library import catalogue
 from gtsp_bench.library.loader import Loader
-from gtsp_bench.proof import balls, held_karp
+from gtsp_bench.proof import balls
 from gtsp_bench.report import writing
+from gtsp_bench.solver.planning import choice
 
 settings.register_profile(
     "seeded",
@@ -79,7 +80,7 @@ def offline(tmp_path, monkeypatch):
 @pytest.fixture
 def never_exact(monkeypatch):
     """So that small instances are searched too."""
-    monkeypatch.setattr(held_karp, "is_quick", lambda instance, ends, seconds: instance.m == 1)
+    monkeypatch.setattr(choice, "_suits_held_karp", lambda request, prove: False)
     monkeypatch.setattr(balls, "applies_to", lambda instance: False)
 
 

@@ -20,9 +20,11 @@ from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.report.tables.layout import Layout
 from gtsp_bench.report.tables.report import Report
-from gtsp_bench.solver.choice import choose_methods
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.building import build
+from gtsp_bench.solver.planning.choice import choose_plan
+from gtsp_bench.solver.planning.main_methods import choose_method
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "instances" / "examples"
@@ -74,7 +76,7 @@ def random_file(n, seed=0, name=None):
 
 
 def method_for(instance):
-    return choose_methods(Request(instance, Ends(), Effort(time_limit=10)))[0]
+    return choose_method(Request(instance, Ends(), Effort(time_limit=10)))
 
 
 def wait_until(condition):
@@ -147,3 +149,9 @@ def stroke_choices(m, count, seed, dearest_visit=0, metric="euclidean"):
         exits=ends[:, :, ::-1].reshape(-1, 2),
         visit_cost=rng.uniform(0, dearest_visit, 2 * count * m),
     )
+
+
+def method_named(name, request):
+    """A stage, built as if the request had forced it."""
+    request = replace(request, parameters=replace(request.parameters, method=name))
+    return build(request, choose_plan(request).search)

@@ -85,11 +85,8 @@ def test_run_iterates_for_some_rounds_or_some_time():
 
 @given(instances(least_m=2, most_m=8), st.booleans())
 def test_the_compiled_programme_gives_the_same_tour(instance, closed):
-    tours = []
-    for is_compiled in (False, True):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(held_karp, "_is_worth_compiling", lambda _, answer=is_compiled: answer)
-            tours.append(held_karp.optimal_tour(instance, Ends(closed=closed)))
+    ends = Ends(closed=closed)
+    tours = [held_karp.optimal_tour(instance, ends, is_compiled) for is_compiled in (False, True)]
     assert tours[0] == tours[1]
 
 

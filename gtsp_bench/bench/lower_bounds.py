@@ -6,8 +6,8 @@ from dataclasses import replace
 from gtsp_bench.bench.plan import Plan
 from gtsp_bench.bench.storage.records import Record
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 

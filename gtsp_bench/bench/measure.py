@@ -16,10 +16,12 @@ from gtsp_bench.bench.storage.records import CPU_CLOCK, WALL_CLOCK
 from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import validate_tour
-from gtsp_bench.solver.trace import Trace, thinned
+from gtsp_bench.solver.running.trace import Trace
 from gtsp_bench.stopwatch import cpu_tick
 
 _SAMPLES = 5
+_MOST_UNTHINNED = 500  # The improvements in a trace.
+_TIME_STEP = 1.01
 _BATCH_S = 0.001  # This is far above the wall clock's resolution and the cost of a call.
 _BATCH_MARGIN = 1.1  # So that a batch that is sized by one time is long enough the next.
 _LEAST_TICKS = 10  # Of the CPU clock, in a batch.
@@ -183,3 +185,12 @@ def salvage(task: Task, overrun: OverrunError) -> Measurement:
         trace=thinned(incumbents.trace),
         message=ENDED_LATE,
     )
+
+
+def thinned(trace: Trace) -> Trace:
+    """A long trace with only the last improvement of each 1% of the time, and the very first."""
+    if len(trace) <= _MOST_UNTHINNED:
+        return trace
+    first, *later = trace
+    by_step = {math.floor(math.log(step.seconds, _TIME_STEP)): step for step in later}
+    return [first, *by_step.values()]

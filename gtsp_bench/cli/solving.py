@@ -111,8 +111,8 @@ def solve(
     from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
     from gtsp_bench.model.ends import Ends
     from gtsp_bench.model.positions import with_ends
-    from gtsp_bench.solver.effort import Effort
-    from gtsp_bench.solver.method import Request
+    from gtsp_bench.solver.request import Request
+    from gtsp_bench.solver.running.effort import Effort
     from gtsp_bench.solver.solve import solve as solve_request
 
     effort = Effort(time_limit, iterations, target, seed, threads)
@@ -152,12 +152,9 @@ def solve(
         bound = result.lower_bound  # JSON has no infinity.
         if bound == math.inf:
             bound = None
-        answer |= {"optimal": result.optimal, "lower_bound": bound}
-        lines = [
-            json.dumps(
-                answer | {"iterations": solved.iterations, "interrupted": result.interrupted}
-            )
-        ]
+        answer |= {"optimal": result.optimal, "lower_bound": bound, "plan": solved.plan}
+        answer |= {"iterations": solved.iterations, "interrupted": result.interrupted}
+        lines = [json.dumps(answer)]
     elif output != STANDARD_STREAM:
         lines += route_lines(instance, result.tour, ends.closed)
     if not result.feasible:

@@ -7,7 +7,6 @@ with goes the stock way.
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from types import SimpleNamespace
 from typing import Any
 
@@ -22,11 +21,6 @@ _IS_CHECKED = numba.__version__.startswith(_CHECKED_RELEASES)
 # Kernels have no closures, comprehensions or array expressions for these to find.
 _IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites", "inline_overloads")
 _OBJECTS_PER_COLLECTION = 50_000
-_IS_FORBIDDEN = ContextVar("compiling is forbidden", default=False)
-
-
-class NotCachedError(Exception):
-    pass
 
 
 class _CompactLibrary(JITCodeLibrary):
@@ -83,20 +77,8 @@ def machine_code(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
             rtsys.initialize(dispatcher.targetctx)
             if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
                 dispatcher.add_overload(cached)
-    if not dispatcher.overloads and _IS_FORBIDDEN.get():
-        raise NotCachedError
     with global_compiler_lock, _rare_garbage_collection():  # One thread at a time sets it.
         return dispatcher.compile(signature)
-
-
-@contextmanager
-def only_from_the_cache() -> Iterator[None]:
-    """Raise NotCachedError in this thread instead of compiling."""
-    token = _IS_FORBIDDEN.set(True)
-    try:
-        yield
-    finally:
-        _IS_FORBIDDEN.reset(token)
 
 
 @contextmanager

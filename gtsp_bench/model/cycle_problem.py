@@ -45,8 +45,9 @@ class CycleProblem:
         self.cluster_of = np.append(cluster_of, cluster_of.max() + 1 + added)
         self.m = int(self.cluster_of.max()) + 1
         for choice in filter(None, (ends.start, ends.end)):
-            members = np.flatnonzero(cluster_of == cluster_of[choice[0]])
-            self.cluster_of[np.setdiff1d(members, choice)] = NO_CLUSTER
+            cluster = cluster_of[choice[0]]
+            self.cluster_of[np.flatnonzero(cluster_of == cluster)] = NO_CLUSTER
+            self.cluster_of[list(choice)] = cluster
 
     @staticmethod
     def of(instance: Instance, ends: Ends, dummy_count: int = 1) -> "CycleProblem":

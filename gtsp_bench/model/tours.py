@@ -39,7 +39,7 @@ def in_allowed_order(instance: Problem, tour: list[int]) -> list[int]:
 def legs(instance: Problem, tour: ArrayLike, closed: bool = True) -> np.ndarray:
     """The travel along each edge of a tour."""
     vertices = np.asarray(tour)
-    edges = travel_of(instance.weights).between(vertices, np.roll(vertices, -1))
+    edges = travel_of(instance.weights).between(vertices, np.append(vertices[1:], vertices[:1]))
     return edges if closed and instance.m > 1 else edges[:-1]
 
 

@@ -131,7 +131,8 @@ def _shortest(
         for choice in (ends.start, ends.end)
     )
     own_ends = Ends(start, end, ends.closed)
-    needed = held_karp.estimated_seconds(part, own_ends) + _SECONDS_PER_BALL
+    needed = held_karp.estimated_seconds(part, CycleProblem.of(part, own_ends))
+    needed += _SECONDS_PER_BALL
     if needed > seconds:
         return [], needed
     tour = vertices[held_karp.optimal_tour(part, own_ends)]

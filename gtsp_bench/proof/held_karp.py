@@ -5,7 +5,6 @@ precedence leave fewer subsets, so that more clusters fit.
 """
 
 import math
-import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -15,7 +14,7 @@ from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.precedence import Precedence
-from gtsp_bench.model.weights import EXACT_IN_FLOAT, end_weights
+from gtsp_bench.model.weights import EXACT_IN_FLOAT, end_weights, travel_of
 from gtsp_bench.proof.cluster_subsets import Layer, all_subsets, closed_subsets
 from gtsp_bench.proof.dense import DenseProblem
 
@@ -25,9 +24,6 @@ _MOST_ENTRIES = 6_000_000
 _MOST_CLUSTERS = 30
 
 _COMPILED_GAIN = 12  # How many times as fast the compiled programme is, at least.
-_TOO_SHORT_TO_COMPILE_S = 0.002
-_LOADING_S = 0.5  # What it takes to load Numba and a kernel.
-_uncompiled_seconds = 0.0  # The estimated time of all runs so far that could have been compiled.
 
 # With rules of precedence, the subsets must first be listed: once to estimate, and once to solve.
 _SECONDS_PER_GROWTH = 1.5e-6
@@ -37,37 +33,25 @@ _MOST_VERTICES = 3000
 _LONGEST_S = 10
 
 
-def is_quick(instance: Instance, ends: Ends, seconds: float) -> bool:
-    return instance.m == 1 or estimated_seconds(instance, ends, seconds) <= min(seconds, _LONGEST_S)
-
-
 def compiled_seconds(instance: Instance, seconds: float) -> float:
     """What an estimated time comes to once the compiled programme is loaded."""
     return seconds if instance.precedence else seconds / _COMPILED_GAIN
 
 
-def _is_worth_compiling(seconds: float) -> bool:
-    """A first call loads nothing. Later ones do once Numba is there anyway, or would have paid."""
-    global _uncompiled_seconds
-    if seconds < _TOO_SHORT_TO_COMPILE_S:
-        return False
-    has_paid = _uncompiled_seconds > _LOADING_S
-    _uncompiled_seconds += seconds
-    return has_paid or "gtsp_bench.kernels.jit" in sys.modules
-
-
-def estimated_seconds(instance: Instance, ends: Ends, most_seconds: float = _LONGEST_S) -> float:
-    """The programme's time, which is infinite if its memory is not small or its sums not exact."""
+def estimated_seconds(instance: Instance, problem: CycleProblem, most: float = _LONGEST_S) -> float:
+    """The programme's time. It is infinite past `most`, for much memory or for inexact sums."""
     weights = instance.weights
     m = instance.m
+    most = min(most, _LONGEST_S)
     largest_sum = m * max(weights.span.high, -weights.span.low)
     is_large = instance.n > _MOST_VERTICES if instance.precedence else m > _MOST_CLUSTERS
-    if is_large or (weights.is_integer and largest_sum > EXACT_IN_FLOAT):
+    if is_large or (travel_of(weights).is_integer and largest_sum > EXACT_IN_FLOAT):
         return math.inf
-    problem = CycleProblem.of(instance, ends)
     if problem.precedence:
-        return _pruned_seconds(problem, problem.precedence, min(most_seconds, _LONGEST_S))
-    return _plain_seconds(problem.sizes[:m].tolist(), ends)
+        seconds = _pruned_seconds(problem, problem.precedence, most)
+    else:
+        seconds = _plain_seconds(problem.sizes[:m].tolist(), problem.ends)
+    return seconds if seconds <= most else math.inf
 
 
 def _plain_seconds(sizes: list[int], ends: Ends) -> float:
@@ -98,15 +82,13 @@ def _pruned_seconds(problem: CycleProblem, rules: Precedence, most_seconds: floa
     return seconds if entries <= _MOST_PRUNED_ENTRIES else math.inf
 
 
-def optimal_tour(instance: Instance, ends: Ends) -> list[int]:
+def optimal_tour(instance: Instance, ends: Ends, is_compiled: bool = False) -> list[int]:
     """A shortest tour. If every tour needs a missing edge, it is one that needs the fewest."""
     if instance.m == 1:
         choices = np.array(ends.start or ends.end or range(instance.n))
         return [int(choices[end_weights(instance.weights, choices).argmin()])]
     problem = DenseProblem(instance, ends)
     layers = closed_subsets(problem.precedence, math.inf) if problem.precedence else None
-    sizes = np.diff(problem.starts)[: instance.m].tolist()
-    is_compiled = not layers and _is_worth_compiling(_plain_seconds(sizes, ends))
     cost, cycle = _shortest_cycle(problem, problem.weights, layers, is_compiled)
     if cost == np.inf:
         weights = problem.weights.copy()

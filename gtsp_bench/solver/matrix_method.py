@@ -1,24 +1,21 @@
 """A metaheuristic as a method: it searches the whole weight matrix, once for each thread."""
 
 from collections.abc import Callable
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from gtsp_bench.kernels.fixed_point import Scale, finer_scale, full_scale, warn_if_coarse
 from gtsp_bench.kernels.graph import Graph, assemble, cycle_weight, encode_weights, graph_of
 from gtsp_bench.model.cycle_problem import CycleProblem
-from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.solver.assignment.reduced_costs import with_reduced_costs
-from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic, ParallelSearch
-from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Listener, Solution
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
 from gtsp_bench.solver.operators.construction import Constructor
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
-
-_GRAPHS: WeakKeyDictionary[Request, dict[Scale, Graph]] = WeakKeyDictionary()
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.metaheuristic import Incumbent, Metaheuristic, ParallelSearch
 
 
 class MatrixMethod:
@@ -33,40 +30,24 @@ class MatrixMethod:
         self._request = request
         self._instance = instance = request.instance
         self._new_search = new_search
-        self._graphs = _GRAPHS.setdefault(request, {})
         self._parameters = request.parameters
         self._closed = request.ends.closed
         self._problem = request.problem
         self._rngs = [new_rng(request.effort.seed, k) for k in range(request.effort.threads)]
-        self._duals: np.ndarray | None = None
         self._obeying = nearest_neighbour_tour(request) if instance.precedence else None
         self._use(full_scale(instance))
 
     def _use(self, scale: Scale) -> None:
-        self._graph = self._graph_at(scale)
-        if self._duals is not None:
-            self._graph = with_reduced_costs(self._graph, scale, self._duals)
+        self._graph = _graph_with_ends(self._instance, self._problem, scale)
         self._scale = scale
         self._constructor = Constructor(self._graph, self._rngs[0])
         searches = [self._new_search(self._graph, rng, self._parameters) for rng in self._rngs]
         searches[0].compile()
         self._search = ParallelSearch(searches)
 
-    def use_reduced_costs(self, duals: np.ndarray) -> None:
-        """Search on the assignment problem's reduced costs, given its dual for each cluster."""
-        self._duals = duals
-        self._use(self._scale)
-
-    def _graph_at(self, scale: Scale) -> Graph:
-        """The methods that compete for a request share its latest graph."""
-        if scale not in self._graphs:
-            self._graphs.clear()
-            self._graphs[scale] = _graph_with_ends(self._instance, self._problem, scale)
-        return self._graphs[scale]
-
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+    def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
         best = BestTour(self._request, listener)
-        iterations = self._improve_at_scale(start, budget, best, listener)
+        iterations = self._improve_at_scale(start.tour, budget, best, listener)
         while (finer := self._finer_scale(best.tour)) and budget.resume():
             self._use(finer)
             iterations += self._improve_at_scale(best.tour, budget, best, listener)
@@ -83,16 +64,15 @@ class MatrixMethod:
         return self._problem.to_tour(self._problem.vertices[cycle]).tolist()
 
     def _improve_at_scale(
-        self, start: list[int] | None, budget: Budget, best: BestTour, listener: Listener
+        self, start: list[int], budget: Budget, best: BestTour, listener: Listener
     ) -> int:
         """Offer better tours to `best`, and return the iterations that were made."""
         search = self._search
         is_rounded = self._scale.exponent is not None
         has_own_weights = self._closed and not is_rounded and self._scale.cap is None
-        has_own_weights = has_own_weights and self._duals is None and self._graph.m > 1
-        lead = self._parameters.nearest_neighbour_lead
-        construction, constructed = self._constructor.better_construction(lead, budget.stop)
-        cycle = constructed.cycle if start is None else self._encode(start)
+        has_own_weights = has_own_weights and self._graph.m > 1
+        construction, constructed = self._constructor.better_construction(budget.stop)
+        cycle = self._encode(start) if start else constructed.cycle
         if not self._closed or self._problem.precedence:  # The construction ignores ends and rules.
             cycle = self._encode(self._decode(cycle))
         best.offer(self._decode(cycle))
@@ -124,7 +104,7 @@ def _graph_with_ends(instance: Instance, problem: CycleProblem, scale: Scale) ->
     """A dummy's edges are prohibitive, but for those to and from the allowed ends."""
     ends = problem.ends
     dummy = len(problem.real_vertices)
-    if ends == Ends():
+    if ends.closed and dummy == instance.n:
         return graph_of(instance, scale)
     real = problem.real_vertices
     spare = len(problem.dummies)

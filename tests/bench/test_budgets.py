@@ -4,18 +4,21 @@ import itertools
 from pathlib import Path
 
 import pytest
-from support import as_json, random_file, random_points, refusal, succeed
+from support import as_json, method_named, random_file, random_points, refusal, succeed
 
 import gtsp_bench
 from gtsp_bench import stopwatch
 from gtsp_bench.bench.contenders.plugins.budget import for_plugins
 from gtsp_bench.bench.contenders.time_limits import parse_time_limit, seconds_for
+from gtsp_bench.bench.measure import thinned
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.choice import METHODS
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Budget, Request
-from gtsp_bench.solver.stopping import run_method
-from gtsp_bench.solver.trace import Improvement, thinned
+from gtsp_bench.solver.method import NO_START
+from gtsp_bench.solver.planning.solver_plan import MAIN_METHODS
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.effort import Effort
+from gtsp_bench.solver.running.stopping import Findings, run_method
+from gtsp_bench.solver.running.trace import Improvement
 from gtsp_bench.terms import grid_of, with_parameters
 
 PLUGINS = """
@@ -159,17 +162,17 @@ def test_solve_and_pyvrp_take_the_limit_and_leave_a_trace(base):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", MAIN_METHODS)
 @pytest.mark.parametrize("ends", [Ends(), Ends(start=(0,), closed=False)])
 def test_a_method_tells_the_true_cost_of_each_better_tour(name, ends):
     instance = random_points(1500)
     request, told = Request(instance, ends, Effort(iterations=4000)), []
-    tour = METHODS[name](request).improve(None, Budget(iterations=4000), told.append).tour
+    tour = method_named(name, request).improve(NO_START, Budget(iterations=4000), told.append).tour
     assert told == sorted(told, reverse=True)
     assert told[-1] == instance.cost(tour, closed=ends.closed) < told[0]
-    assert [step.cost for step in run_method(METHODS[name](request), request).trace] == list(
-        dict.fromkeys(told)
-    )
+    assert [
+        step.cost for step in run_method(method_named(name, request), request, Findings([])).trace
+    ] == list(dict.fromkeys(told))
 
 
 def test_a_long_trace_is_thinned_but_keeps_its_ends_and_every_time_to_within_a_per_cent():

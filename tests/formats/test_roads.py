@@ -16,9 +16,9 @@ from support import as_json, refusal, succeed
 import gtsp_bench
 from gtsp_bench.model.ends import find_ends
 from gtsp_bench.model.weights import Sparse
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 SPUR = "from,to,km\na,b,1\nb,c,2\nc,a,4\nc,d,5\n"

@@ -36,6 +36,7 @@ from gtsp_bench.proof import held_karp
 from gtsp_bench.proof.branch_and_cut import separation
 from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut, load_kernels
 from gtsp_bench.solver import solve
+from gtsp_bench.solver.planning import choice
 
 WEIGHTS = st.sampled_from(["whole", "real", "sparse"])
 
@@ -276,6 +277,7 @@ def test_a_proof_compiles_nothing_once_its_clock_runs():
 
 
 def test_past_its_size_a_proof_is_declined(monkeypatch):
+    monkeypatch.setattr(choice, "MOST_PROVABLE_VERTICES", 100)
     monkeypatch.setattr(solve, "MOST_PROVABLE_VERTICES", 100)
     with pytest.warns(gtsp_bench.GtspWarning, match="at most 100 vertices"):
         result = gtsp_bench.solve(random_points(150), iterations=5, prove=True)

@@ -7,12 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gtsp_bench.solver.beam.balancing import balanced_potentials
-from gtsp_bench.solver.parameters import BeamParameters
+from gtsp_bench.solver.beam.balancing import TEMPERATURE, balanced_potentials
 
 
 def reduced(weights, owners):
-    leaving, entering = balanced_potentials(weights, owners, BeamParameters())
+    leaving, entering = balanced_potentials(weights, owners)
     return weights - leaving[:, None] - entering
 
 
@@ -32,7 +31,7 @@ def test_the_likely_edges_leave_each_cluster_once_and_each_vertex_as_often_as_th
     weights = np.random.default_rng(0).random((16, 16))
     owners = np.arange(16) // 2
     ranked = np.sort(weights, axis=1)
-    temperature = BeamParameters().temperature * np.median(ranked[:, 3] - ranked[:, 0])
+    temperature = TEMPERATURE * np.median(ranked[:, 3] - ranked[:, 0])
     shares = np.exp(-reduced(weights, owners) / temperature)
     assert shares.sum(axis=1) == pytest.approx(shares.sum(axis=0), abs=0.02)
     assert np.bincount(owners, shares.sum(axis=1)) == pytest.approx(1, abs=0.02)

@@ -10,9 +10,10 @@ from support import method_for, stroke_choices
 import gtsp_bench
 from gtsp_bench.model import clustering
 from gtsp_bench.model.ends import find_ends
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
-from gtsp_bench.solver.parameters import DecompositionParameters, Parameters
+from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 KINDS = ["plane", "space", "globe", "strokes", "one-way", "large clusters"]

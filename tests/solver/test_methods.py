@@ -1,20 +1,18 @@
-"""The methods for special shapes, and the race between methods. Effort is in iterations."""
+"""The methods for special shapes. Effort is in iterations."""
 
 import numpy as np
 import pytest
 from brute_force import ENDS, optimum, random_tour, some_ends
 from hypothesis import given
 from hypothesis import strategies as st
-from support import random_points
 
 import gtsp_bench
 from gtsp_bench.model.ends import Ends, find_ends
 from gtsp_bench.proof import balls, held_karp
-from gtsp_bench.solver.choice import choose_methods
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Budget, Request, Solution
-from gtsp_bench.solver.parameters import MemeticParameters, Parameters
-from gtsp_bench.solver.race import MethodRace
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.planning.main_methods import choose_method
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 METRICS = st.sampled_from(["euclidean", "EUC_2D", "ATT", "manhattan", "chebyshev", "haversine"])
@@ -67,8 +65,7 @@ def test_scattered_points_do_as_well_without_a_matrix():
 @pytest.mark.parametrize("m", [30, 4000])
 def test_many_scattered_points_get_no_matrix(m):
     request = Request(scattered(m, 24_000 // m), Ends(), Effort(time_limit=1))
-    assert choose_methods(request)[0] == "ruin_recreate_on_points"
-    assert not {"memetic", "ruin_recreate"} & set(choose_methods(request))
+    assert choose_method(request) == "ruin_recreate_on_points"
 
 
 @pytest.mark.kernels
@@ -76,13 +73,10 @@ def test_many_scattered_points_get_no_matrix(m):
 def test_the_crossover_for_plain_tsps_reaches_small_optima(n, kind, seed, field):
     points = np.random.default_rng(seed).integers(field, size=(n, 2))
     instance = gtsp_bench.from_coordinates(points, "each", metric="EUC_2D")
-    parameters = Parameters(method="memetic", memetic=MemeticParameters(least_plain_vertices=0))
+    parameters = Parameters(method="plain_eax")
     request, _ = request_for(instance, kind, seed, parameters, iterations=2000)
     best = instance.cost(held_karp.optimal_tour(instance, request.ends), closed=request.ends.closed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(held_karp, "is_quick", lambda *_: False)
-        patch.setattr(balls, "applies_to", lambda _: False)
-        assert solve(request).result.cost == best
+    assert solve(request).result.cost == best
 
 
 @pytest.mark.parametrize(("name", "best"), [("a280", 2579), ("pcb442", 50778)])
@@ -119,36 +113,8 @@ def test_three_huge_clusters_are_solved_exactly():
     assert result.cost <= sum(np.linalg.norm(side, axis=1) for side in sides).min() * (1 + 1e-12)
 
 
-class Scripted:
-    """A method that always returns one tour, and notes how it was called."""
-
-    def __init__(self, tour):
-        self.tour, self.calls = tour, []
-
-    def improve(self, start, budget, listener):
-        self.calls.append((start, budget.iterations))
-        return Solution(self.tour, budget.iterations)
-
-
-@pytest.mark.parametrize(("is_favourite", "trials"), [(True, 1), (False, 2)])
-def test_the_race_gives_the_leader_the_best_tour_and_the_rest_of_the_effort(is_favourite, trials):
-    instance = random_points(100)
-    good = gtsp_bench.run(instance, "2o_G").tour
-    loser, winner = Scripted(random_tour(instance, 0)), Scripted(good)
-    methods = [winner, loser] if is_favourite else [loser, winner]
-    race = MethodRace(Request(instance, Ends(), Effort()), methods)
-    solution = race.improve(None, Budget(iterations=1000), lambda cost: None)
-    assert (solution.tour, solution.iterations) == (good, 1000)
-    assert len(loser.calls) == trials
-    assert winner.calls[-1][0] == good
-    trial_efforts = [effort for _, effort in loser.calls + winner.calls[:-1]]
-    assert all(start is None for start, _ in loser.calls + winner.calls[:-1])
-    assert winner.calls[-1][1] == 1000 - sum(trial_efforts) > sum(trial_efforts)
-
-
-def test_a_seed_fixes_the_tour_of_a_race():
+def test_a_seed_fixes_the_tour_on_scattered_clusters():
     instance = scattered(60, 6)
-    assert len(choose_methods(Request(instance, Ends(), Effort()))) == 2
     assert gtsp_bench.solve(instance, seed=3).tour == gtsp_bench.solve(instance, seed=3).tour
 
 

@@ -9,11 +9,10 @@ from support import random_file, refusal
 import gtsp_bench
 from gtsp_bench.bench.contenders.solver import changed
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.choice import new_method
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
-from gtsp_bench.solver.stopping import run_method
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
+from gtsp_bench.solver.solve import solve
 
 
 @pytest.mark.parametrize(
@@ -23,11 +22,9 @@ from gtsp_bench.solver.stopping import run_method
         ("memetic.least_size=2.5", "a whole number"),
         ("memetic.least_size=true", "a whole number"),
         ("memetic.least_size=301", "above most_size"),
-        ("memetic.budget_share=1.5", "from 0.01 to 1"),
+        ("choice.scattered_overlap=1.5", "from 0 to 1"),
         ("memetic=3", "a group of parameters"),
-        ("precedence.mix=(0,0,0,0)", "odds above 0"),
-        ("precedence.mix=(1,2)", "a tuple like"),
-        ("ruin_recreate.rungs=((1,0,0,1),)", "above 0"),
+        ("without=baem", "beam"),
         ("method=tabu", "Unknown method"),
     ],
 )
@@ -41,10 +38,9 @@ def extremes(group):
     """The least value that each number of a group may have, and a large one."""
     defaults = getattr(Parameters(), group)
     for field in fields(defaults):
-        if field.type in (int, float):
-            least, most = defaults.ranges.get(field.name, (1 if field.type is int else 0.01, 400))
-            for value in (least, min(most, 400)):
-                yield {f"{group}.{field.name}": value}
+        least, most = field.metadata["range"]
+        for value in (least, min(most, 400)):
+            yield {f"{group}.{field.name}": value}
 
 
 @pytest.mark.slow
@@ -68,5 +64,5 @@ def test_the_ends_of_every_range_give_a_valid_tour(group, method, clusters, rule
     for change in extremes(group):
         parameters = changed({"method": method, **sizes, **change})
         request = Request(instance, Ends(), Effort(iterations=150), parameters)
-        result = run_method(new_method(request), request).result
+        result = solve(request).result
         assert result.cost == instance.cost(result.tour), change

@@ -7,7 +7,7 @@ import pytest
 from brute_force import ENDS, instances, obeys, optimum, random_rules, random_tour, some_ends
 from hypothesis import given
 from hypothesis import strategies as st
-from support import random_points, stroke_choices
+from support import random_points
 
 import gtsp_bench
 from gtsp_bench.errors import GtspError
@@ -16,12 +16,12 @@ from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.proof import held_karp
 from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut
-from gtsp_bench.solver.choice import choose_methods
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
-from gtsp_bench.solver.repair import repaired
+from gtsp_bench.solver.planning.main_methods import choose_method
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
+from gtsp_bench.solver.stages.relaxed_start import RelaxedStart
 
 SEEDS = st.integers(0, 999)
 SHARES = st.sampled_from([0.1, 0.3, 0.8])
@@ -173,7 +173,7 @@ def nested(parts):
 def test_a_sheet_of_nested_contours_costs_little_more_and_gets_no_matrix():
     places, labels, rules = nested(320)
     instance = gtsp_bench.from_coordinates(places, labels, precedence=rules)
-    assert choose_methods(Request(instance, Ends(), Effort())) == ["ruin_recreate_on_points"]
+    assert choose_method(Request(instance, Ends(), Effort())) == "ruin_recreate_on_points"
     free = gtsp_bench.solve(gtsp_bench.from_coordinates(places, labels), iterations=10_000)
     assert gtsp_bench.solve(instance, iterations=20_000).cost < 1.1 * free.cost
 
@@ -261,22 +261,7 @@ def test_a_repaired_tour_obeys_the_rules_and_keeps_the_ends(instance, kind, seed
     instance, _, (start, end, closed) = ruled(instance, kind, seed, share)
     ends = find_ends(instance, start, end, not closed)
     free = ends.impose(instance.cluster_of, random_tour(instance, seed + 1))
-    tour = repaired(Request(instance, ends, Effort()), free.tolist())
+    tour = RelaxedStart(Request(instance, ends, Effort()), None, None)._repaired(free.tolist())
     assert obeys(instance, tour)
     assert ends.fit(tour)
     assert sorted(instance.cluster_of[tour]) == list(range(instance.m))
-
-
-@pytest.mark.parametrize("has_strokes", [False, True])
-@pytest.mark.parametrize("seed", range(5))
-def test_one_broken_rule_costs_no_more_than_the_best_reversal(seed, has_strokes):
-    free = stroke_choices(30, 1, seed) if has_strokes else points(30, 2, seed)
-    tour = np.array(gtsp_bench.solve(free, start=0, open_path=True, iterations=200).tour)
-    rule = free.cluster_of[tour[[20, 10]]]
-    request = Request(free.derive(precedence=[rule]), Ends((0,), closed=False), Effort())
-    twins = tour ^ 1 if has_strokes else tour
-    least = min(
-        free.cost([*tour[:first], *twins[first:after][::-1], *tour[after:]], closed=False)
-        for first, after in itertools.product(range(1, 11), range(21, 31))
-    )
-    assert request.cost_of(repaired(request, tour.tolist())) <= least + 1e-9

@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 
 import gtsp_bench
 from gtsp_bench.model.ends import Ends
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
 
 pytestmark = pytest.mark.slow
 

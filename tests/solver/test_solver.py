@@ -11,6 +11,7 @@ from support import (
     ROOT,
     as_json,
     method_for,
+    method_named,
     needs_data,
     random_points,
     refusal,
@@ -21,16 +22,20 @@ from gtsp_bench.kernels.graph import graph_of
 from gtsp_bench.library import catalogue
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.proof import held_karp
-from gtsp_bench.solver import choice
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Budget, Request
+from gtsp_bench.solver.memetic.parameters import MemeticParameters
+from gtsp_bench.solver.method import Solution
 from gtsp_bench.solver.operators.construction import (
     NEAREST_NEIGHBOUR,
     RANDOM_INSERTION,
     Constructor,
 )
 from gtsp_bench.solver.operators.rng import new_rng
-from gtsp_bench.solver.parameters import MemeticParameters, Parameters
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.planning import choice
+from gtsp_bench.solver.planning.solver_plan import MAIN_METHODS
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.solve import solve
 
 pytestmark = pytest.mark.usefixtures("never_exact")
@@ -41,7 +46,7 @@ def each_method(request, monkeypatch):
     """Ruin and recreate takes four clusters or more."""
     forced = request.param
     monkeypatch.setattr(
-        choice, "choose_methods", lambda r: [forced if r.instance.m >= 4 else "memetic"]
+        choice, "choose_method", lambda r: forced if r.instance.m >= 4 else "memetic"
     )
     return forced
 
@@ -192,18 +197,17 @@ def test_weights_without_structure_start_from_nearest_neighbours_and_points_do_n
     instance = gtsp_bench.from_matrix(weights, np.arange(400) // 8)
     for each, expected in ((instance, NEAREST_NEIGHBOUR), (random_points(400), RANDOM_INSERTION)):
         constructor = Constructor(graph_of(each), new_rng(0, 0))
-        lead = Parameters().nearest_neighbour_lead
-        assert constructor.better_construction(lead, Budget().stop)[0] == expected
+        assert constructor.better_construction(Budget().stop)[0] == expected
     assert gtsp_bench.solve(instance, iterations=50).cost < gtsp_bench.run(instance, "NN").cost
 
 
 @pytest.mark.parametrize("ends", [Ends(), Ends(start=(3,), end=(50,), closed=False)])
 def test_the_methods_hand_tours_to_each_other_and_can_be_called_again(ends):
     instance = random_points(600)
-    methods = [new(Request(instance, ends, Effort())) for new in choice.METHODS.values()]
-    tour, costs = None, []
+    methods = [method_named(name, Request(instance, ends, Effort())) for name in MAIN_METHODS]
+    tour, costs = [], []
     for method in methods * 2:
-        solution = method.improve(tour, Budget(iterations=40), lambda cost: None)
+        solution = method.improve(Solution(tour), Budget(iterations=40), lambda cost: None)
         tour = solution.tour
         assert ends.fit(tour)
         assert solution.iterations == 40
@@ -219,6 +223,10 @@ def test_parameters_change_the_search_without_an_edit():
         )
         return solve(request).result.tour
 
-    assert tour() == tour(method="memetic") != tour(memetic=MemeticParameters(children=2))
+    assert (
+        tour(without="polish")
+        == tour(method="memetic")
+        != tour(without="polish", memetic=MemeticParameters(children=2))
+    )
     with pytest.raises(gtsp_bench.GtspError, match="Unknown method 'tabu'"):
         tour(method="tabu")

@@ -5,18 +5,24 @@ import pytest
 from brute_force import ENDS, random_tour, some_ends
 from hypothesis import given
 from hypothesis import strategies as st
-from support import stroke_choices
+from support import method_named, stroke_choices
 
 import gtsp_bench
 from gtsp_bench.model.ends import find_ends
 from gtsp_bench.proof import held_karp
-from gtsp_bench.solver.choice import METHODS
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Budget, Request
-from gtsp_bench.solver.parameters import DecompositionParameters, Parameters
-from gtsp_bench.solver.twins import find_twins
+from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
+from gtsp_bench.solver.method import NO_START
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.planning.directions import find_directions
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.effort import Effort
 
 SEEDS = st.integers(0, 999)
+
+
+def find_twins(instance):
+    return find_directions(instance)[0]
 
 
 def request_for(instance, kind, seed, threads=1):
@@ -54,7 +60,9 @@ def test_one_way_weights_have_no_twins(m, seed):
 def test_the_memetic_algorithm_reaches_small_optima_with_twins(m, count, dearest, kind, seed):
     request = request_for(stroke_choices(m, count, seed, dearest), kind, seed)
     assert request.twins is not None
-    found = METHODS["memetic"](request).improve(None, Budget(iterations=1000), lambda cost: None)
+    found = method_named("memetic", request).improve(
+        NO_START, Budget(iterations=1000), lambda cost: None
+    )
     best = held_karp.optimal_tour(request.instance, request.ends)
     assert request.ends.fit(found.tour)
     assert request.cost_of(found.tour) == pytest.approx(request.cost_of(best), rel=1e-9)
@@ -66,7 +74,9 @@ def test_the_memetic_algorithm_reaches_small_optima_with_twins(m, count, dearest
 def test_the_decomposition_tells_true_costs_where_the_direction_matters(kind, threads):
     request = request_for(stroke_choices(150, 3, 0, dearest_visit=8), kind, 0, threads)
     told = []
-    found = METHODS["decomposition"](request).improve(None, Budget(iterations=1500), told.append)
+    found = method_named("decomposition", request).improve(
+        NO_START, Budget(iterations=1500), told.append
+    )
     assert request.ends.fit(found.tour)
     assert min(told) == pytest.approx(request.cost_of(found.tour), rel=1e-9)
     assert len(set(told)) > 10

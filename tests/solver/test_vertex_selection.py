@@ -13,8 +13,7 @@ import gtsp_bench
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import find_ends
 from gtsp_bench.solver.assignment.vertex_selection import VertexSelection
-from gtsp_bench.solver.method import Budget
-from gtsp_bench.solver.parameters import SelectionParameters
+from gtsp_bench.solver.running.call_budget import Budget
 
 
 @pytest.mark.kernels
@@ -22,7 +21,7 @@ from gtsp_bench.solver.parameters import SelectionParameters
 def test_a_draw_has_an_allowed_vertex_of_each_cluster(instance, kind, seed):
     start, end, closed = some_ends(instance, kind, random_tour(instance, seed))
     problem = CycleProblem.of(instance, find_ends(instance, start, end, not closed))
-    selection = VertexSelection(problem, SelectionParameters(), np.random.default_rng(seed))
+    selection = VertexSelection(problem, np.random.default_rng(seed))
     vertices = selection.draw(100, Budget())
     assert problem.cluster_of[vertices].tolist() == list(range(problem.m))
 

@@ -13,7 +13,7 @@ from gtsp_bench.model.instance import Instance, without_precedence
 from gtsp_bench.model.tours import in_allowed_order
 from gtsp_bench.resources import source_digest
 from gtsp_bench.search.heuristics.names import PAPERS_START, Stage, Start
-from gtsp_bench.solver.trace import Trace
+from gtsp_bench.solver.running.trace import Trace
 from gtsp_bench.stopwatch import Clock
 from gtsp_bench.terms import with_parameters
 

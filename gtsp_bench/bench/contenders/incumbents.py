@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from gtsp_bench.bench.contenders.time_limits import cutoff_for
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of, validate_tour
-from gtsp_bench.solver.trace import Improvement
+from gtsp_bench.solver.running.trace import Improvement
 
 
 class Incumbents:

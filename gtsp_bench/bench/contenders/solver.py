@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, fields, is_dataclass, replace
-from functools import partial
 from typing import Any
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
@@ -11,10 +10,12 @@ from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.solver.effort import Effort
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.parameters import Parameters
-from gtsp_bench.solver.stopping import run_method
+from gtsp_bench.solver.planning.choice import choose_plan
+from gtsp_bench.solver.planning.solver_plan import EXACT_STAGES
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.effort import Effort
+from gtsp_bench.solver.solve import prepare_search, solve
 
 
 @dataclass(frozen=True)
@@ -35,30 +36,25 @@ class SolverContender(Contender):
     def prepare(
         self, instance: Instance, conditions: Conditions, watch: Watch = UNWATCHED
     ) -> Prepared:
-        from gtsp_bench.solver.choice import new_method
-
         effort = Effort(conditions.time_limit, seed=conditions.seed)
-        request = Request(instance, Ends(), effort, changed(self.changes))
-        new = partial(new_method, request, may_compile_all=True)
-        unused = [new()]  # This compiles it.
+        parameters = changed(self.changes)
+        searching = replace(parameters, without=" ".join([*parameters.left_out, *EXACT_STAGES]))
+        request = Request(instance, Ends(), effort, searching)
+        plan = choose_plan(request)
+        unused = [prepare_search(request, plan)] if plan.search else []  # This compiles it.
 
         def run() -> TimedTour:
-            method = unused.pop() if unused else new()
-            answer = run_method(method, request)
-            counts = {"iterations": answer.iterations}
-            return TimedTour(answer.result.tour, answer.result.time_s, counts, answer.trace)
+            solved = solve(request, prepared=unused.pop() if unused else None)
+            counts = {"iterations": solved.iterations}
+            return TimedTour(solved.result.tour, solved.result.time_s, counts, solved.trace)
 
         return Prepared(run)
 
 
 def changed(changes: dict[str, Any]) -> Parameters:
     """The solver's parameters, with changes by their dotted names."""
-    from gtsp_bench.solver.choice import require_known_method
-
     with prefix_errors("solve"):
-        parameters = _changed(Parameters(), changes)
-        require_known_method(parameters.method)
-    return parameters
+        return _changed(Parameters(), changes)
 
 
 def _changed(parameters: Any, changes: dict[str, Any]) -> Any:

@@ -73,7 +73,7 @@ def _cluster_splits(lp: Relaxation, support: Support) -> Iterator[Split]:
     y = support.point.y
     for cluster in np.flatnonzero(np.bincount(support.cluster_of) > 1).tolist():
         members = np.flatnonzero(problem.cluster_of == cluster)
-        second, first = members[np.argsort(y[members])[-2:]]
+        second, first = members[np.argsort(y[members], kind="stable")[-2:]]
         is_nearer = problem.apart[members, first] <= problem.apart[members, second]
         is_in_half = (is_nearer | (members == first)) & (members != second)
         halves = members[is_in_half], members[~is_in_half]

@@ -21,7 +21,7 @@ def first_edges(
     if problem.is_symmetric:
         is_allowed = np.triu(is_allowed)
     is_first = np.zeros(costs.shape, bool)
-    nearest = np.argsort(problem.weights, axis=1)[:, :_FIRST_EDGES]
+    nearest = np.argsort(problem.weights, axis=1, kind="stable")[:, :_FIRST_EDGES]
     is_first[np.arange(problem.n)[:, None], nearest] = True
     is_first[cycle, np.roll(cycle, -1)] = True
     is_first = is_allowed & (is_first | is_first.T)
@@ -43,7 +43,7 @@ def price_and_fix(
     is_outside = ~np.isin(lp.allowed, lp.columns, kind="table")
     wanted = np.flatnonzero(is_kept & is_cheap & is_outside)
     most = 1 + int(_ENTERING_EDGES * problem.n)
-    entering = lp.allowed[wanted[np.argsort(duals.reduced[wanted])[:most]]]
+    entering = lp.allowed[wanted[np.argsort(duals.reduced[wanted], kind="stable")[:most]]]
     is_priced = len(entering) == 0 and is_kept[is_cheap | is_used].all()
     lp.allow_only(lp.allowed[is_kept])
     return entering, bool(is_priced)

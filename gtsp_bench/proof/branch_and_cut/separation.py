@@ -67,7 +67,7 @@ class Separation:
             cuts += violated_parity_cuts(support, subtours, self._rng)
         self._check_time()
         pool = list(self._pool.values())
-        most_violated = np.argsort(-violations(pool, point))[:_MOST_FROM_POOL]
+        most_violated = np.argsort(-violations(pool, point), kind="stable")[:_MOST_FROM_POOL]
         cuts += [pool[index] for index in most_violated]
         distinct = list({cut.key: cut for cut in cuts}.values())
         return list(itertools.compress(distinct, violations(distinct, point) > LEAST_VIOLATION))

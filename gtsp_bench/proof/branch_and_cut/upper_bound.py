@@ -50,7 +50,7 @@ class UpperBound:
         if not np.isfinite(problem.weights[cycle, np.roll(cycle, -1)]).all():
             return
         tour = problem.to_tour(cycle)
-        if broken_rule(problem.instance, tour, base=0):
+        if broken_rule(problem.instance, tour, base=0) or not problem.ends.fit(tour):
             return
         if problem.instance.cost(tour, closed=problem.ends.closed) < self.cost:
             self._take(tour)

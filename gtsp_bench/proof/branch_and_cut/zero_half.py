@@ -35,19 +35,19 @@ def violated_parity_cuts(
     penalties = _WEIGHT_PER_TOOTH + _WEIGHT_PER_VERTEX * teeth.sum(axis=1)
     weights = np.concatenate((slacks + penalties, support.x, support.y))
     matrix, is_odd = _parity_matrix(support, teeth)
-    order = np.argsort(-weights * rng.uniform(1 - _NOISE, 1, len(weights)))
+    order = np.argsort(-weights * rng.uniform(1 - _NOISE, 1, len(weights)), kind="stable")
     rows = _packed(matrix)
     padded = np.zeros(rows.shape[1] * _WORD)
     padded[: len(weights)] = weights
     _eliminate(rows, is_odd, order)
     own = _weigh(rows, padded)
     odd = np.flatnonzero(is_odd)
-    odd = odd[np.argsort(own[odd])[:_MOST_ODD_ROWS]]
+    odd = odd[np.argsort(own[odd], kind="stable")[:_MOST_ODD_ROWS]]
     sums = rows[odd]
     totals = own[odd]
     _lighten(sums, totals, rows[~is_odd], own[~is_odd], padded)
     seen: set[bytes] = set()
-    for found in np.argsort(totals):
+    for found in np.argsort(totals, kind="stable"):
         if totals[found] > _MOST_WEIGHT or len(seen) == _MOST_CUTS:
             break
         bits = np.unpackbits(sums[found].view(np.uint8), bitorder="little").view(bool)

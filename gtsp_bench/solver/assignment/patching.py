@@ -3,7 +3,7 @@
 import numpy as np
 
 from gtsp_bench.solver.assignment.relaxed import Between
-from gtsp_bench.solver.method import Budget
+from gtsp_bench.solver.running.call_budget import Budget
 
 _MOST_PAIRS = 1_000_000
 

@@ -13,10 +13,12 @@ from gtsp_bench.solver.assignment.augmenting import (
     match_free_rows,
     new_path_search,
 )
-from gtsp_bench.solver.method import Budget
+from gtsp_bench.solver.nearest.space import least_of_rows
+from gtsp_bench.solver.running.call_budget import Budget
 
 Between = Callable[[np.ndarray, np.ndarray], np.ndarray]  # Finite weights, by the stops' indices.
 
+_LOST = 2.0**-50  # Of the sizes of the terms: more than turning weights into floats can lose.
 _NOISE = 1e-12  # As a share of the weights.
 
 
@@ -80,12 +82,13 @@ class Assignment:
                 return False
             reduced = self.between(rows[block, None], rows) - duals
             np.fill_diagonal(reduced[:, block], np.inf)
-            cheapest[block] = np.argpartition(reduced, count - 1, axis=1)[:, :count]
+            cheapest[block] = least_of_rows(reduced, count)
             least[block] = reduced.min(axis=1)
-        self.bound = max(self.bound, math.fsum(least) + math.fsum(duals))
+        terms = np.append(least, duals)
+        self.bound = max(self.bound, math.fsum(terms) - _LOST * np.abs(terms).sum())
         # Old candidates stay while they are cheap, or the rounds could go in a circle.
         is_old = ~(heads[:, :, None] == cheapest[:, None]).any(axis=2) & ~_repeats(heads)
-        order = np.argsort(np.where(is_old, weights - duals[heads], np.inf), axis=1)
+        order = np.argsort(np.where(is_old, weights - duals[heads], np.inf), axis=1, kind="stable")
         old = np.take_along_axis(heads, order[:, : 2 * count], axis=1)
         self._use(np.column_stack((cheapest, old)), duals, self.successors)
         return not self.is_complete

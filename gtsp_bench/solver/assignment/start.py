@@ -1,4 +1,4 @@
-"""A method that begins with the assignment problem, and leaves the rest to another."""
+"""A start from the assignment problem. If that has many cycles, it hands on nothing new."""
 
 import math
 
@@ -8,67 +8,70 @@ from gtsp_bench.model.weights import Points, embedded, points_of
 from gtsp_bench.solver.assignment.patching import cycles_of, patched, smallest_cycle
 from gtsp_bench.solver.assignment.relaxed import Assignment
 from gtsp_bench.solver.assignment.vertex_selection import VertexSelection
-from gtsp_bench.solver.matrix_method import MatrixMethod
-from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
+from gtsp_bench.solver.method import BestTour, Listener, Solution, reaches
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
-from gtsp_bench.solver.shares import SharedBudget
-from gtsp_bench.solver.space import Space, hilbert_order
+from gtsp_bench.solver.nearest.space import Space, hilbert_order
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.shares import SharedBudget
 
-_ROUNDING = 1e-11  # As a share of a cost.
+_NEIGHBOURS = 12  # The candidate edges that each stop gets at first, and in each pricing.
+_SHARE = 0.5  # The most of the budget that pricing and branching take.
+_SELECTION_SHARE = 0.6  # The most that the draws of belief propagation take.
+_FIRST_STEPS = 125  # Of the first draw. Each further one has twice as many.
+_MOST_STEPS = 1000
+_STEPS_PER_CLUSTER = 4  # At most, since few clusters gain more from more draws.
+_MORE_CYCLES = 3  # The factor by which a draw may pass _MOST_CYCLES.
+_MOST_CYCLES = 2  # The most cycles that are patched, in units of the root of m.
+_MOST_PRICED = 10_000  # The most stops whose edges are all priced if there is no time limit.
+_MOST_PRICINGS = 30
+_MOST_BRANCHINGS = 100  # The most edges that are forbidden, one after another.
+_CHILDREN = 32  # The most edges of a cycle that are tried for each of those.
+_CLOSE_ENOUGH = 0.0005  # The gap to the assignment's cost at which the default effort ends.
 
 
 class AssignmentStart:
     """With several vertices to a cluster, it tries many selections of one from each."""
 
-    def __init__(self, request: Request, following: Method) -> None:
+    def __init__(self, request: Request, selects_vertices: bool) -> None:
         self._request = request
-        self._following = following
-        self._parameters = request.parameters.assignment
         self._rng = np.random.default_rng(request.effort.seed)
         self._nearest = nearest_neighbour_tour(request)
         pair = np.array([[1], [0]])
         Assignment(lambda tails, heads: 1.0 * heads, pair, Budget()).solve()  # This compiles it.
         problem = request.problem
         self._selection = None
-        if len(problem.vertices) > problem.m:
-            self._selection = VertexSelection(problem, request.parameters.selection, self._rng)
+        if selects_vertices and len(problem.vertices) > problem.m:
+            self._selection = VertexSelection(problem, self._rng)
 
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+    def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
         request = self._request
         best = BestTour(request, listener)
         best.offer(self._nearest)
-        if start:
-            best.offer(start)
+        if start.tour:
+            best.offer(start.tour)
         shared = SharedBudget(budget, request.effort.threads)
         assignment = self._assignment_of(request.problem.to_cycle(best.tour), budget)
         if not (assignment.solve() and self._has_few_cycles(assignment)):
-            best.offer(shared.run(self._following, start, 1, listener))
-            return Solution(best.tour, shared.iterations)
-        self._patch(assignment, best)
+            return Solution(best.tour if budget.is_stopped else start.tour)
+        self._offer(assignment, assignment.successors, best)
+        if len(request.problem.vertices) == request.problem.m:
+            with shared.part(_SHARE) as part:
+                return self._close_the_gap(assignment, best, part)
         if self._selection is None:
-            return self._close_the_gap(assignment, best, shared, listener)
-        with shared.part(request.parameters.selection.share) as part:
-            shared.iterations += self._select(self._selection, best, part)
-        if not shared.is_spent:
-            best.offer(shared.run(self._following, best.tour, 1, listener))
-        return Solution(best.tour, shared.iterations)
+            return Solution(best.tour)
+        with shared.part(_SELECTION_SHARE) as part:
+            iterations = self._select(self._selection, best, part)
+        return Solution(best.tour, iterations)
 
-    def _close_the_gap(
-        self, assignment: Assignment, best: BestTour, shared: SharedBudget, listener: Listener
-    ) -> Solution:
+    def _close_the_gap(self, assignment: Assignment, best: BestTour, budget: Budget) -> Solution:
         """With one vertex to a cluster, the assignment on all edges is a lower bound."""
-        with shared.part(self._parameters.share) as part:
-            if self._price(assignment, best, part):
-                self._share_duals(assignment)
-            relaxed_cost = assignment.cost if assignment.is_complete else -math.inf
-            if assignment.is_complete:
-                shared.iterations += self._branch(assignment, best, part)
-        if self._reaches(assignment.bound, best.cost):
-            return Solution(best.tour, shared.iterations, is_optimal=True)
-        is_close = best.cost - relaxed_cost <= self._parameters.close_enough * abs(best.cost)
-        if not (shared.is_spent or (is_close and part.confirmations)):
-            best.offer(shared.run(self._following, best.tour, 1, listener))
-        return Solution(best.tour, shared.iterations, self._reaches(assignment.bound, best.cost))
+        self._price(assignment, best, budget)
+        relaxed_cost = assignment.cost if assignment.is_complete else -math.inf
+        tried = self._branch(assignment, best, budget) if assignment.is_complete else 0
+        is_close = best.cost - relaxed_cost <= _CLOSE_ENOUGH * abs(best.cost)
+        is_final = reaches(assignment.bound, best.cost) or bool(is_close and budget.confirmations)
+        return Solution(best.tour, tried, is_final=is_final, bound=assignment.bound)
 
     def _assignment_of(self, stops: np.ndarray, budget: Budget) -> Assignment:
         self._stops = stops
@@ -76,10 +79,9 @@ class AssignmentStart:
 
     def _select(self, selection: VertexSelection, best: BestTour, budget: Budget) -> int:
         """Patch the assignments of ever new selections. Returns the iterations that this took."""
-        parameters = self._request.parameters.selection
         order = self._request.problem.cluster_of[self._stops]
-        steps = parameters.first_steps
-        most_steps = min(parameters.most_steps, parameters.steps_per_cluster * len(order))
+        steps = _FIRST_STEPS
+        most_steps = min(_MOST_STEPS, _STEPS_PER_CLUSTER * len(order))
         iterations = 0
         while budget.left(iterations) > 0:
             stops = selection.draw(steps, budget)[order]
@@ -89,8 +91,8 @@ class AssignmentStart:
                 break
             assignment = self._assignment_of(stops, budget)
             is_promising = assignment.solve() and assignment.cost < best.cost
-            if is_promising and self._has_few_cycles(assignment, parameters.more_cycles):
-                self._patch(assignment, best)
+            if is_promising and self._has_few_cycles(assignment, _MORE_CYCLES):
+                self._offer(assignment, assignment.successors, best)
         return min(iterations, budget.iterations or iterations)
 
     def _between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -113,7 +115,7 @@ class AssignmentStart:
         real = self._stops[: self._request.instance.m]
         index_of = np.zeros(problem.weights.n, np.int64)
         index_of[real] = np.arange(len(real))
-        near = index_of[Space(problem.weights, real).nearest(real, self._parameters.neighbours)]
+        near = index_of[Space(problem.weights, real).nearest(real, _NEIGHBOURS)]
         if points := points_of(problem.weights):
             near = np.column_stack((near, _by_rank(points, real)))
         if problem.ends.closed:
@@ -124,10 +126,7 @@ class AssignmentStart:
     def _has_few_cycles(self, assignment: Assignment, leeway: float = 1) -> bool:
         """Nearly symmetric weights give many cycles of two, and so a poor tour and a poor bound."""
         count = len(np.unique(cycles_of(assignment.successors)))
-        return count <= leeway * self._parameters.most_cycles * math.sqrt(len(self._stops))
-
-    def _patch(self, assignment: Assignment, best: BestTour) -> None:
-        self._offer(assignment, assignment.successors, best)
+        return count <= leeway * _MOST_CYCLES * math.sqrt(len(self._stops))
 
     def _offer(self, assignment: Assignment, successors: np.ndarray, best: BestTour) -> None:
         problem = self._request.problem
@@ -139,26 +138,15 @@ class AssignmentStart:
             cycle = np.roll(cycle, -1 - int(cycle.argmax()))[:-1]
         best.offer(problem.to_tour(problem.to_cycle(cycle)))
 
-    def _price(self, assignment: Assignment, best: BestTour, budget: Budget) -> bool:
-        """Solve the problem on all edges, if they are not too many. Returns whether it could."""
-        parameters = self._parameters
-        if len(self._stops) > parameters.most_priced and not budget.seconds:
-            return False
-        for _ in range(parameters.most_pricings):
-            if not assignment.price(parameters.neighbours):
+    def _price(self, assignment: Assignment, best: BestTour, budget: Budget) -> None:
+        """Solve the problem on all edges, if they are not too many."""
+        if len(self._stops) > _MOST_PRICED and not budget.seconds:
+            return
+        for _ in range(_MOST_PRICINGS):
+            if not (assignment.price(_NEIGHBOURS) and assignment.solve()):
                 break
-            if not assignment.solve():
-                return False
             if self._has_few_cycles(assignment):
-                self._patch(assignment, best)
-        return assignment.bound > -math.inf
-
-    def _share_duals(self, assignment: Assignment) -> None:
-        problem = self._request.problem
-        if isinstance(self._following, MatrixMethod):
-            duals = np.empty(problem.m)
-            duals[problem.cluster_of[self._stops]] = assignment.matching.duals
-            self._following.use_reduced_costs(duals)
+                self._offer(assignment, assignment.successors, best)
 
     def _branch(self, assignment: Assignment, best: BestTour, budget: Budget) -> int:
         """Zhang's (2000) truncated branch and bound. Returns how many children it has tried.
@@ -166,12 +154,12 @@ class AssignmentStart:
         Each step forbids that edge of the smallest cycle whose loss costs least.
         """
         tried = 0
-        for _ in range(self._parameters.most_branchings):
+        for _ in range(_MOST_BRANCHINGS):
             members = smallest_cycle(cycles_of(assignment.successors))
-            if len(members) == len(self._stops) or self._reaches(assignment.cost, best.cost):
+            if len(members) == len(self._stops) or reaches(assignment.cost, best.cost):
                 break
             children = []
-            for row in self._rng.permutation(members)[: self._parameters.children].tolist():
+            for row in self._rng.permutation(members)[:_CHILDREN].tolist():
                 if budget.left(tried) > 0 and (child := assignment.try_without(row)):
                     tried += 1
                     cost, successors = child
@@ -185,11 +173,8 @@ class AssignmentStart:
             assignment.forbid(row)
             if not assignment.solve():
                 break
-            self._patch(assignment, best)
+            self._offer(assignment, assignment.successors, best)
         return tried
-
-    def _reaches(self, bound: float, cost: float) -> bool:
-        return math.isfinite(cost) and cost - bound <= min(0.5, _ROUNDING * abs(cost))
 
 
 def _by_rank(points: Points, stops: np.ndarray) -> np.ndarray:

@@ -8,11 +8,16 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.weights import Edges
 from gtsp_bench.solver.assignment.belief_propagation import new_beliefs, new_messages, propagate
-from gtsp_bench.solver.method import Budget
-from gtsp_bench.solver.parameters import SelectionParameters
-from gtsp_bench.solver.space import Space
+from gtsp_bench.solver.nearest.space import Space
+from gtsp_bench.solver.running.call_budget import Budget
 
 _MOST_EXPONENT = 50
+_NEIGHBOURS = 10  # The lightest edges from each vertex that it considers.
+_TEMPERATURES = (0.4, 1.6)  # The range of its temperatures, in typical steps between those edges.
+_NOISE = 0.5  # The standard deviation by which a draw changes the logarithm of each edge's odds.
+_REINFORCEMENT = 30  # The logarithm of the factor by which an unlikely vertex loses in a draw.
+_STEPS_PER_ASSIGNMENT = 100  # The steps that take about as long as the assignment after a draw.
+_MESSAGES_PER_ITERATION = 8000  # The edges times the steps that count as one iteration.
 
 
 class VertexSelection:
@@ -21,31 +26,27 @@ class VertexSelection:
     Vertices are rows of the problem here, except in what `draw` returns.
     """
 
-    def __init__(
-        self, problem: CycleProblem, parameters: SelectionParameters, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, problem: CycleProblem, rng: np.random.Generator) -> None:
         self._problem = problem
-        self._parameters = parameters
         self._rng = rng
         self._owners = problem.cluster_of[problem.vertices]
-        edges = _light_edges(problem, parameters.neighbours)
+        edges = _light_edges(problem, _NEIGHBOURS)
         self._tails, self._heads, _ = edges
         self._excess = _above_the_least(edges, self._owners) / _typical_step(edges)
         self.draw(0, Budget())  # This compiles it.
 
     def iterations_for(self, steps: int) -> int:
         """What a draw counts for, with the assignment problem that follows it."""
-        messages = (steps + self._parameters.steps_per_assignment) * len(self._tails)
-        return 1 + messages // self._parameters.messages_per_iteration
+        messages = (steps + _STEPS_PER_ASSIGNMENT) * len(self._tails)
+        return 1 + messages // _MESSAGES_PER_ITERATION
 
     def draw(self, steps: int, budget: Budget) -> np.ndarray:
         """The vertex of each cluster."""
-        parameters = self._parameters
-        temperature = self._rng.uniform(*parameters.temperatures)
+        temperature = self._rng.uniform(*_TEMPERATURES)
         exponents = np.minimum(self._excess / temperature, _MOST_EXPONENT)
-        odds = np.exp(self._rng.normal(-exponents, parameters.noise))
+        odds = np.exp(self._rng.normal(-exponents, _NOISE))
         messages = new_messages(self._tails, self._heads, odds)
-        beliefs = new_beliefs(self._problem.sizes, parameters.reinforcement)
+        beliefs = new_beliefs(self._problem.sizes, _REINFORCEMENT)
         bind(propagate, messages, beliefs, budget.stop)(steps)
         likeliest_first = np.lexsort((-beliefs.chance, self._owners))
         return self._problem.vertices[likeliest_first[beliefs.starts[:-1]]]

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsp_bench.solver.parameters import BeamParameters
+from gtsp_bench.solver.nearest.space import least_of_rows
 
 _SPREAD_RANK = 3  # The temperature is measured from a vertex's lightest edge to this later one.
+TEMPERATURE = 0.3  # In typical differences between light edges.
 _DAMPING = 0.7
 _MOST_EXPONENT = 30
+_BALANCED_EDGES = 16  # The lightest edges to and from each vertex that set the potentials.
+_BALANCING_STEPS = 60  # The steps of Sinkhorn's scaling.
 
 
 class VertexPotentials(NamedTuple):
@@ -23,23 +26,21 @@ class VertexPotentials(NamedTuple):
     entering: np.ndarray
 
 
-def balanced_potentials(
-    weights: np.ndarray, owners: np.ndarray, parameters: BeamParameters
-) -> VertexPotentials:
+def balanced_potentials(weights: np.ndarray, owners: np.ndarray) -> VertexPotentials:
     n = len(weights)
-    count = min(parameters.balanced_edges, n)
+    count = min(_BALANCED_EDGES, n)
     vertices = np.repeat(np.arange(n), count)
-    successors = np.argpartition(weights, count - 1, axis=1)[:, :count].ravel()
-    predecessors = np.argpartition(weights.T, count - 1, axis=1)[:, :count].ravel()
+    successors = least_of_rows(weights, count).ravel()
+    predecessors = least_of_rows(weights.T, count).ravel()
     edges = np.union1d(n * vertices + successors, n * predecessors + vertices)
     tails, heads = np.divmod(edges, n)
     lightest = np.sort(weights[vertices, successors].reshape(n, count), axis=1)
-    temperature = parameters.temperature * _typical_spread(lightest)
+    temperature = TEMPERATURE * _typical_spread(lightest)
     costs = weights[tails, heads] / temperature
     leaving = lightest[:, 0] / temperature
     entering = np.full(n, np.inf)
     np.minimum.at(entering, heads, costs - leaving[tails])
-    for _ in range(parameters.balancing_steps):
+    for _ in range(_BALANCING_STEPS):
         exponents = leaving[tails] + entering[heads] - costs
         shares = np.exp(np.clip(exponents, -_MOST_EXPONENT, _MOST_EXPONENT))
         out = np.log(np.bincount(tails, shares))

@@ -9,8 +9,21 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.solver.beam.balancing import balanced_potentials
 from gtsp_bench.solver.beam.extension import NO_VERTEX, Choices, extend
-from gtsp_bench.solver.method import BestTour, Budget, Listener, Method, Request, Solution
-from gtsp_bench.solver.shares import SharedBudget
+from gtsp_bench.solver.method import BestTour, Listener, Solution
+from gtsp_bench.solver.nearest.space import least_in_order
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.shares import SharedBudget
+
+_SHARE = 0.85  # Of the budget. The rest is for improving the best tour.
+_BRANCHING = 4  # The nearest vertices by which each path is extended.
+# A width that is so many times the present one is approached in steps, to measure the speed anew.
+_FAR_OFF = 30
+_MOST_GROWTH = 16
+_LAST_GROWTH = 8
+_FIRST_WIDTH = 32  # The paths of the first beam, which also measures the speed.
+_MOST_PATHS = 30_000_000  # The most paths of all lengths together, which limits its memory.
+_PATHS_PER_ITERATION = 200  # The paths that count as one iteration.
 
 
 class Beam(NamedTuple):
@@ -24,12 +37,10 @@ class Beam(NamedTuple):
 
 
 class BeamSearch:
-    """Ever wider beams, while the budget allows. Another method then improves the best tour."""
+    """Ever wider beams, while the budget allows."""
 
-    def __init__(self, request: Request, following: Method) -> None:
+    def __init__(self, request: Request) -> None:
         self._request = request
-        self._following = following
-        self._parameters = request.parameters.beam
         self._vertices = request.problem.real_vertices
         self._owners = request.problem.cluster_of[self._vertices]
         self._weights, self._opening, self._ending = _reduced_weights(request)
@@ -38,37 +49,35 @@ class BeamSearch:
         self._origins, needs = _origins_and_needs(request)
         rng = np.random.default_rng(request.effort.seed)
         shuffled = rng.permutation(len(self._vertices)).astype(np.int16)  # This breaks ties.
-        by_weight = shuffled[np.argsort(self._weights[:, shuffled], axis=1)]
+        by_weight = shuffled[np.argsort(self._weights[:, shuffled], axis=1, kind="stable")]
         self._choices = Choices(np.ascontiguousarray(by_weight), self._owners, needs)
         self._cluster_keys = rng.integers(2**63, size=m)
         self._first_keys, self._last_keys = rng.integers(2**63, size=(2, len(self._vertices)))
         self._next_vertices(self._first_beam())  # This compiles it.
 
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+    def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
         request = self._request
-        parameters = self._parameters
         best = BestTour(request, listener)
-        if start:
-            best.offer(start)
+        if start.tour:
+            best.offer(start.tour)
         shared = SharedBudget(budget, request.effort.threads)
-        widest = max(1, parameters.most_paths // request.instance.m)
-        with shared.part(parameters.share) as part:
-            width = min(parameters.first_width, widest)
+        widest = max(1, _MOST_PATHS // request.instance.m)
+        with shared.part(_SHARE) as part:
+            width = min(_FIRST_WIDTH, widest)
             iterations = 0
             while (before := part.left(iterations)) > 0:
                 if (tour := self._search(width, part)) is not None:
                     best.offer(tour)
-                iterations += math.ceil(width * request.instance.m / parameters.paths_per_iteration)
+                iterations += math.ceil(width * request.instance.m / _PATHS_PER_ITERATION)
                 left = part.left(iterations)
                 affordable = 0.8 * left / max(before - left, 1e-9)
                 if affordable < 2 or width == widest:
                     break
-                growth = affordable if affordable < 30 else min(16, affordable / 8)
+                growth = affordable
+                if affordable >= _FAR_OFF:
+                    growth = min(_MOST_GROWTH, affordable / _LAST_GROWTH)
                 width = min(int(growth * width), widest)
-        shared.iterations += min(iterations, part.iterations or iterations)
-        if not (best.tour and shared.is_spent):
-            best.offer(shared.run(self._following, best.tour or None, 1, listener))
-        return Solution(best.tour, shared.iterations)
+        return Solution(best.tour, min(iterations, part.iterations or iterations))
 
     def _first_beam(self) -> Beam:
         firsts = self._origins
@@ -79,7 +88,7 @@ class BeamSearch:
         return Beam(self._opening[firsts], firsts, firsts, self._bits[clusters], hashes)
 
     def _next_vertices(self, beam: Beam) -> np.ndarray:
-        found = np.empty((len(beam.lasts), self._parameters.branching), np.int64)
+        found = np.empty((len(beam.lasts), _BRANCHING), np.int64)
         bind(extend, self._choices, beam.visited, beam.lasts, found)()
         return found
 
@@ -120,8 +129,7 @@ class BeamSearch:
 def _cheapest_distinct(costs: np.ndarray, states: np.ndarray, width: int) -> np.ndarray:
     """The indices of the cheapest paths. Of those in one state, only the cheapest is kept."""
     count = min(len(costs), width + width // 2)
-    cheapest = np.argpartition(costs, count - 1)[:count]
-    cheapest = cheapest[np.argsort(costs[cheapest])]
+    cheapest = least_in_order(costs, count)
     _, firsts = np.unique(states[cheapest], return_index=True)
     return cheapest[np.sort(firsts)[:width]]
 
@@ -138,7 +146,7 @@ def _reduced_weights(request: Request) -> tuple[np.ndarray, np.ndarray, np.ndarr
     weights = problem.weights.between(vertices[:, None], vertices).astype(float)
     is_unusable = (weights >= (missing or math.inf)) | (owners[:, None] == owners)
     weights[is_unusable] = (high - low + 1) * (problem.m + 1)
-    leaving, entering = balanced_potentials(weights, owners, request.parameters.beam)
+    leaving, entering = balanced_potentials(weights, owners)
     weights -= leaving[:, None]
     weights -= entering
     if problem.ends.closed:

@@ -9,13 +9,21 @@ from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.weights import Weights, embedded, points_of
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
 from gtsp_bench.solver.decomposition.greedy import rejoined
+from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
 from gtsp_bench.solver.decomposition.subproblem import SharedCycle
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings
-from gtsp_bench.solver.method import Request
-from gtsp_bench.solver.parameters import DecompositionParameters
-from gtsp_bench.solver.space import Space
+from gtsp_bench.solver.nearest.space import Space
+from gtsp_bench.solver.request import Request
 
 _FINEST = 14  # The finest grid has 2 to this power cells a side.
+_LEVEL_GROWTH = 3  # The factor between the stops of one level of the construction and the next.
+_CONSTRUCTION_SHARE = 0.15  # The share of the budget that the construction may use.
+_LEVEL_ITERATIONS = (300, 150)  # For each subproblem of a coarse level, and of a fine one.
+_WHOLE_CLUMPED_LEVEL = 2400  # The most stops of a level with clumps that is searched as a whole.
+_WHOLE_LEVEL_ITERATIONS = 15  # The effort for each stop in such a search.
+_WHOLE_LEVEL_SLOWDOWN = 8  # The factor by which it is expected to take longer than the last one.
+_CLUMP_JUMP = 4  # An edge of more than this many median edges is a jump between clumps.
+_CLUMP_SHARE = 0.03  # A level has clumps if its jumps make up more than this share of its length.
 
 
 def construct(
@@ -33,8 +41,8 @@ def construct(
     stops = np.append(np.array(start + end, np.int64), stops[~np.isin(stops, start + end)])
     counts = [len(stops)]
     improve = _level_improver(sweeper, parameters)
-    while counts[-1] > max(2, parameters.level_growth):
-        counts.append(max(2, -(-counts[-1] // parameters.level_growth)))
+    while counts[-1] > _LEVEL_GROWTH:
+        counts.append(max(2, -(-counts[-1] // _LEVEL_GROWTH)))
     tour = stops[: counts.pop()]
     level_ends = Ends() if ends.closed else Ends(start, end, False)
     tour = tour[np.argsort(np.isin(tour, end), kind="stable")]
@@ -53,7 +61,7 @@ def construct(
     if request.strokes is None:
         return tour
     ends = ends if ends.closed else Ends(ends.start[:1], ends.end[:1], closed=False)
-    return rejoined(request.strokes, ends.impose(cluster_of, tour), parameters, sweeper.is_stopped)
+    return rejoined(request.strokes, ends.impose(cluster_of, tour), sweeper.is_stopped)
 
 
 def _level_improver(
@@ -66,31 +74,31 @@ def _level_improver(
     latest = 0.0  # The share of the budget that the latest search of a whole level took.
 
     def left() -> float:
-        return sweeper.left() - (1 - parameters.construction_share)
+        return sweeper.left() - (1 - _CONSTRUCTION_SHARE)
 
     def improve(cycle: SharedCycle, space: Space) -> None:
         nonlocal latest
         count = cycle.problem.m
-        when_coarse, when_fine = parameters.level_iterations
+        when_coarse, when_fine = _LEVEL_ITERATIONS
         if count <= parameters.size // 10 or left() <= 0:
             return
-        is_coarse = count <= parameters.whole_clumped_level
+        is_coarse = count <= _WHOLE_CLUMPED_LEVEL
         iterations = when_coarse if is_coarse else when_fine
         sweeper.sweep(cycle, space, SweepSettings(parameters.size, iterations))
         before = left()
-        is_affordable = is_coarse and before > parameters.whole_level_slowdown * latest
-        if is_affordable and (count < parameters.whole_level or _has_clumps(cycle, parameters)):
-            whole = SweepSettings(count, parameters.whole_level_iterations * count)
+        is_affordable = is_coarse and before > _WHOLE_LEVEL_SLOWDOWN * latest
+        if is_affordable and (count < parameters.whole_level or _has_clumps(cycle)):
+            whole = SweepSettings(count, _WHOLE_LEVEL_ITERATIONS * count)
             sweeper.sweep(cycle, space, whole)
             latest = before - left()
 
     return improve
 
 
-def _has_clumps(cycle: SharedCycle, parameters: DecompositionParameters) -> bool:
+def _has_clumps(cycle: SharedCycle) -> bool:
     legs = cycle.problem.legs(cycle.vertices).astype(float)
-    jumps = legs[legs > parameters.clump_jump * np.median(legs)]
-    return jumps.sum() > parameters.clump_share * legs.sum()
+    jumps = legs[legs > _CLUMP_JUMP * np.median(legs)]
+    return jumps.sum() > _CLUMP_SHARE * legs.sum()
 
 
 def representatives(weights: Weights, vertices: np.ndarray, cluster_of: np.ndarray) -> np.ndarray:

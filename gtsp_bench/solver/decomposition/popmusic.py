@@ -11,6 +11,7 @@ from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.cycle_problem import NO_CLUSTER
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem, StrokeProblem
 from gtsp_bench.solver.decomposition.multilevel import construct, representatives
+from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
 from gtsp_bench.solver.decomposition.splicing import splice
 from gtsp_bench.solver.decomposition.subproblem import (
     SharedCycle,
@@ -20,24 +21,36 @@ from gtsp_bench.solver.decomposition.subproblem import (
 )
 from gtsp_bench.solver.decomposition.sweep import Sweeper, SweepSettings
 from gtsp_bench.solver.memetic.restarts import (
+    MemeticAlgorithm,
     PlainMemeticAlgorithm,
-    memetic_algorithm_for,
 )
-from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
-from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Listener, Solution
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
+from gtsp_bench.solver.nearest.space import Space
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
-from gtsp_bench.solver.parameters import DecompositionParameters
-from gtsp_bench.solver.space import Space
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.metaheuristic import Incumbent, ParallelSearch
 
 # A first tour is rough, but has the better shape unless it is this much longer than the
 # nearest-neighbour tour.
 _FAR_LONGER = 1.5
+_SATURATION = 50  # The iterations for each cluster past which subproblems grow too.
+_FIRST_ITERATIONS = (12, 400, 1300)  # The effort for each subproblem in the first three sweeps.
+_EFFORT_GROWTH = 1.4  # The factor by which that effort grows from one later sweep to the next.
+_SIZE_GROWTH = (1.3, 1.5)  # The factors by which the size and the effort grow together after that.
+# The whole tour becomes one subproblem if the budget that is left holds this many iterations for
+# each cluster, times the root of m over `size`.
+_WHOLE_EFFORT = 150
+_PLAIN_WHOLE_EFFORT = 12  # The same for a plain TSP.
+_MOST_WHOLE_VERTICES = 8000  # The vertices to which the whole tour is thinned out, to fit a matrix.
+_WHOLE_CHOICES = (5, 20)  # The fewest and the most vertices that each cluster then keeps.
+_THINNED_WHOLE_SHARE = 0.7  # If it was thinned, its share of what is left. Sweeps get the rest.
 
 
 class Decomposition:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, algorithm: type[MemeticAlgorithm]) -> None:
         self._request = request
         instance = request.instance
         problem: FixedEdgeProblem
@@ -52,18 +65,18 @@ class Decomposition:
         self._space = Space(problem.weights, self._vertices)
         self._rng = np.random.default_rng(request.effort.seed)
         tiny = assemble(np.zeros((1, 2, 2 + LANES), np.int32), np.ones(2, np.int64))
-        self._algorithm = memetic_algorithm_for(request, as_strokes=request.strokes is not None)
+        self._algorithm = algorithm
         self._algorithm(tiny, new_rng(0, 0), request.parameters).compile()
         self._nearest = nearest_neighbour_tour(request)
 
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+    def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
         request = self._request
         problem = self._problem
-        sweeper = Sweeper(request, budget, self._rng)
+        sweeper = Sweeper(request, self._algorithm, budget, self._rng)
         stops = representatives(problem.weights, self._vertices, request.instance.cluster_of)
         best = BestTour(request, listener)
         best.offer(self._nearest)
-        built = start or construct(request, problem.weights, stops, sweeper)
+        built = start.tour or construct(request, problem.weights, stops, sweeper)
         if built is None or request.cost_of(built) > _FAR_LONGER * best.cost:
             built = best.tour
         first = problem.to_cycle(built)
@@ -115,10 +128,10 @@ class Decomposition:
         m = self._problem.m
         parameters = request.parameters.decomposition
         is_plain = self._algorithm is PlainMemeticAlgorithm
-        effort = parameters.plain_whole_effort if is_plain else parameters.whole_effort
+        effort = _PLAIN_WHOLE_EFFORT if is_plain else _WHOLE_EFFORT
         needed = effort * m * math.sqrt(m / parameters.size) * request.effort.threads
-        fewest, _ = parameters.whole_choices
-        fits = min(len(self._vertices), fewest * m) <= parameters.most_whole_vertices
+        fewest, _ = _WHOLE_CHOICES
+        fits = min(len(self._vertices), fewest * m) <= _MOST_WHOLE_VERTICES
         return fits and (m <= parameters.size or iterations >= needed)
 
     def _search_the_whole(
@@ -131,11 +144,10 @@ class Decomposition:
         """Search the whole cycle on each thread. Returns whether it had all its vertices."""
         problem = self._problem
         threads = self._request.effort.threads
-        parameters = self._request.parameters.decomposition
         full = cut_out(cycle, np.arange(problem.m), self._vertices)
-        most = min(parameters.most_whole_vertices, max(parameters.whole_choices) * problem.m)
-        whole = thinned(problem, full, self._rng, parameters, most)
-        share = 1 if whole is full else parameters.thinned_whole_share * sweeper.left()
+        most = min(_MOST_WHOLE_VERTICES, max(_WHOLE_CHOICES) * problem.m)
+        whole = thinned(problem, full, self._rng, most)
+        share = 1 if whole is full else _THINNED_WHOLE_SHARE * sweeper.left()
         budget = budget.part(share, math.ceil(sweeper.iterations / threads))
         start = np.flatnonzero(whole.choices == np.repeat(whole.stops, whole.sizes))
         if (graph := graph_of_subproblem(problem, whole, start)) is None or graph.m < 2:
@@ -160,15 +172,15 @@ def _schedule(parameters: DecompositionParameters) -> Iterator[SweepSettings]:
     pieces, so those of every third sweep follow the tour.
     """
     size = parameters.size
-    first, second, iterations = parameters.first_iterations
+    first, second, iterations = _FIRST_ITERATIONS
     yield SweepSettings(size // 3, first)
     yield SweepSettings(size, second)
     for follows_tour in itertools.cycle((False, True, False)):
         reach = size // 3 if follows_tour else 0
         yield SweepSettings(size, iterations, reach)
-        if iterations < parameters.saturation * size:
-            iterations = int(parameters.effort_growth * iterations)
+        if iterations < _SATURATION * size:
+            iterations = int(_EFFORT_GROWTH * iterations)
         elif size < parameters.largest_size:
-            of_size, of_effort = parameters.size_growth
+            of_size, of_effort = _SIZE_GROWTH
             size = int(of_size * size)
             iterations = int(of_effort * iterations)

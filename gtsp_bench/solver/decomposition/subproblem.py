@@ -14,13 +14,14 @@ from gtsp_bench.kernels.lanes import LANES
 from gtsp_bench.model.weights import row_blocks
 from gtsp_bench.solver.decomposition.fixed_edges import FixedEdgeProblem
 from gtsp_bench.solver.memetic.restarts import MemeticAlgorithm
-from gtsp_bench.solver.metaheuristic import Incumbent
-from gtsp_bench.solver.method import Budget
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
-from gtsp_bench.solver.parameters import DecompositionParameters, Parameters
+from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.metaheuristic import Incumbent
 
 _RANGE = 1 << 29  # The present cost is scaled to fit this, so that all weights take 32 bits.
 _THINNING_SLACK = 1.2  # Thinning takes time, so it waits for a clear excess.
+_PARTNERS = 6  # The nearest stops, between which a large cluster's vertices are tried.
 
 
 class SharedCycle:
@@ -84,7 +85,6 @@ def thinned(
     problem: FixedEdgeProblem,
     subproblem: Subproblem,
     rng: np.random.Generator,
-    parameters: DecompositionParameters,
     most_vertices: int,
 ) -> Subproblem:
     """The subproblem with only those vertices that are best between some two nearby stops."""
@@ -92,8 +92,8 @@ def thinned(
         return subproblem
     stops = subproblem.stops
     count = len(subproblem.stops)
-    by_distance = np.argsort(problem.between(stops[:, None], stops), axis=1)
-    near = by_distance[:, 1 : parameters.partners + 1]
+    by_distance = np.argsort(problem.between(stops[:, None], stops), axis=1, kind="stable")
+    near = by_distance[:, 1 : _PARTNERS + 1]
     kept = []
     for index, members in enumerate(np.split(subproblem.choices, np.cumsum(subproblem.sizes)[:-1])):
         others = stops[[index - 1, (index + 1) % count, *near[index]]]
@@ -160,8 +160,7 @@ def solve_subproblem(
     """A seeded subproblem's stops in a shorter order, if one is found, and the iterations spent."""
     subproblem, seed = job
     rng = np.random.default_rng(seed)
-    own = parameters.decomposition
-    subproblem = thinned(problem, subproblem, rng, own, own.most_vertices)
+    subproblem = thinned(problem, subproblem, rng, parameters.decomposition.most_vertices)
     start = np.flatnonzero(subproblem.choices == np.repeat(subproblem.stops, subproblem.sizes))
     graph = None if budget.is_stopped else graph_of_subproblem(problem, subproblem, start)
     if graph is None or graph.m < 2:

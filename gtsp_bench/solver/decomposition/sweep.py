@@ -16,11 +16,16 @@ from gtsp_bench.solver.decomposition.subproblem import (
     cut_out,
     solve_subproblem,
 )
-from gtsp_bench.solver.memetic.restarts import memetic_algorithm_for
-from gtsp_bench.solver.method import Budget, Request, in_parallel
-from gtsp_bench.solver.space import Space
+from gtsp_bench.solver.memetic.restarts import MemeticAlgorithm
+from gtsp_bench.solver.nearest.space import Space
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.metaheuristic import in_parallel
 
 _MOST_QUERIED = 60_000
+_CORE = 0.9  # The nearest part of a subproblem, in which no other one of a sweep has its seed.
+_BATCH = 4  # The subproblems that are solved together for each thread, so that few threads wait.
+_LOOKAHEAD = 8  # The subproblems that are tried, for each thread, to find disjoint ones.
 
 
 class SweepSettings(NamedTuple):
@@ -54,15 +59,20 @@ def _around(
 class Sweeper:
     """Makes the sweeps of one search, and counts the iterations of all its threads together."""
 
-    def __init__(self, request: Request, budget: Budget, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        request: Request,
+        algorithm: type[MemeticAlgorithm],
+        budget: Budget,
+        rng: np.random.Generator,
+    ) -> None:
         self._parameters = request.parameters
         self._threads = request.effort.threads
         self._rng = rng
         total = budget.iterations and budget.iterations * self._threads
         self._budget = replace(budget, iterations=total)
-        per_thread = request.parameters.decomposition.batch
-        self._batch = 1 if self._threads == 1 else per_thread * self._threads
-        self.algorithm = memetic_algorithm_for(request, as_strokes=request.strokes is not None)
+        self._batch = 1 if self._threads == 1 else _BATCH * self._threads
+        self.algorithm = algorithm
         self.iterations = 0
 
     def left(self) -> float:
@@ -105,7 +115,7 @@ class Sweeper:
         wanted = settings.size
         reach = min(settings.reach, problem.m // 2)
         steps = np.array(sorted(range(-reach, reach + 1), key=abs))
-        core = int(self._parameters.decomposition.core * wanted)
+        core = int(_CORE * wanted)
         is_covered = np.zeros(problem.m, bool)
         for cluster in self._rng.permutation(problem.m).tolist():
             seed = cycle.vertices[cycle.position[cluster]]
@@ -126,7 +136,7 @@ class Sweeper:
         subproblems: list[Subproblem] = []
         taken: set[int] = set()
         index = 0
-        lookahead = self._parameters.decomposition.lookahead * self._threads
+        lookahead = _LOOKAHEAD * self._threads
         while len(subproblems) < self._batch and index < lookahead:
             if index == len(waiting):
                 if (surroundings := next(cover, None)) is None:

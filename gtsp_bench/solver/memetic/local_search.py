@@ -11,10 +11,15 @@ from gtsp_bench.kernels.min_plus import through
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic import reconnection
 from gtsp_bench.solver.memetic.array_tour import ArrayTour, pop, reselect_window
+from gtsp_bench.solver.memetic.parameters import MemeticParameters
 from gtsp_bench.solver.memetic.reconnection import Reconnection, View, edge, join, vertex_at
 from gtsp_bench.solver.memetic.reversal import is_reversible, oriented
 from gtsp_bench.solver.operators.neighbours import Neighbours, is_scattered, near, new_neighbours
-from gtsp_bench.solver.parameters import MemeticParameters
+
+# A vertex whose cluster has more clusters as near as those on its list is tried at every place, and
+# not only beside its neighbours.
+_SCATTERED_RIVALS = 48
+_FEW_CLUSTERS = 56  # Among so few, the crossover finds what 3-opt would.
 
 
 @struct
@@ -23,14 +28,13 @@ class LocalSearch(NamedTuple):
     seam: reconnection.Seam
     stop: np.ndarray  # Another thread sets it.
     window: int
-    scattered_rivals: int
 
 
 def new_local_search(graph: Graph, parameters: MemeticParameters) -> LocalSearch:
     neighbours = new_neighbours(graph, parameters.neighbours)
     window = min(parameters.window, graph.m - 1)
     seam = reconnection.new_seam()
-    return LocalSearch(neighbours, seam, integers(1), window, parameters.scattered_rivals)
+    return LocalSearch(neighbours, seam, integers(1), window)
 
 
 @kernel
@@ -41,6 +45,7 @@ def descend(graph: Graph, cycle: ArrayTour, search: LocalSearch, thorough: bool)
     2-opt and 3-opt would, and sooner.
     """
     window = search.window
+    is_deep = thorough or graph.m > _FEW_CLUSTERS or not is_reversible(graph)
     while not search.stop[0]:
         cluster = pop(cycle.stale)
         if cluster >= 0:
@@ -54,14 +59,12 @@ def descend(graph: Graph, cycle: ArrayTour, search: LocalSearch, thorough: bool)
         if graph.m < 3 or _insert_elsewhere(graph, cycle, search, position):
             continue
         vertex = cycle.vertex[cluster]
-        if not (
-            thorough or is_scattered(graph, search.neighbours, vertex, search.scattered_rivals)
-        ):
+        if not (thorough or is_scattered(graph, search.neighbours, vertex, _SCATTERED_RIVALS)):
             continue
         for stride in (1, -1):
             side = 0 if stride > 0 else opposite(graph, 0)
             view = View(position, stride, side)
-            if _exchange_edges(graph, cycle, search, view):
+            if _exchange_edges(graph, cycle, search, view, is_deep):
                 break
 
 
@@ -73,7 +76,7 @@ def _insert_elsewhere(graph: Graph, cycle: ArrayTour, search: LocalSearch, posit
     best = edge(graph, cycle, view, 0, 1) + edge(graph, cycle, view, 1, 2)
     best -= join(graph, cycle, view, (-1, 0), (2, 3))
     place = 0
-    everywhere = is_scattered(graph, search.neighbours, vertex, search.scattered_rivals)
+    everywhere = is_scattered(graph, search.neighbours, vertex, _SCATTERED_RIVALS)
     candidates = graph.m if everywhere else 2 * search.neighbours.width
     for index in range(candidates):
         steps = index
@@ -106,8 +109,10 @@ def _least(graph: Graph, cycle: ArrayTour, view: View, tail: int, head: int) -> 
 
 
 @inlined
-def _exchange_edges(graph: Graph, cycle: ArrayTour, search: LocalSearch, view: View) -> bool:
-    """Lin and Kernighan's sequential search, to depth 3, from the edge between steps 0 and 1.
+def _exchange_edges(
+    graph: Graph, cycle: ArrayTour, search: LocalSearch, view: View, is_deep: bool
+) -> bool:
+    """Lin and Kernighan's sequential search, to depth 2 or 3, from the edge between steps 0 and 1.
 
     A new edge goes from step 0 to t3, whose edge to t4 is cut, and so on to t6. Fragments are
     reversed only on symmetric weights, or with twins.
@@ -131,7 +136,7 @@ def _exchange_edges(graph: Graph, cycle: ArrayTour, search: LocalSearch, view: V
                 move = Reconnection(2, ((t3, 1), (t4, graph.m), reconnection.NO_STEPS))
                 if reconnection.try_reconnection(graph, cycle, search.seam, view, move):
                     return True
-            if _exchange_third(graph, cycle, search, view, (t3, t4), gain):
+            if is_deep and _exchange_third(graph, cycle, search, view, (t3, t4), gain):
                 return True
     return False
 

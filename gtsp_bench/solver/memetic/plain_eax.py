@@ -14,17 +14,20 @@ from gtsp_bench.kernels.jit import inlined, kernel
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.memetic.eax import NEXT, PREV, Crossover, decompose, onward, step_on
+from gtsp_bench.solver.memetic.parameters import MemeticParameters
 from gtsp_bench.solver.memetic.population import Population
 from gtsp_bench.solver.memetic.thread_state import COST, ITERATIONS, Worker, is_done, score_of
 from gtsp_bench.solver.operators.neighbours import Neighbours, near
 from gtsp_bench.solver.operators.rng import below, permute
-from gtsp_bench.solver.parameters import MemeticParameters
 
 _NONE = -1
 _CHANGES, _STAMP = range(2)
 _TAIL, _HEAD, _SIGN = range(3)  # A change removes an edge, with the sign -1, or adds one.
 
 Trade = tuple[int, int, int, int]  # The edges a-b and c-d give way to a-d and c-b.
+_PLAIN_CHILDREN = 20  # The most children in a plain TSP, where they are far quicker to make.
+_PLAIN_CHILDREN_PER_ITERATION = 4  # The children that count as one iteration in a plain TSP.
+_PLAIN_BLINK = 4  # A plain TSP's first members overlook one nearest neighbour in so many.
 
 
 @struct
@@ -117,10 +120,10 @@ class PlainChildren(NamedTuple):
 def new_plain_children(graph: Graph, parameters: MemeticParameters) -> PlainChildren:
     order, position, cuts, subtour_of, stamps = integers(5, graph.m)
     changes, best_changes = integers(2, 4 * graph.m, 3)
-    counts = parameters.plain_children, parameters.plain_children_per_iteration
+    counts = _PLAIN_CHILDREN, _PLAIN_CHILDREN_PER_ITERATION
     return PlainChildren(
         *counts,
-        parameters.plain_blink,
+        _PLAIN_BLINK,
         order,
         position,
         cuts,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,15 +20,21 @@ from gtsp_bench.solver.memetic.thread_state import (
     Children,
     new_worker,
 )
-from gtsp_bench.solver.metaheuristic import Metaheuristic, lightest_exits
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.metaheuristic import Metaheuristic, lightest_exits
 
 _UNLIMITED = 2**62
+_GROWTH = 4  # The factor by which populations grow on the way to a much larger one.
+_CONFIRMING_GROWTH = 1.5  # The factor by which they grow while restarts only confirm the best cost.
+_BUDGET_SHARE = 0.85  # The share of the remaining budget that a population is sized to use.
+_THINNING_SHARE = 0.35  # The last part of that budget, in which a late population is thinned out.
 
 
 class MemeticAlgorithm(Metaheuristic):
+    _effort_exponent = 1.3  # e in T ~ size ** e, where T is a population's time to converge.
+
     def __init__(self, graph: Graph, rng: np.ndarray, parameters: Parameters) -> None:
         if graph.twins is None:  # An array of none needs no kernels of its own.
             graph = graph._replace(twins=integers(0))
@@ -72,7 +77,7 @@ class MemeticAlgorithm(Metaheuristic):
         self._advance(0, 0)  # This empties the population.
         parameters = self._parameters
         status = self._worker.status
-        thinning = parameters.thinning_share * self._left()
+        thinning = _THINNING_SHARE * self._left()
         has_elite = False
         idle = 0
         known = self.best.cost
@@ -94,42 +99,28 @@ class MemeticAlgorithm(Metaheuristic):
     def _next_size(self, members: int, spent: float) -> int:
         """The size that would use the rest of the budget, or a step towards it if that is far."""
         parameters = self._parameters
-        growth = self._parameters.growth
-        affordable = parameters.budget_share * self._left() / max(spent, 1 / _UNLIMITED)
-        size = members * affordable ** (1 / parameters.effort_exponent)
-        if size > 2 * growth * members:
-            size = min(growth * members, size / growth)
+        affordable = _BUDGET_SHARE * self._left() / max(spent, 1 / _UNLIMITED)
+        size = members * affordable ** (1 / self._effort_exponent)
+        if size > 2 * _GROWTH * members:
+            size = min(_GROWTH * members, size / _GROWTH)
         may_have_converged = self._confirmations or members == parameters.least_size
         if self._budget.confirmations and may_have_converged:
-            size = min(size, parameters.confirming_growth * members)
+            size = min(size, _CONFIRMING_GROWTH * members)
         return int(min(max(size, parameters.least_size), parameters.most_size))
 
 
 class PlainMemeticAlgorithm(MemeticAlgorithm):
     """The same for a symmetric graph whose clusters all have one vertex."""
 
-    def __init__(self, graph: Graph, rng: np.ndarray, parameters: Parameters) -> None:
-        super().__init__(graph, rng, parameters)
-        self._parameters = replace(
-            self._parameters, effort_exponent=self._parameters.plain_effort_exponent
-        )
+    _effort_exponent = 1.15
 
     def _new_children(self) -> Children:
         return new_plain_children(self._graph, self._parameters)
 
 
-def memetic_algorithm_for(request: Request, as_strokes: bool = False) -> type[MemeticAlgorithm]:
-    """The plain one if the problem is a symmetric TSP, as strokes can be made, and not small."""
-    instance = request.instance
-    is_tsp = as_strokes or (instance.m == instance.n and instance.is_symmetric)
-    is_complete = instance.weights.span.missing is None
-    is_large = instance.n >= request.parameters.memetic.least_plain_vertices
-    return PlainMemeticAlgorithm if is_tsp and is_complete and is_large else MemeticAlgorithm
-
-
-def memetic_on_matrix(request: Request) -> MatrixMethod:
+def memetic_on_matrix(request: Request, algorithm: type[MemeticAlgorithm]) -> MatrixMethod:
     if request.twins is None:
-        return MatrixMethod(memetic_algorithm_for(request), request)
+        return MatrixMethod(algorithm, request)
     problem = request.problem
     twins = problem.rows_of(problem.allowed_twins(request.twins)[problem.vertices])
 

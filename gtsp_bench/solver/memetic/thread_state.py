@@ -11,9 +11,9 @@ from gtsp_bench.solver.memetic import array_tour
 from gtsp_bench.solver.memetic.array_tour import ArrayTour
 from gtsp_bench.solver.memetic.eax import Crossover, new_crossover
 from gtsp_bench.solver.memetic.local_search import LocalSearch, descend, new_local_search
+from gtsp_bench.solver.memetic.parameters import MemeticParameters
 from gtsp_bench.solver.memetic.population import Population
 from gtsp_bench.solver.operators.rng import below
-from gtsp_bench.solver.parameters import MemeticParameters
 
 COST, ITERATIONS, MAX_ITERATIONS, CONSTRUCTION = range(4)
 

@@ -9,7 +9,6 @@ from gtsp_bench.kernels.jit import bind, kernel
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.model.weights import Points, embedded, points_of
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.nearest.box_tree import (
     BoxTree,
     nearest_open,
@@ -17,7 +16,8 @@ from gtsp_bench.solver.nearest.box_tree import (
     set_open,
     spatial_order,
 )
-from gtsp_bench.solver.space import norm_of
+from gtsp_bench.solver.nearest.space import norm_of
+from gtsp_bench.solver.request import Request
 
 
 @struct

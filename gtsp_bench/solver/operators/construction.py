@@ -16,12 +16,11 @@ from gtsp_bench.kernels.shortest_path import (
     shortest_path,
     trace,
 )
-from gtsp_bench.solver.metaheuristic import Incumbent
 from gtsp_bench.solver.operators.rng import below, permute
+from gtsp_bench.solver.running.metaheuristic import Incumbent
 
-RANDOM_INSERTION, NEAREST_NEIGHBOUR, _FROM_FIRST_VERTEX, _AS_IT_IS = range(
-    4
-)  # Ways to construct a tour.
+RANDOM_INSERTION, NEAREST_NEIGHBOUR, _FROM_FIRST_VERTEX, _AS_IT_IS = range(4)
+_LEAD = 0.1  # The share by which nearest neighbour must beat random insertion, which varies more.
 
 
 @inlined
@@ -106,14 +105,14 @@ class Constructor:
         self._path[:] = cycle
         return self._tour(_AS_IT_IS, self._stop)
 
-    def better_construction(self, lead: float, stop: np.ndarray) -> tuple[int, Incumbent]:
+    def better_construction(self, stop: np.ndarray) -> tuple[int, Incumbent]:
         """The better construction method, and its tour.
 
-        Nearest neighbour must be ahead by the share `lead`. Without the triangle inequality, it is
+        Nearest neighbour must be ahead clearly. Without the triangle inequality, it is
         far ahead. It comes first and is always finished, since it is far the quicker.
         """
         nearest = self._tour(NEAREST_NEIGHBOUR, stop)
         inserted = self.new_tour(stop)
-        if inserted.cost - nearest.cost > lead * abs(inserted.cost):
+        if inserted.cost - nearest.cost > _LEAD * abs(inserted.cost):
             return NEAREST_NEIGHBOUR, nearest
         return RANDOM_INSERTION, min(inserted, nearest, key=lambda best: best.cost)

@@ -6,6 +6,7 @@ successive halving ends better than one cooling of the same length.
 
 import math
 from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from gtsp_bench.kernels.graph import integers
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import INFINITY
 from gtsp_bench.model.cycle_problem import CycleProblem
-from gtsp_bench.solver.metaheuristic import Incumbent, Metaheuristic
-from gtsp_bench.solver.parameters import Parameters, PrecedenceParameters
+from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.ruin_recreate.linked_tour import AnyGraph
+from gtsp_bench.solver.ruin_recreate.parameters import PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate.precedence.ordered_trials import new_ordered_moves
 from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex
 from gtsp_bench.solver.ruin_recreate.trials import (
@@ -25,12 +26,45 @@ from gtsp_bench.solver.ruin_recreate.trials import (
     new_workspace,
     run_trials,
 )
+from gtsp_bench.solver.running.metaheuristic import Incumbent, Metaheuristic
 
 # The quantiles of the acceptance threshold at temperature 1, by Metropolis's rule.
 _EXPONENTIAL = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
 _SLICES = 20  # A short cooling has so many temperatures.
 # A long tour takes long to offer, so a slice then has an iteration for every so many clusters.
 _CLUSTERS_PER_ITERATION = 20
+_LENGTH_PER_TOUR = 2  # A halving gets a tour for every m times this many iterations.
+_LONGEST_HALVING = 4  # In iterations over m squared. Beyond that, starting again gains more.
+_FULL_HEAT_LENGTH = 5  # In iterations over m. A shorter halving cannot recover from much heat.
+_QUENCH_SHARE = 0.08  # The last part of each cooling, which is almost a descent.
+_QUENCH_DIVISOR = 5  # What the cold temperature is divided by during that part.
+_TRIALS_PER_ITERATION = 10  # The trials that count as one iteration.
+_LONGEST_SLICE = 20  # The most iterations between two looks at the clock.
+_TWO_OPT_DIVISOR = 3  # What a 2-opt move's threshold is divided by, as nothing repairs that move.
+_SPREAD_PER_EXCESS = 2.26  # The cap on the temperature's scale, for each unit of `excess_weight`.
+
+
+class Rung(NamedTuple):
+    """One round of successive halving. Its temperatures are in units of the temperature scale."""
+
+    survivors: float  # The share of the first round's tours that take part.
+    hot: float
+    cold: float
+    share: float  # The round's part of the effort.
+
+
+_RUNGS = (
+    Rung(survivors=1, hot=5, cold=1, share=0.3),
+    Rung(survivors=0.3, hot=3, cold=0.8, share=0.25),
+    Rung(survivors=0.1, hot=2, cold=0.6, share=0.25),
+    Rung(survivors=0, hot=1.5, cold=0.25, share=0.2),
+)
+_RUNGS_UNDER_RULES = (
+    Rung(survivors=1, hot=5, cold=0.8, share=0.25),
+    Rung(survivors=0.3, hot=3, cold=0.5, share=0.25),
+    Rung(survivors=0.1, hot=2, cold=0.3, share=0.25),
+    Rung(survivors=0, hot=1.2, cold=0.1, share=0.25),
+)
 
 
 class Annealing(Metaheuristic):
@@ -65,7 +99,7 @@ class Annealing(Metaheuristic):
     def _bind(self, typical_edge: int, stop: np.ndarray) -> None:
         insertion = self._new_index(typical_edge)
         self._work = new_workspace(self._graph.m, insertion, self._rng, stop, self._parameters)
-        moves: Moves = FreeMoves(self._parameters.two_opt_divisor)
+        moves: Moves = FreeMoves(_TWO_OPT_DIVISOR)
         if isinstance(self._parameters, PrecedenceParameters):
             moves = new_ordered_moves(self._problem, typical_edge, self._parameters)
         self._run_trials = bind(run_trials, self._graph, self._work, moves)
@@ -81,7 +115,7 @@ class Annealing(Metaheuristic):
         self._cool(self.best, 0, 0, 1 + m // 10, before)  # This descent also measures the speed.
         while (left := self._left()) > 0:
             affordable = self.iterations * left / max(before - left, 1e-9)
-            length = min(affordable, self._parameters.longest_halving * m * m)
+            length = min(affordable, _LONGEST_HALVING * m * m)
             known = self.best.cost
             first = self.best if is_first else self.new_tour()
             winner = self._halve(first, length, left * length / affordable)
@@ -93,11 +127,11 @@ class Annealing(Metaheuristic):
         """The winner of a halving that takes `length` iterations, or that share of the budget."""
         m = self._graph.m
         parameters = self._parameters
-        count = int(min(parameters.most_tours, max(1, length / (parameters.length_per_tour * m))))
+        count = int(min(parameters.most_tours, max(1, length / (_LENGTH_PER_TOUR * m))))
         others = (self.new_tour() for _ in range(count - 1) if self._left() > 0)
         tours = [first, *others]
-        warmth = min(1, math.sqrt(length / (parameters.full_heat_length * m)))
-        for rung in parameters.rungs:
+        warmth = min(1, math.sqrt(length / (_FULL_HEAT_LENGTH * m)))
+        for rung in _RUNGS_UNDER_RULES if self._problem.precedence else _RUNGS:
             tours = tours[: max(1, round(rung.survivors * count))]
             part = rung.share / len(tours)
             for index, tour in enumerate(tours):
@@ -114,23 +148,22 @@ class Annealing(Metaheuristic):
     ) -> Incumbent:
         """The best tour of one geometric cooling, which is as long as a halving's arguments say."""
         work = self._work
-        parameters = self._parameters
         first = self.iterations
         before = self._left()
         self._before_cooling(start)
         work.best[:] = start.cycle
         work.best_cost[0] = start.cost
         progress = 0.0
-        longest = max(parameters.longest_slice, self._graph.m // _CLUSTERS_PER_ITERATION)
+        longest = max(_LONGEST_SLICE, self._graph.m // _CLUSTERS_PER_ITERATION)
         while progress < 1 and self._left() > 0:
-            temperature = cold / parameters.quench_divisor
-            if hot and progress < 1 - parameters.quench_share:
+            temperature = cold / _QUENCH_DIVISOR
+            if hot and progress < 1 - _QUENCH_SHARE:
                 temperature = hot * (cold / hot) ** progress
             work.thresholds[:] = np.minimum(temperature * _EXPONENTIAL, INFINITY // 4)
             count = max(1, min(longest, int(length / _SLICES)))
             if self._budget.iterations:
                 count = min(count, self._budget.iterations - self.iterations)
-            self._run_trials(self.iterations == first, count * parameters.trials_per_iteration)
+            self._run_trials(self.iterations == first, count * _TRIALS_PER_ITERATION)
             self.iterations += count
             self._offer(int(work.best_cost[0]), work.best)
             progress = (self.iterations - first) / length
@@ -153,4 +186,5 @@ class Annealing(Metaheuristic):
         legs = self._legs()
         parameters = self._parameters
         excess = parameters.excess_weight * (legs.mean() - self._lightest)
-        return max(1.0, min(excess, max(parameters.spread_weight * legs.std(), excess / 2)))
+        spread = _SPREAD_PER_EXCESS * parameters.excess_weight * legs.std()
+        return max(1.0, min(excess, max(spread, excess / 2)))

@@ -9,10 +9,13 @@ from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.operators.rng import below
-from gtsp_bench.solver.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, PREV, VERTEX, AnyGraph, LinkedTour, at
+from gtsp_bench.solver.ruin_recreate.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate.ranks import Ranks
+
+_RARELY = 8  # One trial in so many may remove `most_removed_rarely` clusters.
+_ONE_STRING_IN = 3  # One trial in so many removes a single string.
 
 
 @struct
@@ -23,9 +26,7 @@ class Ruin(NamedTuple):
     nearby: np.ndarray  # The clusters around which strings are removed.
     most_removed: int
     most_removed_rarely: int
-    rarely: int
     longest_string: int
-    one_string_in: int
 
 
 def new_ruin(m: int, parameters: RuinRecreateParameters) -> Ruin:
@@ -67,13 +68,13 @@ def remove_strings(
     """Remove one long string, or short ones near a vertex. Returns how many clusters went."""
     most = max(1, graph.m - 2)
     removed = ruin.removed
-    limit = ruin.most_removed if below(rng, ruin.rarely) else ruin.most_removed_rarely
+    limit = ruin.most_removed if below(rng, _RARELY) else ruin.most_removed_rarely
     wanted = 1 + below(rng, min(most, limit))
     cluster = below(rng, graph.m)
     count = 0
     listed = 0
     centre = at(tour, cluster, VERTEX)
-    is_single = below(rng, ruin.one_string_in) == 0
+    is_single = below(rng, _ONE_STRING_IN) == 0
     for rank in range(len(ruin.nearby)):
         if at(tour, cluster, VERTEX) != linked_tour.ABSENT:
             length = wanted if is_single else min(1 + below(rng, ruin.longest_string), most - count)

@@ -9,9 +9,9 @@ from gtsp_bench.kernels.jit import inlined
 from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.solver.operators.rng import below
-from gtsp_bench.solver.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, VERTEX, AnyGraph, LinkedTour, at
+from gtsp_bench.solver.ruin_recreate.parameters import RuinRecreateParameters
 from gtsp_bench.solver.ruin_recreate.ranks import Ranks
 from gtsp_bench.solver.ruin_recreate.ruin import InsertionIndex, Ruin, new_ruin, remove_strings
 

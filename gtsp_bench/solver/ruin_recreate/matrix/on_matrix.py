@@ -7,14 +7,14 @@ import numpy as np
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.solver.matrix_method import MatrixMethod
-from gtsp_bench.solver.metaheuristic import Incumbent, lightest_exits
-from gtsp_bench.solver.method import Request
 from gtsp_bench.solver.operators.construction import Constructor
 from gtsp_bench.solver.operators.neighbours import new_neighbours
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.request import Request
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
 from gtsp_bench.solver.ruin_recreate.matrix.matrix_index import MatrixIndex
 from gtsp_bench.solver.ruin_recreate.matrix.near_clusters import new_prefilter
+from gtsp_bench.solver.running.metaheuristic import Incumbent, lightest_exits
 
 
 class MatrixAnnealing(Annealing):

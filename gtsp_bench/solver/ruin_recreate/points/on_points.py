@@ -6,12 +6,13 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.kernels.jit import bind
 from gtsp_bench.kernels.lanes import item
 from gtsp_bench.model.weights import points_of
-from gtsp_bench.solver.metaheuristic import Incumbent, ParallelSearch
-from gtsp_bench.solver.method import BestTour, Budget, Listener, Request, Solution
+from gtsp_bench.solver.method import BestTour, Listener, Solution
 from gtsp_bench.solver.nearest.neighbour_tour import nearest_neighbour_tour
+from gtsp_bench.solver.nearest.space import hilbert_order
 from gtsp_bench.solver.operators.construction import RANDOM_INSERTION
 from gtsp_bench.solver.operators.rng import new_rng
 from gtsp_bench.solver.parameters import Parameters
+from gtsp_bench.solver.request import Request
 from gtsp_bench.solver.ruin_recreate.annealing import Annealing
 from gtsp_bench.solver.ruin_recreate.points.grid_index import (
     GridIndex,
@@ -20,10 +21,14 @@ from gtsp_bench.solver.ruin_recreate.points.grid_index import (
     set_cell_size,
 )
 from gtsp_bench.solver.ruin_recreate.points.point_graph import PointGraph, new_point_graph
-from gtsp_bench.solver.space import hilbert_order
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.metaheuristic import Incumbent, ParallelSearch
 
 _RESIZING = 1.3  # The grid is laid out anew once its cells are off by this factor.
 _SHRINKING_IN_SPACE = 0.6  # A block then holds about as many stops as in the plane.
+_CELL_SIZE = 2.5  # The side of the grid's cells, in mean edges of the best tour.
+_VERTICES_PER_CENTRE = 32  # A new tour tries a centre for every so many vertices of a cluster.
+_MOST_CENTRES = 16
 
 
 def _weigh_edges(graph: PointGraph, cycle: np.ndarray, weights: np.ndarray) -> None:
@@ -76,17 +81,15 @@ class PointAnnealing(Annealing):
     def new_tour(self) -> Incumbent:
         """The vertices nearest to the best of some centres, along a space-filling curve."""
         graph = self._graph
-        tries = 1 + graph.dummy // graph.m // self._parameters.vertices_per_centre
-        centres = self._generator.integers(
-            graph.dummy, size=min(tries, self._parameters.most_centres)
-        )
+        tries = 1 + graph.dummy // graph.m // _VERTICES_PER_CENTRE
+        centres = self._generator.integers(graph.dummy, size=min(tries, _MOST_CENTRES))
         centre = min(centres.tolist(), key=self._gather) if tries > 1 else int(centres[0])
         self._gather(centre)
         stops = self._chosen[hilbert_order(graph.entries[self._chosen, :2])]
         return self.costed(self._method.with_ends(stops))
 
     def _before_cooling(self, start: Incumbent) -> None:
-        size = self._parameters.cell_size * max(1.0, float(self._legs().mean()))
+        size = _CELL_SIZE * max(1.0, float(self._legs().mean()))
         if axis_count(self._graph) == 3:
             size *= _SHRINKING_IN_SPACE
         if not 1 / _RESIZING < self._cell_size / size < _RESIZING:
@@ -114,14 +117,14 @@ class RuinRecreateOnPoints:
     def with_ends(self, stops: np.ndarray) -> np.ndarray:
         return self._rows[self.problem.to_cycle(self._vertices[stops])]
 
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
+    def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
         searches = self._searches
         problem = self.problem
         best = BestTour(self._request, listener)
         best.offer(self._nearest)
         firsts = [searches[0].new_tour()]
-        for tour in (self._nearest, start):
-            if tour is not None:
+        for tour in (self._nearest, start.tour):
+            if len(tour):
                 firsts.append(searches[0].costed(self._rows[problem.to_cycle(tour)]))
 
         def on_improvement() -> None:

@@ -14,9 +14,9 @@ from gtsp_bench.kernels.lanes import INFINITY, item, put
 from gtsp_bench.kernels.structs import struct
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.solver.operators.rng import below
-from gtsp_bench.solver.parameters import PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate import linked_tour
 from gtsp_bench.solver.ruin_recreate.linked_tour import NEXT, PREV, VERTEX, AnyGraph, at
+from gtsp_bench.solver.ruin_recreate.parameters import PrecedenceParameters
 from gtsp_bench.solver.ruin_recreate.precedence.reselection import (
     Reselection,
     new_reselection,
@@ -42,6 +42,11 @@ from gtsp_bench.solver.ruin_recreate.ruin import remove_strings
 from gtsp_bench.solver.ruin_recreate.trials import THRESHOLDS, Workspace, adopt_best, reinsert_one
 
 _STRINGS, _CHAIN, _SHIFT, _REVERSAL = range(4)  # The kinds of trial.
+_MIX = (2, 6, 6, 2)  # The odds of a removal, a chain of exchanges, a shift and a reversal.
+_LONGEST_REVERSAL = 1000  # The most clusters that are reversed on symmetric weights.
+_LONGEST_ONE_WAY_REVERSAL = 12  # The most clusters that are reversed on asymmetric weights.
+_SLACK = 0.2  # Cluster Optimization follows a trial that misses by less than so many mean edges.
+_REACH = 2  # The clusters on each side of a change that get Cluster Optimization.
 
 
 @struct
@@ -83,18 +88,15 @@ def new_ordered_moves(
     if not problem.ends.closed:
         precedence = precedence.with_last(precedence.m)  # The dummy.
     has_choices = problem.sizes.max() > 1
-    exchanges = Exchanges(
-        integers(parameters.neighbours),
-        *(getattr(parameters, name) for name in Exchanges._fields[1:]),
-    )
-    reach = parameters.reach if has_choices else 0
-    slack = int(parameters.slack * typical_edge) if has_choices else 0
-    longest = parameters.longest_reversal if is_symmetric else parameters.longest_one_way_reversal
+    exchanges = Exchanges(integers(parameters.neighbours), parameters.blink, parameters.depth)
+    reach = _REACH if has_choices else 0
+    slack = int(_SLACK * typical_edge) if has_choices else 0
+    longest = _LONGEST_REVERSAL if is_symmetric else _LONGEST_ONE_WAY_REVERSAL
     return OrderedMoves(
         new_ranks(precedence),
         exchanges,
         new_reselection(precedence.m, reach),
-        kinds=np.repeat(np.arange(4), parameters.mix),
+        kinds=np.repeat(np.arange(4), _MIX),
         slack=slack,
         is_symmetric=is_symmetric,
         longest_reversal=longest,

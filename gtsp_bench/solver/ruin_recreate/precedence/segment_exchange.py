@@ -36,6 +36,9 @@ from gtsp_bench.solver.ruin_recreate.ranks import (
 from gtsp_bench.solver.ruin_recreate.trials import Workspace
 
 Cuts = tuple[int, int, int]  # The tails of three edges, in the tour's order.
+_LONGEST_SEGMENT = 200  # The most clusters in the shorter segment of an exchange.
+_LONGEST_BLOCK = 20  # The most clusters that are shifted.
+_FARTHEST_SHIFT = 100  # The most clusters that they pass.
 
 
 @struct
@@ -43,9 +46,6 @@ class Exchanges(NamedTuple):
     onward: np.ndarray  # The candidates for the second new edge.
     blink: int
     depth: int
-    longest_segment: int
-    longest_block: int
-    farthest_shift: int
 
 
 @inlined
@@ -152,7 +152,7 @@ def _exchange_from(
             else:
                 is_better = gain > best and not is_closed
             if is_better:
-                found = _feasible_cuts(tour, ranks, (a, b, c), moves.longest_segment)
+                found = _feasible_cuts(tour, ranks, (a, b, c), _LONGEST_SEGMENT)
                 if found[0] != NONE:
                     chosen = c
                     cuts = found
@@ -187,7 +187,7 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
     way = below(work.rng, 2)
     stamp = new_stamp(ranks)
     rear = front = below(work.rng, graph.m)
-    for index in range(1 + below(work.rng, 1 + below(work.rng, moves.longest_block))):
+    for index in range(1 + below(work.rng, 1 + below(work.rng, _LONGEST_BLOCK))):
         if index and _is_at_the_end(tour, ranks, front, way):
             return False
         front = at(tour, front, way) if index else front
@@ -199,7 +199,7 @@ def try_shift(graph: AnyGraph, work: Workspace, ranks: Ranks, moves: Exchanges, 
     closing = _weight(graph, tour, before, after) - at(tour, before, LEG) - at(tour, last, LEG)
     chosen = NONE
     passed = front
-    for _ in range(moves.farthest_shift):
+    for _ in range(_FARTHEST_SHIFT):
         if _is_at_the_end(tour, ranks, passed, way):
             break
         passed = at(tour, passed, way)

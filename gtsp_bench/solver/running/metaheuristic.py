@@ -3,13 +3,17 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from gtsp_bench.kernels.graph import Graph
 from gtsp_bench.model.weights import row_blocks
-from gtsp_bench.solver.method import Budget, in_parallel
+from gtsp_bench.solver.running.call_budget import Budget
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Incumbent(NamedTuple):
@@ -96,3 +100,11 @@ class ParallelSearch:
             return search.iterations
 
         return sum(in_parallel(run, self._searches, len(self._searches)))
+
+
+def in_parallel(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
+    """Map on threads, which run at once because kernels release the GIL."""
+    if len(items) < 2:
+        return list(map(work, items))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))

@@ -4,10 +4,13 @@ A vertex's twin is the same visit made backwards: it is entered where the vertex
 vertex has one in its cluster, a piece of a tour can be reversed by putting in the twins.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.model.weights import Matrix, Points, Sparse, travel_of
+from gtsp_bench.model.tours import visit_costs
+from gtsp_bench.model.weights import Matrix, Points, Sparse, Weights, travel_of
 
 _LANDMARKS = 12  # The clusters to and from which each vertex's weights are compared.
 _MOST_WEIGHTS = 16_000_000
@@ -15,11 +18,38 @@ _TOLERANCE = 1e-6  # As a share of the fingerprints' range.
 _SKEW = 0.618  # Any factor but 1 makes a sum tell its two terms apart.
 
 
-def find_twins(instance: Instance) -> np.ndarray | None:
-    """Each vertex's twin, or None if some have none. Twins may differ in what a visit costs."""
+class Strokes(NamedTuple):
+    """Clusters that are each a line in its two directions."""
+
+    partner: np.ndarray  # By vertex: its twin.
+    between_ends: Weights  # Symmetric weights between the places where the vertices begin.
+
+
+def find_directions(instance: Instance) -> tuple[np.ndarray | None, Strokes | None]:
+    """Each vertex's twin, if all have one; and the strokes, if each cluster is just two twins."""
     travel = travel_of(instance.weights)
     if travel.is_symmetric or isinstance(travel, Sparse):
-        return None
+        return None, None
+    if np.all(np.bincount(instance.cluster_of) == 2):
+        order = np.argsort(instance.cluster_of, kind="stable")
+        partner = np.empty(instance.n, np.int64)
+        partner[order] = order.reshape(-1, 2)[:, ::-1].ravel()
+        if between_ends := _between_ends(travel, partner):
+            fees = visit_costs(instance, np.arange(instance.n))
+            are_alike = np.array_equal(fees, visit_costs(instance, partner))
+            return partner, Strokes(partner, between_ends) if are_alike else None
+    return _twins_by_fingerprints(instance, travel), None
+
+
+def _between_ends(weights: Matrix | Points, partner: np.ndarray) -> Weights | None:
+    if isinstance(weights, Points):
+        is_mirrored = np.array_equal(weights.coordinates[partner], weights.exits)
+        return Points(weights.coordinates, weights.metric) if is_mirrored else None
+    values = weights.values[partner]
+    return Matrix(values, copy=False) if np.array_equal(values, values.T) else None
+
+
+def _twins_by_fingerprints(instance: Instance, travel: Matrix | Points) -> np.ndarray | None:
     owner = instance.cluster_of
     twins = np.empty(instance.n, np.int64)
     for parity in range(2):  # Weights within a cluster mean nothing, so halves are compared.

@@ -4,7 +4,6 @@ Two statements of one problem should get the same search. So whatever adds the s
 tour is taken out, and plain points among strokes become strokes of no length.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,39 +23,31 @@ from gtsp_bench.model.weights import (
     row_blocks,
     travel_of,
 )
-from gtsp_bench.solver.method import Budget, Listener, Method, Request, Solution
-from gtsp_bench.solver.strokes import as_strokes
+from gtsp_bench.solver.planning.directions import find_directions
 
 
-class NormalForm(NamedTuple):
-    """A reduced request. The given vertices keep their numbers, and any copies follow them.
+class Reduction(NamedTuple):
+    """A reduced instance. The given vertices keep their numbers, and any copies follow them."""
 
-    Attributes:
-        offset: What a tour costs more in the given instance.
-        original: The given vertex that each vertex stands for.
-    """
-
-    request: Request
-    offset: float
-    original: np.ndarray
+    instance: Instance
+    ends: Ends
+    offset: float  # What a tour costs more in the given instance.
+    original: np.ndarray  # The given vertex that each vertex stands for.
 
 
-def normal_form(request: Request) -> NormalForm:
-    instance = request.instance
-    edge_count = instance.m if request.ends.closed else instance.m - 1
+def reduce(given: Instance, ends: Ends) -> Reduction | None:
+    instance = given
     travel, shift = _without_shift(instance)
     costs, fees = _without_fees(instance)
     if shift or isinstance(instance.weights, WithVisitCosts):
         weights: Weights = WithVisitCosts(travel, costs) if costs.any() else travel
         instance = instance.derive(weights=weights)
     instance, original = _with_points_as_strokes(instance)
-    offset = edge_count * shift + fees
-    if instance is request.instance:
-        return NormalForm(request, offset, original)
-    ends = request.ends
+    if instance is given:
+        return None
+    edge_count = instance.m if ends.closed else instance.m - 1
     start, end = (_with_copies(choice, original) for choice in (ends.start, ends.end))
-    reduced = replace(request, instance=instance, ends=Ends(start, end, ends.closed))
-    return NormalForm(reduced, offset, original)
+    return Reduction(instance, Ends(start, end, ends.closed), edge_count * shift + fees, original)
 
 
 def _without_fees(instance: Instance) -> tuple[np.ndarray, float]:
@@ -122,21 +113,9 @@ def _with_points_as_strokes(instance: Instance) -> tuple[Instance, np.ndarray]:
     doubled = instance.derive(
         weights=repeated(weights, original), clusters=clusters, labels=None, display=None
     )
-    return (doubled, original) if as_strokes(doubled) else (instance, vertices)
+    _, strokes = find_directions(doubled)
+    return (doubled, original) if strokes else (instance, vertices)
 
 
 def _with_copies(choice: tuple[int, ...], original: np.ndarray) -> tuple[int, ...]:
     return tuple(np.flatnonzero(np.isin(original, choice)).tolist())
-
-
-class InNormalForm:
-    """A method for a normal form, as one for the given request."""
-
-    def __init__(self, form: NormalForm, method: Method) -> None:
-        self._form = form
-        self._method = method
-
-    def improve(self, start: list[int] | None, budget: Budget, listener: Listener) -> Solution:
-        offset = self._form.offset
-        found = self._method.improve(start, budget, lambda cost: listener(cost + offset))
-        return found._replace(tour=self._form.original[found.tour].tolist())

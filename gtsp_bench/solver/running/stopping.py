@@ -1,26 +1,39 @@
 """Running a search, and stopping it at a limit, at a target or when asked."""
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from gtsp_bench.model.result import Progress, Result, new_result
-from gtsp_bench.solver.method import Budget, Method, Request
-from gtsp_bench.solver.trace import Improvement, Trace, ending_at
+from gtsp_bench.model.result import Progress
+from gtsp_bench.solver.method import Method, Solution
+from gtsp_bench.solver.planning.solver_plan import PROOF, RESCUE, PlannedStage
+from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
+from gtsp_bench.solver.running.trace import Improvement, Trace
 
 _REPORT_EVERY_S = 0.1
 _FIRST_REPORT_S = 0.01
+_SHARE_BEFORE_PROOF = 0.3  # The most of a time limit that comes before a proof.
+_CONFIRMATIONS = 3  # The restarts that end a search early by coming to the best cost.
+_CLUSTERS_OF_SHORT_PROOF = 60
+_MOST_EFFORT_BEFORE_PROOF = 16  # As a multiple of the default.
+_LEAST_ITERATIONS = 100  # A brief search makes these even after its time is up.
 
 T = TypeVar("T")
 Observer = Callable[[Progress], object]  # It returns something true to stop the search.
 
 
-class Answer(NamedTuple):
-    """A result, and how the search for it went."""
+class Findings(NamedTuple):
+    """What the phases of a plan have come to so far."""
 
-    result: Result
+    tour: list[int]
+    seconds: float = 0
+    is_optimal: bool = False
+    lower_bound: float | None = None
+    is_interrupted: bool = False
     iterations: int = 0
     trace: Trace = ()
 
@@ -60,59 +73,60 @@ def supervise(
 
 def _budget(request: Request, is_before_proof: bool) -> Budget:
     effort = request.effort
-    parameters = request.parameters
+    seconds = effort.time_limit
+    if seconds and is_before_proof:
+        seconds *= _SHARE_BEFORE_PROOF
     if effort.iterations is not None or (effort.time_limit and not is_before_proof):
-        return Budget(effort.time_limit, effort.iterations)
+        return Budget(seconds, effort.iterations)
     iterations = request.default_iterations
     if is_before_proof:  # A long proof gains more from the optimal tour than the search costs.
-        factor = (request.instance.m / parameters.clusters_of_short_proof) ** 2
-        iterations *= min(max(1, round(factor)), parameters.most_effort_before_proof)
-    return Budget(effort.time_limit, iterations, parameters.confirmations)
+        factor = (request.instance.m / _CLUSTERS_OF_SHORT_PROOF) ** 2
+        iterations *= min(max(1, round(factor)), _MOST_EFFORT_BEFORE_PROOF)
+    return Budget(seconds, iterations, _CONFIRMATIONS)
 
 
 def run_method(
     method: Method,
     request: Request,
-    start: list[int] | None = None,
+    before: Findings,
     observer: Observer | None = None,
-    *,
-    is_before_proof: bool = False,
-    spent: float = 0,
-) -> Answer:
-    """Before a proof, or with no limit, the search also ends once it has converged.
-
-    The seconds `spent` before it count towards its time.
-    """
-    instance = request.instance
-    closed = request.ends.closed
+    following: PlannedStage | None = None,
+) -> Findings:
+    """Run a method of the normal form. Before a proof, or with no limit, convergence ends it."""
+    reduction = request.reduction
+    start = Solution(before.tour)
     target = request.effort.target
-    has_negative_weights = instance.weights.span.low < 0
-    budget = replace(_budget(request, is_before_proof), began=time.perf_counter() - spent)
+    has_negative_weights = request.instance.weights.span.low < 0
+    budget = replace(
+        _budget(request, following == PROOF), began=time.perf_counter() - before.seconds
+    )
     trace: list[Improvement] = []
 
-    def is_free(cost: float) -> bool:
-        return cost <= 0 and not has_negative_weights
-
     def listener(cost: float) -> None:
+        cost += reduction.offset if reduction else 0
         if not trace or cost < trace[-1].cost:
             trace.append(Improvement(time.perf_counter() - budget.began, cost))
-        if is_free(cost) or (target is not None and cost <= target):
+        is_free = cost <= 0 and not has_negative_weights
+        if is_free or (target is not None and cost <= target):
             budget.cancel()
 
     def progress() -> Progress | None:
-        return Progress(time.perf_counter() - budget.began, trace[-1].cost) if trace else None
+        if not trace:
+            return None
+        seconds = time.perf_counter() - budget.began
+        is_late = following == RESCUE and seconds > (budget.seconds or math.inf) / 2
+        if is_late and trace[-1].cost >= (request.instance.weights.span.missing or math.inf):
+            budget.cancel()
+        return Progress(seconds, trace[-1].cost)
 
     if request.is_brief and not observer:
-        budget = replace(budget, least_iterations=request.parameters.least_iterations)
+        budget = replace(budget, least_iterations=_LEAST_ITERATIONS)
         found = method.improve(start, budget, listener)
         interrupted = False
     else:
         found, interrupted = supervise(
             lambda: method.improve(start, budget, listener), budget, progress, observer
         )
-    tour, iterations, is_optimal = found
     seconds = time.perf_counter() - budget.began
-    result = new_result(instance, tour, closed, seconds, interrupted=interrupted)
-    if is_free(result.cost) or (is_optimal and result.feasible):
-        result = new_result(instance, tour, closed, seconds, optimal=True, lower_bound=result.cost)
-    return Answer(result, iterations, ending_at(trace, seconds, result.cost))
+    tour = reduction.original[found.tour].tolist() if reduction else found.tour
+    return Findings(tour, seconds, found.is_optimal, None, interrupted, found.iterations, trace)

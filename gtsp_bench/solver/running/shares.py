@@ -5,7 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from gtsp_bench.solver.method import Budget, Listener, Method
+from gtsp_bench.solver.method import Listener, Method, Solution
+from gtsp_bench.solver.running.call_budget import Budget
 
 
 class SharedBudget:
@@ -28,14 +29,12 @@ class SharedBudget:
         """A share of the whole budget, or the rest if that is less."""
         return _timed(self._budget.part(share, self._iterations_per_thread))
 
-    def run(
-        self, method: Method, start: list[int] | None, share: float, listener: Listener
-    ) -> list[int]:
-        """A method's tour after a share of the budget."""
+    def run(self, method: Method, start: Solution, share: float, listener: Listener) -> Solution:
+        """What a method finds with a share of the budget."""
         with self.part(share) as part:
             found = method.improve(start, part, listener)
         self.iterations += found.iterations
-        return found.tour
+        return found
 
 
 @contextmanager

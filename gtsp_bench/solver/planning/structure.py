@@ -7,7 +7,9 @@ import numpy as np
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import points_of, travel_of
 
+_SAMPLES = 48
 _LEAST_SAMPLES = 8
+_NEIGHBOURS = 8  # The length of the lists that are compared.
 _MOST_SAMPLED_WEIGHTS = 2_000_000
 
 
@@ -25,13 +27,13 @@ class Structure(NamedTuple):
     violations: float
 
 
-def structure_of(
-    instance: Instance, samples: int, neighbours: int, backwards: bool = False
-) -> Structure:
+def structure_of(instance: Instance, backwards: bool = False) -> Structure:
     """With `backwards`, it is that of the instance with every edge reversed."""
     if instance.m == instance.n and points_of(instance.weights):
         return Structure(1, 0)
-    samples = max(_LEAST_SAMPLES, min(samples, _MOST_SAMPLED_WEIGHTS // instance.n))
+    samples = max(
+        _LEAST_SAMPLES, min(_SAMPLES, instance.n // 4, _MOST_SAMPLED_WEIGHTS // instance.n)
+    )
     weights = travel_of(instance.weights)
 
     def between(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -49,7 +51,7 @@ def structure_of(
     is_own = owner == clusters[:, None]
     onward = np.where(is_own, np.inf, between(pairs[..., None], everyone))
 
-    count = max(1, min(neighbours, instance.m // 4))
+    count = max(1, min(_NEIGHBOURS, instance.m // 4))
     distances = np.minimum.reduceat(onward, starts, axis=2)
     own, others = np.lexsort((rng.random(distances.shape), distances))[..., :count]
     shared = (own[:, :, None] == others[:, None]).any(axis=2).mean()

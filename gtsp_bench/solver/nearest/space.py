@@ -51,12 +51,21 @@ class Space:
             _, found = self._tree.query(exits, count, p=norm_of(self._points))
             return self._vertices[found.reshape(len(centres), count)]
         rows = (self._weights.between(centre[None], self._vertices) for centre in centres)
-        return self._vertices[np.array([_least(row, count) for row in rows])]
+        return self._vertices[np.array([least_in_order(row, count) for row in rows])]
 
 
-def _least(row: np.ndarray, count: int) -> np.ndarray:
+def least_in_order(row: np.ndarray, count: int) -> np.ndarray:
     """The indices of the `count` least values, in the order that a stable sort would give."""
     if count == 1:
         return row.argmin(axis=0, keepdims=True)
     near = np.flatnonzero(row <= np.partition(row, count - 1)[count - 1])
     return near[np.argsort(row[near], kind="stable")[:count]]
+
+
+def least_of_rows(values: np.ndarray, count: int) -> np.ndarray:
+    """The columns of each row's `count` least values. Of equal ones the first count, on any CPU."""
+    last = np.partition(values, count - 1, axis=1)[:, count - 1, None]
+    is_less = values < last
+    is_tied = values == last
+    is_tied &= is_tied.cumsum(axis=1) <= count - is_less.sum(axis=1, keepdims=True)
+    return np.nonzero(is_less | is_tied)[1].reshape(-1, count)

@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_MOST_UNTHINNED = 500
-_TIME_STEP = 1.01
 _SAME_COST = 1e-10  # As a share: what adding up gains can lose by rounding.
 
 
@@ -24,12 +22,3 @@ def ending_at(trace: Trace, seconds: float, cost: float) -> Trace:
         if math.isclose(step.cost, cost, rel_tol=tolerance):
             return [*trace[:index], Improvement(step.seconds, cost)]
     return [*(step for step in trace if step.cost > cost), Improvement(seconds, cost)]
-
-
-def thinned(trace: Trace) -> Trace:
-    """A long trace with only the last improvement of each 1% of the time, and the very first."""
-    if len(trace) <= _MOST_UNTHINNED:
-        return trace
-    first, *later = trace
-    by_step = {math.floor(math.log(step.seconds, _TIME_STEP)): step for step in later}
-    return [first, *by_step.values()]

@@ -1,0 +1,1 @@
+"""The one exit by which every result leaves."""

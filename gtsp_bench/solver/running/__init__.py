@@ -1,0 +1,1 @@
+"""Running a search: its limits, its threads and its trace."""
