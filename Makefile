@@ -16,7 +16,7 @@ WITH_RULES := salman cutting sop
 SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(if $(wildcard $(MOM)),mom) \
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
-.PHONY: run test quick lint tables studies regress bench bench-calls bench-solver thresholds \
+.PHONY: run test quick coverage lint tables studies regress bench bench-calls bench-solver thresholds \
 	ablation restatements bounds clean
 
 run: $(VENV)/.installed
@@ -30,6 +30,11 @@ test: $(VENV)/.installed-dev
 
 quick: $(VENV)/.installed-dev
 	GTSP_BENCH_EXAMPLES=10 $(PYTEST) -m "not slow" $(ARGS)
+
+# Compiled kernels do not show as covered.
+coverage: $(VENV)/.installed-dev
+	$(BIN)/pip install --quiet pytest-cov
+	$(PYTEST) --cov gtsp_bench --cov-report term-missing:skip-covered $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

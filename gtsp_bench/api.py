@@ -1,8 +1,10 @@
 """The public functions that read an instance and search for a tour of it."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -250,8 +252,17 @@ def solve(
     if callback is not None and not callable(callback):
         raise GtspError(f"The callback must be a function, not {callback!r}.")
     request = Request(instance, ends, effort)
-    result = solve_request(request, initial, prove=prove, observer=callback).result
+    result = solve_request(
+        request, initial, prove=prove, observer=callback, while_compiling=_announcing
+    ).result
     return _handed_over(result, instance, ends.closed)
+
+
+def _announcing() -> AbstractContextManager[None]:
+    from gtsp_bench.kernels.jit import on_first_compilation
+
+    message = "Compiling kernels, which takes some seconds; they are cached for next time."
+    return on_first_compilation(partial(logging.getLogger("gtsp_bench").warning, message))
 
 
 def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:

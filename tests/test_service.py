@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import os
 import pickle
 import signal
 import subprocess
@@ -124,3 +125,23 @@ def test_compile_fills_the_cache_for_every_width(monkeypatch):
     assert cached
     assert set(Path("kernels").rglob("*.nbc")) == cached
     assert "Unknown heuristic 'solver'" in refusal("compile", "solver")
+
+
+def test_a_cache_that_cannot_be_written_is_read(tmp_path):
+    script = """
+import sys, tempfile
+import gtsp_bench
+from gtsp_bench.kernels.jit import on_first_compilation
+def refuse(*arguments, **options):
+    raise PermissionError
+if sys.argv[1] == "read-only":
+    tempfile.TemporaryFile = refuse  # That is how Numba tries a folder, and it fails for root too.
+with on_first_compilation(lambda: print("compiled")):
+    gtsp_bench.run(gtsp_bench.from_coordinates([(0, 0), (1, 5), (3, 4)]), "NN")
+"""
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    said = [
+        subprocess.check_output([sys.executable, "-c", script, mode], env=variables, text=True)
+        for mode in ("writable", "read-only")
+    ]
+    assert said == ["compiled\n", ""]

@@ -27,7 +27,18 @@ Executor = Callable[[Sequence[Task]], Results]
 def ask_a_child(task: Task, function: Callable[[Task, Watch], T]) -> T:
     """Each plugin's file gets a process of its own, so that two with like-named modules can run."""
     with borrowed_child(task.contender.worker_key) as child:
-        return child.ask(function, task, timeout=task.timeout)
+        parts = _pickled(task.instance), task._replace(instance=None)  # type: ignore[arg-type]
+        return child.ask(_with_instance, function, *parts, timeout=task.timeout)
+
+
+# A child keeps its latest instance, and so that instance's matrix.
+_pickled = lru_cache(maxsize=2)(pickle.dumps)
+
+
+def _with_instance(
+    function: Callable[[Task, Watch], T], data: bytes, task: Task, watch: Watch
+) -> T:
+    return function(task._replace(instance=_unpickled(data)), watch)
 
 
 def execute(task: Task, always_in_child: bool = False) -> Measurement:

@@ -97,12 +97,15 @@ def _samples(
     samples = [first.seconds] if is_sample else []
     batch = 1
     while len(samples) < repeats:
+        began = time.perf_counter()
         with watch.running(batch):
             seconds = prepared.time(batch, clock)
-        if samples or batch * seconds >= batch_s:
+        # Any other than our kernels is timed call by call, so the work around a call counts too.
+        taken = batch * seconds if prepared.repeat else time.perf_counter() - began
+        if samples or taken >= batch_s:
             samples.append(seconds)
-        elif seconds:
-            batch = math.ceil(_BATCH_MARGIN * batch_s / seconds)
+        elif taken:
+            batch = math.ceil(_BATCH_MARGIN * batch * batch_s / taken)
         else:  # The clock has not ticked.
             batch *= 4
     return samples

@@ -128,11 +128,18 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
 
     FILE is any that `solve` takes: TSPLIB, or a table of points or weights. The method is that of
     Fischetti, Salazar and Toth, and makes a cluster for every five vertices unless -m gives the
-    count.
+    count. With -o FILE.csv, it writes a table's own rows with a column of clusters instead.
     """
+    from gtsp_bench.files.atomic import write_atomically
+    from gtsp_bench.formats.routes.route_table import render_clusters
     from gtsp_bench.library.user_files import cluster_file
 
-    _write_gtsp(cluster_file(file, reading), output)
+    instance = cluster_file(file, reading)
+    if output and output.suffix.lower() == ".csv":
+        write_atomically(output, render_clusters(instance))
+        note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")
+    else:
+        _write_gtsp(instance, output)
 
 
 @click.command(short_help="Write a random instance shaped like a practical problem.")

@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 
 from gtsp_bench.errors import GtspError, warn
 
@@ -18,7 +19,23 @@ _SETTINGS = (
 )
 
 
+class _FilledFolder(UserProvidedCacheLocator):
+    """NUMBA_CACHE_DIR, even if it is read-only. Numba would then not so much as read it."""
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> Any:
+        locator = cls(function, file)
+        is_filled = numba.config.CACHE_DIR and Path(locator.get_cache_path()).is_dir()
+        return locator if is_filled else None
+
+
+class _Locators(CompileResultCacheImpl):
+    _locator_classes = (_FilledFolder, *CompileResultCacheImpl._locator_classes)
+
+
 class _TolerantCache(FunctionCache):
+    _impl_class = _Locators
+
     def _load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super()._load_overload(signature, context)
@@ -42,9 +59,9 @@ def cached_jit(function: Callable[..., Any], key: str = "", **options: Any) -> A
             "NUMBA_DISABLE_JIT is set, but gtsp-bench's kernels only run compiled. Unset it."
         )
     key += repr([getattr(numba.config, name, None) for name in _SETTINGS.split()])
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
-    dispatcher = numba.njit(**options)(twin)
+    clone = FunctionType(function.__code__, function.__globals__, function.__name__)
+    clone.__qualname__ = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    dispatcher = numba.njit(**options)(clone)
     with suppress(RuntimeError):  # There is nowhere to write a cache.
-        dispatcher._cache = _TolerantCache(twin)
+        dispatcher._cache = _TolerantCache(clone)
     return dispatcher

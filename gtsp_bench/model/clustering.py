@@ -68,22 +68,21 @@ def _ball_finder(weights: Weights) -> Callable[[int, float], np.ndarray]:
     from scipy.spatial import KDTree
 
     metric = METRICS[weights.metric]
-    axes = weights.coordinates.shape[1]
     tree = KDTree(embedded(weights, everyone, exits=True), balanced_tree=False)
     places = embedded(weights, everyone)
     # How far apart the places of two vertices can be for each unit of their weight, with room.
-    stretch = 3.2 if weights.metric == "ATT" else 1.01 * math.sqrt(axes)
+    stretch = 3.2 if weights.metric == "ATT" else 1.01
     if metric.is_geographic:
         earth_radius = 6371 if metric.unit == "km" else 6_371_000
         stretch = 1.01 / earth_radius
+    norm = 2 if metric.is_geographic else metric.norm
     rounding = 4 if metric.is_integer else 0
 
     def within(centre: int, weight: float) -> np.ndarray:
         if weight == np.inf:
             return everyone
-        found = tree.query_ball_point(
-            places[centre], (weight + rounding) * stretch, return_sorted=False
-        )
+        radius = (weight + rounding) * stretch
+        found = tree.query_ball_point(places[centre], radius, norm, return_sorted=False)
         if centre not in found:
             found.append(centre)
         return np.array(found)

@@ -255,3 +255,13 @@ def test_a_failed_write_leaves_the_old_file_whole_and_a_new_one_has_its_owner(mo
 def test_a_long_option_with_one_dash_is_refused():
     assert "two dashes" in refusal("solve", "bins.csv", "-output=tour.txt")
     assert not list(Path().glob("*tour.txt"))
+
+
+def test_cluster_writes_a_table_s_own_rows_with_their_clusters():
+    rows = [f"p{k};{k * k % 37},5;{k % 7};007" for k in range(20)]
+    Path("points.csv").write_text("\n".join(["id;x;y;zip", *rows]))
+    succeed("cluster", "points.csv", "-o", "grouped.csv")
+    header, *written = Path("grouped.csv").read_text().splitlines()
+    assert (header, [line.rpartition(";")[0] for line in written]) == ("id;x;y;zip;cluster", rows)
+    copy, direct = gtsp_bench.read("grouped.csv"), gtsp_bench.read("points.csv", clusters="auto")
+    assert sorted(map(list, copy.clusters)) == sorted(map(list, direct.clusters))

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas
@@ -31,4 +30,4 @@ def load_records(folder: str | os.PathLike[str]) -> pandas.DataFrame:
 
 
 def frame_of(records: Iterable[Record]) -> pandas.DataFrame:
-    return pandas.DataFrame(map(asdict, records))
+    return pandas.DataFrame(map(vars, records))

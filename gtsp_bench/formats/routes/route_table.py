@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from gtsp_bench.errors import GtspError
 from gtsp_bench.formats.containers.quantities import is_number
-from gtsp_bench.formats.routes.stops import own_columns, route_columns
+from gtsp_bench.formats.routes.stops import Columns, cluster_labels, own_columns, route_columns
 from gtsp_bench.formats.spreadsheets import csv_lines, csv_text
+from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.instance import Instance
 
 
@@ -12,6 +14,21 @@ def render_route(
     instance: Instance, tour: Sequence[int], closed: bool, delimiter: str | None = None
 ) -> str:
     """The route as CSV, with the separators of the table that the instance came from."""
+    columns = own_columns(instance, tour) + route_columns(instance, tour, closed)
+    return _render(instance, columns, delimiter)
+
+
+def render_clusters(instance: Instance) -> str:
+    """The rows of a table of points, with each one's cluster."""
+    if not instance.labels.rows or instance.labels.row_of is not None:
+        raise GtspError("Only a table of points can be written as CSV. Give -o a .gtsp file.")
+    own = own_columns(instance, range(instance.n))
+    clusters = "cluster", cluster_labels(instance, range(instance.n))
+    renamed = [(f"former {t}" if role_of(t) == "cluster" else t, cells) for t, cells in own]
+    return _render(instance, [*renamed, clusters], None)
+
+
+def _render(instance: Instance, columns: Columns, delimiter: str | None) -> str:
     rows = instance.labels.rows
     mark = rows.decimal_mark if rows else "."
 
@@ -20,7 +37,6 @@ def render_route(
             return cell if is_number(cell) else csv_text(cell)
         return f"{cell:.15g}".replace(".", mark) if isinstance(cell, float) else cell
 
-    columns = own_columns(instance, tour) + route_columns(instance, tour, closed)
     lines = zip(*([title, *cells] for title, cells in columns), strict=True)
     own_delimiter = rows.delimiter if rows else ","
     return csv_lines((map(text, line) for line in lines), delimiter or own_delimiter)

@@ -22,6 +22,8 @@ from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.reading import Reading
 from gtsp_bench.model.weights import Edges, Matrix, Points, WithVisitCosts, travel_of
 
+_BYTES_PER_WEIGHT = 18
+_HUGE_MATRIX = 2000  # Vertices.
 _WEIGHT_TYPES = [name for name in METRICS if name.isupper()]
 _TYPES = ("TSP", "ATSP", "STSP", "GTSP", "AGTSP", "SGTSP", *ORDERED_TYPES)
 _OTHER_TYPES = {
@@ -194,6 +196,13 @@ def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
             lines.append("NODE_COORD_TYPE : THREED_COORDS")
         lines += ["NODE_COORD_SECTION", *_numbered(weights.coordinates)]
     else:
+        if instance.n > _HUGE_MATRIX and isinstance(weights, Points):
+            gigabytes = _BYTES_PER_WEIGHT * instance.n**2 / 1e9
+            warn(
+                f"TSPLIB has no such metric, so this writes a matrix of about {gigabytes:.2f} GB.",
+                "To avoid it, give {} a TSPLIB type such as EUC_2D; or let `cluster` write a .csv.",
+                Option("metric"),
+            )
         matrix = instance.matrix()
         is_drawn = points is not None and points.shape[1] == 2
         if not weights.is_integer or np.isinf(matrix).any():

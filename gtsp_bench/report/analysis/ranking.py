@@ -48,13 +48,13 @@ def rank(figures: Aggregates) -> Ranking | None:
 
     A failure ranks last, and before it one that had no tour by its time limit in most runs.
     """
-    from scipy import stats
-
     tried = {name: {*figures.finished(name), *figures.failed(name)} for name in figures.heuristics}
     heuristics = [name for name in tried if tried[name]]
     instances = [i for i in figures.instances if all(i in tried[name] for name in heuristics)]
     if len(heuristics) < 2 or not instances:
         return None
+    from scipy import stats  # This takes half a second.
+
     costs = np.array([[_mean_cost(figures, name, i) for name in heuristics] for i in instances])
     standings = np.array([[_standing(figures, name, i) for name in heuristics] for i in instances])
     ranks = stats.rankdata(standings * len(heuristics) + stats.rankdata(costs, axis=1), axis=1)

@@ -12,6 +12,9 @@ from gtsp_bench.kernels.structs import struct
 
 _LEAF = 8  # The points in a leaf.
 _DEEPEST = 64
+# On many axes, boxes rule out little. So among many points, a near one will do.
+_MOST_EXACT = 5000
+_MOST_LEAVES = 8
 
 
 @struct
@@ -24,6 +27,7 @@ class BoxTree(NamedTuple):
     is_open: np.ndarray  # By point.
     stack: np.ndarray
     norm: float
+    most_leaves: int  # That one query looks into.
 
 
 def spatial_order(points: np.ndarray) -> np.ndarray:
@@ -48,7 +52,9 @@ def new_box_tree(points: np.ndarray, norm: float) -> BoxTree:
             width //= 2
     open_counts = integers(2 * leaves, width=4)
     is_open = integers(len(points), width=1)
-    return BoxTree(points, boxes, open_counts, is_open, integers(_DEEPEST), float(norm))
+    is_hard = points.shape[1] > 3 and len(points) > _MOST_EXACT
+    most = _MOST_LEAVES if is_hard else leaves
+    return BoxTree(points, boxes, open_counts, is_open, integers(_DEEPEST), float(norm), most)
 
 
 @kernel
@@ -86,7 +92,8 @@ def nearest_open(tree: BoxTree, place: np.ndarray) -> int:
     nearest = 0
     tree.stack[0] = 1
     height = 1
-    while height:
+    unseen = tree.most_leaves
+    while height and unseen:
         height -= 1
         node = item(tree.stack, height)
         if not item(tree.open_counts, node) or _to_box(tree, place, node) >= least:
@@ -100,6 +107,7 @@ def nearest_open(tree: BoxTree, place: np.ndarray) -> int:
             tree.stack[height + 1] = first
             height += 2
             continue
+        unseen -= 1
         begin = (node - leaves) * _LEAF
         for point in range(begin, min(begin + _LEAF, len(tree.points))):
             if item(tree.is_open, point):
