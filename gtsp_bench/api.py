@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, warn
+from gtsp_bench.errors import GtspError, require_choice, warn
 from gtsp_bench.formats.constructors import by_index
 from gtsp_bench.formats.containers.table import is_pandas
 from gtsp_bench.formats.options import Options
@@ -29,7 +29,6 @@ from gtsp_bench.search.heuristics.names import (
     PAPERS_START,
     STRATEGIES,
     Start,
-    require_choice,
 )
 from gtsp_bench.search.listing.moves import MoveFunction
 from gtsp_bench.solver.request import Request

@@ -5,7 +5,7 @@ import importlib
 import re
 import shlex
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from types import ModuleType
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ class Option(NamedTuple):
     def as_keyword(self) -> str:
         if isinstance(self.value, str):
             return f'{self.name}="{self.value}"'
-        return f"{self.name}={'' if self.value is None else self.value}"
+        value = "" if self.value is None else self.value
+        return f"{self.name}={value}"
 
     def as_flag(self) -> str:
         flag = "--" + _FLAGS.get(self.name, self.name).replace("_", "-")
@@ -123,3 +124,9 @@ def without_control_codes(text: str) -> str:
     """Another program's text on one line, with nothing that a terminal would act on."""
     words = _ESCAPE_CODE.sub("", text).split()
     return "".join(filter(str.isprintable, " ".join(words)))
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        *others, last = choices
+        raise GtspError(f"{name} must be {', '.join(others)} or {last}, not {value!r}.")

@@ -17,7 +17,7 @@ from gtsp_bench.bench.contenders.programs.program import definition_beside, spli
 from gtsp_bench.bench.contenders.resolution import contenders_of, link_beside, term_beside
 from gtsp_bench.bench.contenders.time_limits import TimeLimit, parse_time_limit
 from gtsp_bench.brackets import split_lists
-from gtsp_bench.errors import GtspError, suggestion
+from gtsp_bench.errors import GtspError, require_choice, suggestion
 from gtsp_bench.files.decoding import read_text
 from gtsp_bench.files.paths import is_file, prefix_errors
 from gtsp_bench.library.selection import is_catalogue_term, matches
@@ -28,7 +28,6 @@ from gtsp_bench.search.heuristics.names import (
     NEAREST,
     STRATEGIES,
     adaptations_of,
-    require_choice,
 )
 from gtsp_bench.terms import split_column_name, without_parameters
 

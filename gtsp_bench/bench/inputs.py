@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.files.paths import Stamp, prefix_errors, stamp_of
+from gtsp_bench.bench.stamps import Stamp, stamp_of
+from gtsp_bench.files.paths import prefix_errors
 
 
 class InputFile(NamedTuple):

@@ -190,7 +190,8 @@ def run(
     plan = make_plan(experiment, console.open_loader(folders, reading))
     records: list[Record] = []
     try:
-        source = run_study(plan, executor, storage, note, prove_time if prove else None)
+        proof_seconds = prove_time if prove else None
+        source = run_study(plan, executor, storage, note, proof_seconds)
         _collect(source, len(plan.runs), records)
     finally:
         dismiss_idle()

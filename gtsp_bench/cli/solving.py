@@ -158,10 +158,10 @@ def solve(
     elif output != STANDARD_STREAM:
         lines += route_lines(instance, result.tour, ends.closed)
     if not result.feasible:
-        click.echo(
-            lines[0] if style == "json" else "\n".join(lines[:2]), err=output == STANDARD_STREAM
-        )
-        with prefix_errors("No tour exists" if result.optimal else "No tour was found"):
+        heading = lines[0] if style == "json" else "\n".join(lines[:2])
+        click.echo(heading, err=output == STANDARD_STREAM)
+        verdict = "No tour exists" if result.optimal else "No tour was found"
+        with prefix_errors(verdict):
             require_feasible(instance, result.tour, ends.closed)
     refuse_suspected_marker(instance, result.tour, ends.closed)
     try:  # Whichever of the file and the printing fails, the other has the tour.

@@ -44,16 +44,16 @@ def read_limited(stream: IO[Any] | gzip.GzipFile, limit: int) -> bytes:
     return b"".join(chunks)
 
 
-def read_bytes(source: Path | IO[Any]) -> bytes:
+def read_bytes(source: Any) -> bytes:
     """The bytes of a path, an open file or standard input. They are inflated if they are gzip."""
-    if not isinstance(source, Path):
+    if hasattr(source, "read"):
         try:
             data = read_limited(source, limits.MAX_FILE_BYTES)
         except GtspError:
             raise
         except ValueError as error:  # It is closed, or was opened in the wrong encoding.
             raise GtspError(f"It cannot be read: {error}.") from None
-    elif source == STANDARD_STREAM:
+    elif (source := Path(source)) == STANDARD_STREAM:
         protect(0)
         data = read_limited(sys.stdin.buffer, limits.MAX_FILE_BYTES) if sys.stdin else b""
     else:
@@ -79,7 +79,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with plain newlines and spaces; and its encoding."""
     from charset_normalizer import from_bytes
 
-    candidates = [encoding] if encoding else _WIDE if b"\0" in data[:64] else _NARROW
+    usual = _WIDE if b"\0" in data[:64] else _NARROW
+    candidates = [encoding] if encoding else usual
     # Tables are mostly signs and digits, which the usual threshold takes for noise.
     matches = from_bytes(data, cp_isolation=candidates, threshold=1, preemptive_behaviour=False)
     found = max(matches, key=lambda match: match.encoding == "utf_8", default=None)

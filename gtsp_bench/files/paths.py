@@ -25,15 +25,3 @@ def prefix_errors(source: object) -> Iterator[None]:
 def is_file(text: str) -> bool:
     """A pipe counts too."""
     return os.path.exists(text) and not os.path.isdir(text)
-
-
-Stamp = tuple[int, int, int]
-
-
-def stamp_of(path: Path) -> Stamp | None:
-    """What changes whenever a file is written or replaced; or None if there is no such file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_ctime_ns, status.st_mtime_ns, status.st_size

@@ -161,7 +161,8 @@ def _choose_grouping(contents: Contents, clusters: Any, single: bool) -> Groupin
         return Grouping(owners(n, cluster(contents.weights, m, single=single)))
     if clusters is None and stated is not None:
         stops = np.flatnonzero(stated != PASSED)
-        return Grouping(stated[stops], contents.labels.clusters, stops if len(stops) < n else None)
+        source = stops if len(stops) < n else None
+        return Grouping(stated[stops], contents.labels.clusters, source)
     if clusters is None or (isinstance(clusters, str) and clusters == EACH):
         row_of = contents.labels.row_of  # A stroke's two directions stay alternatives.
         return Grouping(np.arange(n) if row_of is None else row_of)

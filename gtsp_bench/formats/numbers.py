@@ -54,7 +54,8 @@ class Passage(NamedTuple):
         has_lone_sign = ("-" in text or "+" in text) and _LONE_SIGN.search(text)
         with warnings.catch_warnings(), suppress(ValueError, DeprecationWarning):
             warnings.simplefilter("error")  # Before numpy 2.3, a bad word only ends the reading.
-            values = np.fromstring(text, np.float64 if is_real else np.int64, sep=" ")
+            dtype = np.float64 if is_real else np.int64
+            values = np.fromstring(text, dtype, sep=" ")
             is_clipped = not is_real and max(values.max(), ~values.min()) == 2**63 - 1
             if not (has_lone_sign or is_clipped or np.isnan(values.min())):
                 return values

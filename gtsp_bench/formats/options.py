@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gtsp_bench.errors import GtspError, Option
+from gtsp_bench.errors import GtspError, Option, require_choice
 from gtsp_bench.model.distances import metric_named
 
 TABLE_KINDS = ("points", "strokes", "matrix", "pairs")
@@ -35,10 +35,9 @@ class Options:
     ignore: Any = None
 
     def __post_init__(self) -> None:
-        if self.table not in (None, *TABLE_KINDS):
-            raise GtspError(f"table must be one of {', '.join(TABLE_KINDS)}, not {self.table!r}.")
-        if self.direction not in (None, *DIRECTIONS):
-            raise GtspError(f"direction must be one-way or two-way, not {self.direction!r}.")
+        for name, choices in (("table", TABLE_KINDS), ("direction", DIRECTIONS)):
+            if (value := getattr(self, name)) is not None:
+                require_choice(name, value, choices)
         if self.clusters is not None and self.cluster_column is not None:
             raise GtspError(
                 "", "Give {} or {}, not both.", Option("clusters"), Option("cluster_column")

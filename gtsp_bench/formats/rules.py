@@ -26,7 +26,8 @@ def read_rules(
     source: Any, instance: Instance, has_users_names: bool, encoding: str | None
 ) -> list[Rule]:
     """The pairs of clusters that a path, an open file, a DataFrame or a list of pairs names."""
-    with prefix_errors(source if isinstance(source, str | os.PathLike) else "The precedence"):
+    label = source if isinstance(source, str | os.PathLike) else "The precedence"
+    with prefix_errors(label):
         if is_source(source):
             options = Options(columns=_TITLES[0], encoding=encoding)
             return _of_table(load_table(source, options), instance)

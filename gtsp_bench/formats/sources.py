@@ -55,12 +55,8 @@ def load(source: Any, options: Options) -> Table | str:
     if is_pandas(source):
         options.refuse("a DataFrame", "sheet")
         return FrameTable(source)
-    loaded, _ = _unpack(_bytes_of(source), options)
+    loaded, _ = _unpack(read_bytes(source), options)
     return loaded
-
-
-def _bytes_of(source: Any) -> bytes:
-    return read_bytes(source if is_open_file(source) else Path(source))
 
 
 def _unpack(data: bytes, options: Options) -> tuple[Table | str, str]:
@@ -77,7 +73,8 @@ def _unpack(data: bytes, options: Options) -> tuple[Table | str, str]:
         text = re.sub(r"\[,?(\d+),?\]", r"\1", text)
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1]
-    return text, "" if encoding == "utf_8" else encoding.replace("_", "-")
+    told = "" if encoding == "utf_8" else encoding.replace("_", "-")
+    return text, told
 
 
 def as_table(loaded: Table | str, options: Options) -> Table:
@@ -113,7 +110,7 @@ def _parse(loaded: Table | str, options: Options) -> Contents:
 def _read(source: Any, options: Options) -> Contents:
     if is_pandas(source):
         return _parse(load(source, options), options)
-    data = _bytes_of(source)
+    data = read_bytes(source)
     if binary.is_binary_instance(data):
         return reweighted(binary.parse_binary(data), options)
     loaded, encoding = _unpack(data, options)

@@ -14,10 +14,11 @@ def refuse_suspected_marker(instance: Instance, tour: list[int], closed: bool = 
     if not isinstance(travel, Listed) or travel.span.high not in legs(instance, tour, closed):
         return
     if marker := travel.suspected_marker:
+        as_typed = int(marker) if marker % 1 == 0 else marker
         raise GtspError(
             f"The tour of {instance.name} uses the weight {marker:.15g}, which stands out.",
             "If that means that there is no edge, read it with {}; if not, with {}.",
-            Option("missing", int(marker) if marker % 1 == 0 else marker),
+            Option("missing", as_typed),
             Option("missing", "inf"),
         )
 

@@ -20,7 +20,8 @@ def fingerprint_of(instance: Instance) -> str:
     """A map is hashed by its coordinates, since the last bits of a sine depend on the CPU."""
     if instance not in _KNOWN:
         is_map = _is_map(instance)
-        _KNOWN[instance] = _hash(instance, _places(instance) if is_map else _weights(instance))
+        blocks = _places(instance) if is_map else _weights(instance)
+        _KNOWN[instance] = _hash(instance, blocks)
     return _KNOWN[instance]
 
 

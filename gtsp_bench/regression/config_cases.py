@@ -54,7 +54,8 @@ def cases(file: str) -> dict[str, Case]:
                 starts[f"{blank.heuristic} on {blank.instance}"].append(task)
         return {name: partial(_sample, tasks) for name, tasks in starts.items()}
 
-    known = _terms(own_config if own_config.exists() else todays_config)
+    earlier_config = own_config if own_config.exists() else todays_config
+    known = _terms(earlier_config)
     found: dict[str, Case] = {}
     for term, experiment in _terms(todays_config).items():
         try:

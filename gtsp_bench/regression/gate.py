@@ -75,12 +75,13 @@ def check_suite(
                 " If git lacks a program, give the config a `build` command." if is_config else ""
             )
             raise GtspError(f"The commit {commit[:7]} cannot be run: {error}{hint}") from None
+        required = names if is_config else stored or ()
         return check_against(
             current,
             earlier,
             names,
             stored,
-            required=names if is_config else stored or (),
+            required=required,
             counts_only=counts_only,
             on_case=stack.enter_context(progress_bar(len(names))),
         )

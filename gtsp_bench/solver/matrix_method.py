@@ -30,7 +30,6 @@ class MatrixMethod:
         self._request = request
         self._instance = instance = request.instance
         self._new_search = new_search
-        self._parameters = request.parameters
         self._closed = request.ends.closed
         self._problem = request.problem
         self._rngs = [new_rng(request.effort.seed, k) for k in range(request.effort.threads)]
@@ -41,7 +40,9 @@ class MatrixMethod:
         self._graph = _graph_with_ends(self._instance, self._problem, scale)
         self._scale = scale
         self._constructor = Constructor(self._graph, self._rngs[0])
-        searches = [self._new_search(self._graph, rng, self._parameters) for rng in self._rngs]
+        searches = [
+            self._new_search(self._graph, rng, self._request.parameters) for rng in self._rngs
+        ]
         searches[0].compile()
         self._search = ParallelSearch(searches)
 

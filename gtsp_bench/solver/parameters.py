@@ -1,7 +1,7 @@
 """The solver's parameters, as `solve[...]` sets them. Each group is defined beside its method."""
 
 import re
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import dataclass, field
 
 from gtsp_bench.errors import GtspError, suggestion
 from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
@@ -9,13 +9,15 @@ from gtsp_bench.solver.memetic.parameters import MemeticParameters
 from gtsp_bench.solver.planning.solver_plan import STAGES
 from gtsp_bench.solver.planning.thresholds import Thresholds
 from gtsp_bench.solver.ruin_recreate.parameters import PrecedenceParameters, RuinRecreateParameters
-from gtsp_bench.solver.tunable import Tunable
+from gtsp_bench.solver.tunable import Tunable, tuned
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Tunable):
     method: str | None = None  # A stage that must run. A main method then runs alone.
     without: str = ""  # The stages that must not run, separated anyhow.
+    base_iterations: int = tuned(2000, 1)  # Without a limit, a search gets these and the next.
+    iterations_per_cluster: int = tuned(100, 0)
     choice: Thresholds = field(default_factory=Thresholds)
     memetic: MemeticParameters = field(default_factory=MemeticParameters)
     ruin_recreate: RuinRecreateParameters = field(default_factory=RuinRecreateParameters)
@@ -23,15 +25,11 @@ class Parameters:
     decomposition: DecompositionParameters = field(default_factory=DecompositionParameters)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name in (self.method, *self.left_out):
             if name not in (None, *STAGES):
                 hint = suggestion(str(name), STAGES) or f" There are {', '.join(STAGES)}."
                 raise GtspError(f"Unknown method {name!r}.{hint}")
-        for group in fields(self):
-            is_group = group.default is MISSING
-            if is_group and not isinstance(getattr(self, group.name), Tunable):
-                name = group.name
-                raise GtspError(f"{name} is a group of parameters. Name one, as in {name}.NAME.")
 
     @property
     def left_out(self) -> list[str]:

@@ -37,7 +37,7 @@ class Request:
     def default_iterations(self) -> int:
         """A few small clusters with some geometry need fewer than others."""
         m = self.instance.m
-        usual = 2000 + 100 * m
+        usual = self.parameters.base_iterations + self.parameters.iterations_per_cluster * m
         if not self.has_small_clusters or self.instance.precedence or self.is_unstructured:
             return usual
         return min(usual, 400 + m**3 // 50)

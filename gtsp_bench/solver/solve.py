@@ -27,7 +27,8 @@ def solve(
 ) -> Solved:
     """The observer hears of the progress as it is made, and at the end of the result."""
     plan = choose_plan(request, prove)
-    found = Findings([] if initial is None else _warm_start(request, initial))
+    start = [] if initial is None else _warm_start(request, initial)
+    found = Findings(start)
     if plan.exact:
         found = solve_exactly(request, plan.exact.name, found.tour)
     if plan.search and not found.is_optimal:

@@ -84,12 +84,13 @@ def benchmark(
     terms, functions = _terms_and_functions(heuristics)
     listers = _listers(neighbourhoods or {})
     names, objects = _names_and_objects(instances)
+    best_known_file = None if best_known is None else os.fspath(best_known)
     experiment = Experiment(
         heuristics=terms or adaptations_of(listers),
         construction=construction,
         programs=tuple(f"{name}={command}" for name, command in (programs or {}).items()),
         instances=names,
-        best_known=None if best_known is None else os.fspath(best_known),
+        best_known=best_known_file,
         strategy=strategy,
         starts=starts,
         seed=seed,
@@ -103,7 +104,8 @@ def benchmark(
         experiment, loader, functions=functions, instances=objects, neighbourhoods=listers
     )
     invocation = Invocation(f"gtsp_bench.benchmark({plan.heuristics}, {plan.instances}, ...)")
-    storage = Storage(None if out is None else Path(out), invocation, _listed(redo))
+    folder = None if out is None else Path(out)
+    storage = Storage(folder, invocation, _listed(redo))
     executor = choose_executor(jobs, None, warn)
     records = in_order(run_study(plan, executor, storage, notify=lambda message: None))
     for record in records:

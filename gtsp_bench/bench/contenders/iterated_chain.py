@@ -62,7 +62,8 @@ class IteratedChain(Chain):
                 cycle = np.resize(start.tour, instance.m + 1)
 
             def offer(better: np.ndarray) -> None:
-                clock.offer(runner.tour_of(better) if runner else better[:-1])
+                better_tour = runner.tour_of(better) if runner else better[:-1]
+                clock.offer(better_tour)
 
             has_expired = clock.has_expired if conditions.time_limit else None
             with clock.stopwatch.running():

@@ -91,7 +91,8 @@ def link_beside(folder: Path, link: str) -> str:
 
 
 def _iterated(chain: Chain, rounds: int | None) -> IteratedChain:
-    name = with_parameters(f"ils({chain.name})", {} if rounds is None else {"rounds": rounds})
+    changes = {} if rounds is None else {"rounds": rounds}
+    name = with_parameters(f"ils({chain.name})", changes)
     return IteratedChain(name, chain.steps, chain.strategy, rounds)
 
 

@@ -44,7 +44,8 @@ class SolverContender(Contender):
         unused = [prepare_search(request, plan)] if plan.search else []  # This compiles it.
 
         def run() -> TimedTour:
-            solved = solve(request, prepared=unused.pop() if unused else None)
+            search = unused.pop() if unused else None
+            solved = solve(request, prepared=search)
             counts = {"iterations": solved.iterations}
             return TimedTour(solved.result.tour, solved.result.time_s, counts, solved.trace)
 

@@ -27,9 +27,6 @@ class JsonMatrix(NamedTuple):
     def name(self) -> str:
         return self.path[-1] if self.path else ""
 
-    def is_called(self, name: str) -> bool:
-        return name in (self.name, ".".join(self.path))
-
 
 def is_about_travel(key: str) -> bool:
     return bool(_TRAVEL.search(" ".join(words_of(key))))

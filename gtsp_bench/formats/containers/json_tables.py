@@ -147,7 +147,7 @@ def _choose_matrix(matrices: list[JsonMatrix], options: Options) -> JsonMatrix:
         names = [".".join(matrix.path) for matrix in matrices]
     if options.weight_column is not None:
         name = str(options.weight_column)
-        matrices = [matrix for matrix in matrices if matrix.is_called(name)]
+        matrices = [each for each in matrices if name in (each.name, ".".join(each.path))]
         if not matrices:
             raise GtspError(f"There is no matrix {name!r}.{suggestion(name, names)}")
     if len(matrices) > 1:

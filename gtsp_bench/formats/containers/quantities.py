@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -46,16 +45,10 @@ def is_quantity(cell: str) -> bool:
     return is_number(_UNITS.sub("", cell))
 
 
-class Quantities(NamedTuple):
-    values: np.ndarray
-    mark: str  # The decimal mark, or "" if none occurs.
-    unit: str
-
-
 def parse_quantities(
     words: Sequence[str], usual_mark: str, missing: object, where: Callable[[int], str]
-) -> Quantities:
-    """Some cells by the one decimal mark that fits all. A blank is NaN, and `missing` infinite."""
+) -> tuple[np.ndarray, str, str]:
+    """Values by the one decimal mark that fits all, that mark and a unit. A blank is NaN."""
     meanings = dict.fromkeys(BLANKS, "nan") | {"\N{INFINITY}": "inf"}
     if missing is not None:
         meanings[str(missing).strip().lower()] = "inf"
@@ -87,4 +80,5 @@ def parse_quantities(
         )
     plain = text.translate(str.maketrans(mark, ".", _OTHER_MARK[mark] + _SPACERS))
     values = np.array(plain.split("\n"), float)
-    return Quantities(values, mark if mark in text else "", next(iter(units), ""))
+    used_mark = mark if mark in text else ""
+    return values, used_mark, next(iter(units), "")

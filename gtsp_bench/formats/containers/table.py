@@ -262,7 +262,8 @@ class FrameTable(Table):
             cells.insert(0, frame.index.name or "", frame.index, allow_duplicates=True)
         has_header = list(frame.columns) != list(range(frame.shape[1])) or with_index
         titles = [str(title).strip() for title in cells.columns]
-        super().__init__(cells, titles if has_header else None)
+        header = titles if has_header else None
+        super().__init__(cells, header)
         self.titles = titles
         self.first_own = int(with_index)
 

@@ -74,8 +74,7 @@ def _titled_axes(table: Table, options: Options) -> list[Axes]:
 
 
 def _columns_with(table: Table, roles: list[str]) -> list[int]:
-    columns = (table.column_with(role) for role in roles)
-    return [column for column in columns if column is not None]
+    return [column for role in roles if (column := table.column_with(role)) is not None]
 
 
 def _titled_ends(table: Table, is_strokes: bool) -> list[Axes]:

@@ -1,6 +1,7 @@
 """A matrix of weights: labelled or bare, full or one triangle."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -134,13 +135,9 @@ def _describe(table: Table, columns: MatrixColumns) -> Reading:
 
 
 def _distinct(labels: list[str], what: str) -> list[str]:
-    seen: set[str] = set()
-    for label in labels:
-        if plain_label(label) in seen or not label:
-            raise GtspError(
-                f"Each of the matrix's {what} needs a label of its own, unlike {label!r}."
-            )
-        seen.add(plain_label(label))
+    counts = Counter(map(plain_label, labels))
+    if odd := [label for label in labels if not label or counts[plain_label(label)] > 1]:
+        raise GtspError(f"Each of the matrix's {what} needs its own label, unlike {odd[-1]!r}.")
     return labels
 
 

@@ -34,6 +34,7 @@ from gtsp_bench.model.tours import cost_of, count_missing_edges, validate_visits
 FORMAT_VERSION = 1
 _OPEN_PATH = "Open path"
 _NO_ENDS = Ends()
+_JSON = re.compile(r'\s*[{\[]\s*["{\]}]')
 _VERTEX_TITLE = re.compile("route[ _]?vertex", re.IGNORECASE)
 _STATES_VERTICES = re.compile(r"TOUR_SECTION|^\s*Tour\s*(Ordering\s*)?:\s*\w*\[", re.I | re.M)
 
@@ -56,7 +57,7 @@ def read_tour(
 
 def _read_text(text: str, instance: Instance, ends: Ends) -> TourFile | None:
     """The tour in any text but a table."""
-    if _is_json(text):
+    if _JSON.match(text) and not has_known_header(text, Options(columns=[VERTEX])):
         return _read_json(text, instance, ends)
     if _is_table(text, instance):
         return None
@@ -73,11 +74,6 @@ def _read_text(text: str, instance: Instance, ends: Ends) -> TourFile | None:
         return _read_printed(text, instance, ends)
     except NoTourError:
         return None
-
-
-def _is_json(text: str) -> bool:
-    is_table = has_known_header(text, Options(columns=[VERTEX]))
-    return bool(re.match(r'\s*[{\[]\s*["{\]}]', text)) and not is_table
 
 
 def _is_table(text: str, instance: Instance) -> bool:

@@ -47,7 +47,8 @@ def line_style(name: str, names: Sequence[str]) -> dict[str, Any]:
 
 def label_of_mean(name: str, figures: Aggregates) -> str:
     """The label of a heuristic's mean, which says so if it leaves out some instances."""
-    return literal(f"{name} (on {figures.coverage(name)})" if figures.is_partial(name) else name)
+    label = f"{name} (on {figures.coverage(name)})" if figures.is_partial(name) else name
+    return literal(label)
 
 
 def literal(text: str) -> str:

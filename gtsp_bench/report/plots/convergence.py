@@ -38,9 +38,10 @@ def convergence(figures: Aggregates) -> Any:
     errors = np.ravel([each[1:] for each in curves])
     canvas.percent_scale(axes, "y", errors.min(), errors.max())
     count = counted(len(figures.references), "instance")
+    time_label = "Time, as a share of each instance's limit" if in_shares else "Time, s"
     axes.set(
         xscale="log",
-        xlabel="Time, as a share of each instance's limit" if in_shares else "Time, s",
+        xlabel=time_label,
         ylabel="Mean error, % (logarithmic)",
         title=f"Convergence on {count}, with the range of the starts",
     )

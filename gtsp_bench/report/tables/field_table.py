@@ -61,10 +61,13 @@ def _columns(figures: Aggregates, name: str, layout: Layout, is_whole: bool) -> 
         values += [figures.summary(name, figure, summary) for summary in layout.summaries]
         return number_column(label, [value and value / unit for value in values], style, name)
 
-    best = of_costs("Best", "best_cost", ".0f" if is_whole else ".7g")
-    mean = of_costs("Mean", "cost", ".1f" if is_whole else ".7g")
+    best_format = ".0f" if is_whole else ".7g"
+    best = of_costs("Best", "best_cost", best_format)
+    mean_format = ".1f" if is_whole else ".7g"
+    mean = of_costs("Mean", "cost", mean_format)
     error = with_summary_marks(summed("Error, %", "error_pct", ".3f"), figures, name, layout)
-    deviation = of_costs("SD", "deviation", ".1f" if is_whole else ".3g")
+    deviation_format = ".1f" if is_whole else ".3g"
+    deviation = of_costs("SD", "deviation", deviation_format)
     hits = summed("Hits", "hits", ".3g")
     seconds = summed("Time, s", "time_ms", ".3g", unit=1000)
     for row, instance in enumerate(figures.instances):

@@ -61,6 +61,7 @@ def notes_on_partial(figures: Aggregates, heuristics: Sequence[str]) -> list[str
 def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
     """The notes that any reader needs."""
     clocks = _on_clocks(records)
+    mixed_clocks = clocks if len(clocks) > 1 else ()
     return [
         *_on_starts(records),
         *_on_gaps(records, instances),
@@ -70,7 +71,7 @@ def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
         *_on_renamed_searches(records),
         *_on_overruns(records),
         *_on_cpus(records),
-        *(clocks if len(clocks) > 1 else ()),
+        *(mixed_clocks),
     ]
 
 

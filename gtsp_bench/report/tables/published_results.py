@@ -38,7 +38,8 @@ def _cells_of(column: PublishedColumn, figures: Aggregates) -> list[_Cell | None
                 "Give that instance a value with {}.",
                 Option("best_known"),
             )
-        cells.append(_Cell(result, figures.references[name].cost) if result else None)
+        cell = _Cell(result, figures.references[name].cost) if result else None
+        cells.append(cell)
     if not any(cells) and (unmatched := column.unmatched([])):
         raise GtspError(
             f"{column.solver} has results for {first_few(unmatched)}, but for none of the "

@@ -88,12 +88,6 @@ class Stage:
             limits.require_memory(row_bytes * 2**self.k, self.name)
 
 
-def require_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        *others, last = choices
-        raise GtspError(f"{name} must be {', '.join(others)} or {last}, not {value!r}.")
-
-
 def require_free_names(families: Collection[str]) -> None:
     """Raise unless each name can begin those of a user's searches, and of no others."""
     from gtsp_bench.search.heuristics.registry import HEURISTICS

@@ -113,7 +113,8 @@ def _rows(
     ends = [(0, 0), (len(slides) - 1, 1)]  # Each is a cut, and 1 for the position after it.
     for segment, backwards in moves.rejoining.pieces:
         piece = [(segment, 1), (segment + 1, 0)]
-        ends += reversed(piece) if backwards else piece
+        oriented = reversed(piece) if backwards else piece
+        ends += oriented
     for column, (cut, offset) in enumerate(ends):
         rows[:, column] = moves.cuts[cut, order[firsts]] + offset
         rows[:, SLIDING] |= int(slides[cut]) << column

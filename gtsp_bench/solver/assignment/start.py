@@ -53,7 +53,8 @@ class AssignmentStart:
         shared = SharedBudget(budget, request.effort.threads)
         assignment = self._assignment_of(request.problem.to_cycle(best.tour), budget)
         if not (assignment.solve() and self._has_few_cycles(assignment)):
-            return Solution(best.tour if budget.is_stopped else start.tour)
+            handed_on = best.tour if budget.is_stopped else start.tour
+            return Solution(handed_on)
         self._offer(assignment, assignment.successors, best)
         if len(request.problem.vertices) == request.problem.m:
             with shared.part(_SHARE) as part:

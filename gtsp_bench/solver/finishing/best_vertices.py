@@ -60,7 +60,7 @@ def with_best_vertices(problem: CycleProblem, tour: list[int], most_edges: float
         return path[::-1]
 
     noise = _ROUNDING * np.abs(problem.between(cycle, np.roll(cycle, -1))).sum(dtype=float)
-    if path := _shortest_cycle(anchors, arrivals, path_to, noise if noise < math.inf else 0):
+    if path := _shortest_cycle(anchors, arrivals, path_to, np.nan_to_num(noise, posinf=0)):
         return np.roll(vertices[path], shift)[: len(tour)].tolist()
     return tour
 

@@ -30,16 +30,15 @@ class Solved(NamedTuple):
 def finish(request: Request, plan: str, found: Findings) -> Solved:
     began = time.perf_counter()
     instance = request.instance
-    closed = request.ends.closed
     tour = found.tour
     if not found.is_optimal and len(request.problem.vertices) > request.problem.m:
         tour = _reselected(request, tour)
     try:
-        cost = instance.cost(tour, closed=closed)  # This checks its clusters and its rules.
-        is_feasible = request.is_feasible(tour)
-        _require_ends_and_bound(request, tour, cost if is_feasible else math.inf, found.lower_bound)
+        cost = instance.cost(tour, closed=request.ends.closed)  # It checks clusters and rules.
+        _require_ends_and_bound(request, tour, cost, found.lower_bound)
     except GtspError as error:
         raise GtspError(f"The solver has a fault in {plan}; please report it. {error}") from None
+    is_feasible = request.is_feasible(tour)
     is_optimal = found.is_optimal or (cost <= 0 and instance.weights.span.low >= 0)
     bound = found.lower_bound
     if is_feasible and bound is not None:
@@ -69,5 +68,5 @@ def _require_ends_and_bound(
 ) -> None:
     if not request.ends.fit(tour):
         raise GtspError("The tour does not begin or finish where it must.")
-    if bound is not None and bound > cost + _ROUNDING * abs(cost):
+    if bound is not None and bound > cost + _ROUNDING * abs(cost) and request.is_feasible(tour):
         raise GtspError(f"The lower bound {bound} is above the tour's cost, {cost}.")

@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+import re
 from dataclasses import replace
 
 from gtsp_bench.errors import GtspError
@@ -37,11 +38,11 @@ _LEAST_POLISHED_CLUSTERS = 100
 
 def choose_plan(request: Request, prove: bool = False) -> SolverPlan:
     forced = request.parameters.method
-    plan = SolverPlan(_exact_stage(request, prove) if forced in (None, *EXACT_STAGES) else None)
+    exact = _exact_stage(request, prove) if forced in (None, *EXACT_STAGES) else None
+    plan = SolverPlan(exact)
     if plan.exact != stage("held_karp") and forced not in EXACT_STAGES:
         plan = SolverPlan(plan.exact, _whole_search(request.in_normal_form), _proof(request, prove))
-    names = {name for each in plan if each for name in each.names()}
-    if forced and forced not in names:
+    if forced and forced not in re.findall(r"\w+", str(plan)):
         raise GtspError(f"The method {forced} cannot be used on {request.instance.name}.")
     return plan
 
@@ -128,7 +129,8 @@ def _main_method(request: Request, name: str) -> PlannedStage:
     if name.startswith("ruin_recreate") or not can_be_plain or instance.weights.span.missing:
         return stage(name)
     is_large = instance.n >= request.parameters.choice.least_plain_vertices
-    return stage(name, stage("plain_eax") if _wants(request, "plain_eax", is_large) else None)
+    crossover = stage("plain_eax") if _wants(request, "plain_eax", is_large) else None
+    return stage(name, crossover)
 
 
 def _assignment(request: Request) -> PlannedStage | None:
@@ -142,7 +144,8 @@ def _assignment(request: Request) -> PlannedStage | None:
     if not (_wants(request, "assignment", pays) or is_part_forced):
         return None
     selects = has_choices and _wants(request, "belief_propagation")
-    return stage("assignment", stage("belief_propagation") if selects else None)
+    selection = stage("belief_propagation") if selects else None
+    return stage("assignment", selection)
 
 
 def _local_search_does_little(request: Request) -> bool:

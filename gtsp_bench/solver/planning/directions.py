@@ -37,7 +37,8 @@ def find_directions(instance: Instance) -> tuple[np.ndarray | None, Strokes | No
         if between_ends := _between_ends(travel, partner):
             fees = visit_costs(instance, np.arange(instance.n))
             are_alike = np.array_equal(fees, visit_costs(instance, partner))
-            return partner, Strokes(partner, between_ends) if are_alike else None
+            strokes = Strokes(partner, between_ends) if are_alike else None
+            return partner, strokes
     return _twins_by_fingerprints(instance, travel), None
 
 

@@ -1,6 +1,5 @@
 """A plan as data: which stages run, in which order, and which inside another."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 EXACT_STAGES = ("held_karp", "balls")
@@ -25,11 +24,6 @@ class PlannedStage(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.name}({', '.join(map(str, self.parts))})" if self.parts else self.name
-
-    def names(self) -> Iterator[str]:
-        yield self.name
-        for part in self.parts:
-            yield from part.names()
 
 
 def stage(name: str, *parts: PlannedStage | None) -> PlannedStage:

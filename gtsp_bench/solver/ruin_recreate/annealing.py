@@ -131,7 +131,8 @@ class Annealing(Metaheuristic):
         others = (self.new_tour() for _ in range(count - 1) if self._left() > 0)
         tours = [first, *others]
         warmth = min(1, math.sqrt(length / (_FULL_HEAT_LENGTH * m)))
-        for rung in _RUNGS_UNDER_RULES if self._problem.precedence else _RUNGS:
+        rungs = _RUNGS_UNDER_RULES if self._problem.precedence else _RUNGS
+        for rung in rungs:
             tours = tours[: max(1, round(rung.survivors * count))]
             part = rung.share / len(tours)
             for index, tour in enumerate(tours):

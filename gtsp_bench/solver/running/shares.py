@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from gtsp_bench.solver.method import Listener, Method, Solution
 from gtsp_bench.solver.running.call_budget import Budget
@@ -25,9 +25,21 @@ class SharedBudget:
     def is_spent(self) -> bool:
         return self._budget.left(self._iterations_per_thread) <= 0
 
-    def part(self, share: float) -> AbstractContextManager[Budget]:
-        """A share of the whole budget, or the rest if that is less."""
-        return _timed(self._budget.part(share, self._iterations_per_thread))
+    @contextmanager
+    def part(self, share: float) -> Iterator[Budget]:
+        """A share of the whole, or the rest if that is less. A timer pauses kernels at its end."""
+        part = self._budget.part(share, self._iterations_per_thread)
+        timer = threading.Timer(part.seconds or 0, part.pause)
+        is_timed = part.seconds and part.least_iterations <= 0
+        if is_timed:
+            timer.start()
+        try:
+            yield part
+        finally:
+            if is_timed:
+                timer.cancel()
+                timer.join()
+            part.resume()
 
     def run(self, method: Method, start: Solution, share: float, listener: Listener) -> Solution:
         """What a method finds with a share of the budget."""
@@ -35,19 +47,3 @@ class SharedBudget:
             found = method.improve(start, part, listener)
         self.iterations += found.iterations
         return found
-
-
-@contextmanager
-def _timed(part: Budget) -> Iterator[Budget]:
-    """Pause the kernels when a trial's time is up, as a slow method seldom looks at the clock."""
-    timer = threading.Timer(part.seconds or 0, part.pause)
-    is_timed = part.seconds and part.least_iterations <= 0
-    if is_timed:
-        timer.start()
-    try:
-        yield part
-    finally:
-        if is_timed:
-            timer.cancel()
-            timer.join()
-        part.resume()

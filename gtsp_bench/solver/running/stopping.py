@@ -94,6 +94,7 @@ def run_method(
 ) -> Findings:
     """Run a method of the normal form. Before a proof, or with no limit, convergence ends it."""
     reduction = request.reduction
+    offset = reduction.offset if reduction else 0
     start = Solution(before.tour)
     target = request.effort.target
     has_negative_weights = request.instance.weights.span.low < 0
@@ -103,7 +104,7 @@ def run_method(
     trace: list[Improvement] = []
 
     def listener(cost: float) -> None:
-        cost += reduction.offset if reduction else 0
+        cost += offset
         if not trace or cost < trace[-1].cost:
             trace.append(Improvement(time.perf_counter() - budget.began, cost))
         is_free = cost <= 0 and not has_negative_weights

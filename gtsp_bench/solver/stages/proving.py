@@ -21,7 +21,8 @@ def run_proof(
         return found
     from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut
 
-    seconds = request.effort.time_limit or (found.seconds + _RESCUE_S if is_rescue else None)
+    usual = found.seconds + _RESCUE_S if is_rescue else None
+    seconds = request.effort.time_limit or (usual)
     budget = Budget(seconds, began=time.perf_counter() - found.seconds)
     proof: BranchAndCut | None = None
     latest = Progress(0, request.cost_of(found.tour))

@@ -11,8 +11,8 @@ from gtsp_bench.bench.isolation.child import Child
 from gtsp_bench.bench.isolation.dependencies import digest_of_module
 from gtsp_bench.bench.isolation.pool import borrowed_child
 from gtsp_bench.bench.isolation.watch import Watch
+from gtsp_bench.bench.stamps import Stamp, stamp_of
 from gtsp_bench.errors import GtspError
-from gtsp_bench.files.paths import Stamp, stamp_of
 
 T = TypeVar("T")
 

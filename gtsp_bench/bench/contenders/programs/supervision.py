@@ -178,7 +178,8 @@ class Supervision:
         rest = _INCUMBENT_LINE.sub(b"", self._text[: self._scanned])
         has_file = self._output_size() > 0
         try:
-            self._offer(self._launch.output.read_bytes() if has_file else rest, at)
+            answer = self._launch.output.read_bytes() if has_file else rest
+            self._offer(answer, at)
         except GtspError:
             if has_exited and (has_file or not self._latest_line):
                 raise
