@@ -20,6 +20,7 @@ from gtsp_bench.solver.solve import solve
 INSTANCE_SEED = 2027
 LIBRARY_FILES = (
     ("assignment", "rbg443.atsp*"),
+    ("beam", "prob.100.pcglns*"),
     ("plain_eax", "pr2392.tsp*"),
 )
 

@@ -40,7 +40,7 @@ MAY_IMPORT = {
     "search": {"kernels"},
     "proof": {"kernels"},
     "solver": {"kernels", "proof", "search"},
-    "api": {"formats", "library", "search", "solver"},
+    "api": {"formats", "library", "kernels", "search", "solver"},
     "bench": {"formats", "library", "kernels", "search", "solver"},
     "report": {"formats", "library", "search", "bench"},
     "studies": {"formats", "library", "search", "bench", "report"},

@@ -12,9 +12,9 @@ from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import cost_of, count_missing_edges
 from gtsp_bench.model.weights import points_of
 from gtsp_bench.solver.parameters import DEFAULTS, Parameters
-from gtsp_bench.solver.planning.directions import Strokes, find_directions
 from gtsp_bench.solver.planning.normal_form import Reduction, reduce
 from gtsp_bench.solver.planning.structure import Structure, structure_of
+from gtsp_bench.solver.planning.twins import Strokes, find_directions
 from gtsp_bench.solver.running.effort import Effort
 
 _SMALL_CLUSTER = 5  # The most vertices that small clusters have on average.

@@ -13,7 +13,7 @@ from gtsp_bench.proof import held_karp
 from gtsp_bench.solver.decomposition.parameters import DecompositionParameters
 from gtsp_bench.solver.method import NO_START
 from gtsp_bench.solver.parameters import Parameters
-from gtsp_bench.solver.planning.directions import find_directions
+from gtsp_bench.solver.planning.twins import find_directions
 from gtsp_bench.solver.request import Request
 from gtsp_bench.solver.running.call_budget import Budget
 from gtsp_bench.solver.running.effort import Effort

@@ -11,7 +11,7 @@ from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Matrix, Points, points_of
 from gtsp_bench.solver.decomposition.greedy import Paths, near_pairs
 from gtsp_bench.solver.method import NO_START, BestTour, Listener, Method, Solution, ignore_cost
-from gtsp_bench.solver.planning.directions import Strokes
+from gtsp_bench.solver.planning.twins import Strokes
 from gtsp_bench.solver.request import Request
 from gtsp_bench.solver.running.call_budget import Budget
 from gtsp_bench.solver.running.shares import SharedBudget

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.solver.planning.directions import Strokes
+from gtsp_bench.solver.planning.twins import Strokes
 
 
 class FixedEdgeProblem(CycleProblem):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtsp_bench.model.weights import Weights
 from gtsp_bench.solver.nearest.space import Space
-from gtsp_bench.solver.planning.directions import Strokes
+from gtsp_bench.solver.planning.twins import Strokes
 
 _NEAREST = 6  # An end itself and its path's other end may be among them.
 _STROKE_JUMP = 8  # Strokes are joined anew between edges of more than this many median edges.

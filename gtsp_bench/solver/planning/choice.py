@@ -108,15 +108,15 @@ def _search(request: Request) -> PlannedStage:
     assignment = _assignment(request)
     beam = _beam(request)
     search = _main_method(request, choose_method(request))
-    if relaxed := _relaxed_search(request):
+    if relaxed := _relaxed_search(request, has_beam=bool(beam)):
         return stage("relaxed_start", in_sequence(beam, search), relaxed)
     return in_sequence(assignment, beam, _chains(request), search)
 
 
 def _beam(request: Request) -> PlannedStage | None:
-    """A TSP does as well by a crossover, and rules do better by ruin and recreate alone."""
+    """A TSP without rules does as well by a crossover, or by the assignment problem."""
     instance = request.instance
-    pays = instance.n > instance.m and not instance.precedence and request.is_unstructured
+    pays = bool(instance.n > instance.m or instance.precedence) and request.is_unstructured
     can_run = instance.m > 1 and instance.n <= _MOST_BEAM_VERTICES
     return stage("beam") if can_run and _wants(request, "beam", pays) else None
 
@@ -164,7 +164,7 @@ def _local_search_does_little(request: Request) -> bool:
     return min(overlap, backwards.overlap) < thresholds.scattered_overlap
 
 
-def _relaxed_search(request: Request) -> PlannedStage | None:
+def _relaxed_search(request: Request, has_beam: bool) -> PlannedStage | None:
     """The search without the rules: for many clusters, or rules too few to change the tour much."""
     instance = request.instance
     if not instance.precedence:
@@ -172,6 +172,8 @@ def _relaxed_search(request: Request) -> PlannedStage | None:
     free = replace(request, instance=without_precedence(instance))
     has_few_rules = len(instance.precedence) * _CLUSTERS_PER_RULE <= instance.m
     pays = has_few_rules or instance.m >= request.parameters.choice.least_relaxed_clusters
+    if pays and has_beam:
+        pays = bool(_assignment(free))  # Local search alone is no match for the beam.
     return _search(free) if _wants(request, "relaxed_start", pays) else None
 
 

@@ -23,7 +23,7 @@ from gtsp_bench.model.weights import (
     row_blocks,
     travel_of,
 )
-from gtsp_bench.solver.planning.directions import find_directions
+from gtsp_bench.solver.planning.twins import find_directions
 
 
 class Reduction(NamedTuple):

@@ -97,7 +97,8 @@ def run_method(
     offset = reduction.offset if reduction else 0
     start = Solution(before.tour)
     target = request.effort.target
-    has_negative_weights = request.instance.weights.span.low < 0
+    low, high, missing = request.instance.weights.span
+    infeasible = max(missing or math.inf, request.instance.m * high + 1)  # As a cost.
     budget = replace(
         _budget(request, following == PROOF), began=time.perf_counter() - before.seconds
     )
@@ -107,7 +108,7 @@ def run_method(
         cost += offset
         if not trace or cost < trace[-1].cost:
             trace.append(Improvement(time.perf_counter() - budget.began, cost))
-        is_free = cost <= 0 and not has_negative_weights
+        is_free = cost <= 0 <= low
         if is_free or (target is not None and cost <= target):
             budget.cancel()
 
@@ -116,7 +117,7 @@ def run_method(
             return None
         seconds = time.perf_counter() - budget.began
         is_late = following == RESCUE and seconds > (budget.seconds or math.inf) / 2
-        if is_late and trace[-1].cost >= (request.instance.weights.span.missing or math.inf):
+        if is_late and trace[-1].cost >= infeasible:
             budget.cancel()
         return Progress(seconds, trace[-1].cost)
 
@@ -130,4 +131,5 @@ def run_method(
         )
     seconds = time.perf_counter() - budget.began
     tour = reduction.original[found.tour].tolist() if reduction else found.tour
-    return Findings(tour, seconds, found.is_optimal, None, interrupted, found.iterations, trace)
+    is_optimal = found.is_optimal and request.is_feasible(tour)
+    return Findings(tour, seconds, is_optimal, None, interrupted, found.iterations, trace)
