@@ -17,7 +17,7 @@ SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(i
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
 
 .PHONY: run test quick coverage lint tables studies regress bench bench-calls bench-solver thresholds \
-	ablation restatements bounds clean
+	bench-interfaces ablation restatements bounds clean
 
 run: $(VENV)/.installed
 	$(BIN)/gtsp-bench run --heuristic Ins_G --instances 10..217 $(ARGS)
@@ -43,6 +43,7 @@ lint: $(VENV)/.installed-dev
 
 tables: $(VENV)/.installed
 	$(BIN)/gtsp-bench tables --out results/paper $(ARGS)
+	-git describe --always > results/paper/commit.txt
 
 studies: $(VENV)/.installed-dev
 	for study in combinations iterated; do \
@@ -60,6 +61,9 @@ bench: $(VENV)/.installed
 
 bench-calls: $(VENV)/.installed-dev
 	$(BIN)/python scripts/bench_calls.py $(ARGS)
+
+bench-interfaces: $(VENV)/.installed-dev
+	$(BIN)/python scripts/bench_interfaces.py $(ARGS)
 
 bench-solver: $(SUITES:%=bench-solver-%)
 

@@ -65,4 +65,6 @@ def test_the_ends_of_every_range_give_a_valid_tour(group, method, clusters, rule
         parameters = changed({"method": method, **sizes, **change})
         request = Request(instance, Ends(), Effort(iterations=150), parameters)
         result = solve(request).result
-        assert result.cost == instance.cost(result.tour), change
+        legs = points[result.tour] - points[np.roll(result.tour, 1)]
+        assert result.cost == np.floor(np.hypot(*legs.T) + 0.5).sum(), change
+        assert sorted(instance.cluster_of[result.tour]) == list(range(instance.m)), change

@@ -61,7 +61,8 @@ def test_small_instances_reach_their_optimum(each_method, data, kind, seed):
     instance = data.draw(instances(most_m=6, kinds=kinds))
     start, end, closed = some_ends(instance, kind, random_tour(instance, seed))
     result = gtsp_bench.solve(instance, start=start, end=end, open_path=not closed, seed=seed)
-    assert result.cost == instance.cost(result.tour, closed=closed)
+    stops = result.tour + result.tour[: closed and instance.m > 1]
+    assert result.cost == instance.matrix()[stops[:-1], stops[1:]].sum()
     assert result.cost == optimum(instance, start, end, closed)
     assert start in (None, result.tour[0])
     assert end in (None, result.tour[-1])
