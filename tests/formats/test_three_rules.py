@@ -151,3 +151,10 @@ def test_a_route_goes_by_its_ids_and_by_its_column_of_order():
 def test_blanks_that_are_said_to_be_no_edges_are_not_mirrored():
     ring = read(",a,b,c\na,0,1,\nb,,0,2\nc,3,,0\n", missing="")
     assert (ring.cost([0, 1, 2]), ring.cost([0, 2, 1])) == (6, float("inf"))
+
+
+@pytest.mark.parametrize("first", ["7", "007", "+7"])
+def test_whole_numbers_as_places_keep_their_spelling(first):
+    ring = read(f"from,to,km\n{first},100,1\n100,20,2\n20,{first},4\n")
+    assert sorted(ring.ids) == sorted([first, "20", "100"])
+    assert ring.matrix()[ring.ids.index("20"), ring.ids.index(first)] == 4

@@ -14,10 +14,6 @@ _DEPOTS = frozenset(["depot", "base", "home", "start", "origin", "dock", "wareho
 _FLEET = re.compile("vehicle|salesm[ae]n", re.IGNORECASE)
 
 
-def is_about_clusters(key: str) -> bool:
-    return role_of(key.removesuffix("s")) == "cluster"
-
-
 def find_depot(data: dict[str, Any], rows: list[Any]) -> tuple[str, Any] | None:
     """The key of a place that is written as the rows are, and that place as one more of them."""
     for key, place in data.items():

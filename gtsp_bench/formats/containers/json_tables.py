@@ -19,7 +19,6 @@ from gtsp_bench.formats.containers.features import (
 )
 from gtsp_bench.formats.containers.json_companions import (
     find_depot,
-    is_about_clusters,
     labels_of,
     refuse_others,
 )
@@ -32,6 +31,7 @@ from gtsp_bench.formats.containers.json_matrices import (
 from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.containers.text import read_rows
 from gtsp_bench.formats.options import Options
+from gtsp_bench.formats.titles import role_of
 from gtsp_bench.model.reading import listed
 
 SIGNATURE = re.compile(r"(?:\s|//.*+|/\*.*?\*/)*+[\[{]")  # A comment gets JSON's own error.
@@ -100,8 +100,10 @@ def _of_object(whole: dict[str, Any], options: Options) -> Table:
     _refuse_unusable_reply(whole)
     data = {key: value for key, value in whole.items() if not options.ignores(key)}
     is_keyed = all(isinstance(value, dict) for value in data.values())
-    groupings = [key for key in data if is_about_clusters(key) and not is_keyed]
-    groupings = [key for key in groupings if isinstance(data[key], list | dict)][:1]
+    groupings = [key for key in data if role_of(key.removesuffix("s")) == "cluster"]
+    groupings = [key for key in groupings if isinstance(data[key], list | dict) and not is_keyed][
+        :1
+    ]
     searched = {key: data[key] for key in data if key not in groupings}
     depot = None
     if matrices := list(find_matrices(searched)):

@@ -217,6 +217,13 @@ class Table:
         self.unit = self.unit or unit
         return values[codes].reshape(cells.shape)
 
+    def plain_integers(self, columns: list[int]) -> np.ndarray | None:
+        """Some columns, if each cell is just the digits of a whole number."""
+        if all(self.cells.dtypes.iloc[column] == np.int64 for column in columns):
+            values = self.cells.iloc[:, columns].to_numpy()
+            return values if values.min() >= 0 else None
+        return None
+
     def numbers_if_any(self, column: int) -> np.ndarray | None:
         """A column's values if all are finite numbers. That counts as no reading of them."""
         try:

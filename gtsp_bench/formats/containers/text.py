@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any
@@ -33,15 +33,14 @@ _SPACES = " "
 _UNDIVIDED = "\t"  # A delimiter that leaves a lone column whole.
 _HEAD = 50  # The rows in which a header is looked for.
 _COMMENT_STARTS = ("#", "```")
-_NAMING_ROLES = ("id", "name", "cluster", "from", "to", "from cluster", "to cluster")
+_NAMING_ROLES = ("id", "name", "cluster", "from cluster", "to cluster")
+_LEADING_ZERO = re.compile(rb"0\d(?<![\d.]..)")
 
 
 class TextTable(Table):
     """A column that pandas took for numbers is read a second time, if its text is wanted."""
 
-    def __init__(
-        self, cells: Any, titles: list[str] | None, row_word: str, parse: Callable
-    ) -> None:
+    def __init__(self, cells: Any, titles: list[str] | None, row_word: str, parse: partial) -> None:
         super().__init__(cells, titles, row_word)
         self._parse = parse
 
@@ -51,6 +50,10 @@ class TextTable(Table):
     @cached_property
     def _words(self) -> Any:
         return self._parse(dtype=object)
+
+    def plain_integers(self, columns: list[int]) -> np.ndarray | None:
+        data, values = self._parse.args[0], super().plain_integers(columns)
+        return None if values is None or b"+" in data or _LEADING_ZERO.search(data) else values
 
     def _as_written(self, column: int) -> Any:
         import pandas

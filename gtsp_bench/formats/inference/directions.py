@@ -142,9 +142,10 @@ def _reversals(table: Table, weight: int) -> list[tuple[int, int]]:
 
 def _has_own_row_back(pairs: Edges, is_two_way: np.ndarray) -> np.ndarray:
     """Which two-way streets are listed the other way too, so that each way has its own weight."""
+    from pandas import Index
+
     tails, heads = (ends.astype(np.int64) for ends in pairs[:2])
-    n = max(tails.max(), heads.max()) + 1
-    return is_two_way & np.isin(heads * n + tails, (tails * n + heads)[is_two_way])
+    return is_two_way & Index(heads << 32 | tails).isin((tails << 32 | heads)[is_two_way])
 
 
 def _one_way_flags(table: Table, column: int, has_reverse_costs: bool) -> np.ndarray:
@@ -190,7 +191,7 @@ def weights_of_pairs(
         weights[weights == marker] = np.inf
     stated = np.flatnonzero(~np.isnan(weights) & (tails != heads))
     keys = tails.astype(np.int64) * n + heads
-    stated = stated[np.argsort(keys[stated], kind="stable")]
+    stated = stated[np.argsort(keys[stated])]
     is_first = np.diff(keys[stated], prepend=-1) != 0
     differs = ~is_first[1:] & (weights[stated[1:]] != weights[stated[:-1]])
     if differs.any() and not options.revisit:

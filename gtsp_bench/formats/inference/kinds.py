@@ -73,19 +73,14 @@ def _kind(table: Table, options: Options) -> str:
 
 def _kind_by_titles(table: Table) -> str | None:
     is_square = table.has_header and len(table) <= len(table.titles) and label_column(table) == 0
-    if is_square and _is_mostly_among(table.texts(0), table.titles):
+    # A misspelt label must not turn a matrix into a table of another kind.
+    if is_square and len(set(table.texts(0)) - set(table.titles)) <= len(table) // 3:
         return "matrix"  # Its places may be named x and y, or look like coordinates.
     roles = table.roles
     # The coordinates in a list of edges are those of their two ends.
     if not axes_among(roles) and titled_ends(table) and table.columns_named(WEIGHTS):
         return "pairs"
     return "points" if has_coordinates(roles) else None
-
-
-def _is_mostly_among(labels: Sequence[str], titles: Sequence[str]) -> bool:
-    """A misspelt label must not turn a matrix into a table of another kind."""
-    strangers = set(labels) - set(titles)
-    return len(strangers) <= len(labels) // 3
 
 
 def _kind_by_cells(table: Table, options: Options) -> str:

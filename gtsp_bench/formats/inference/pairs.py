@@ -106,6 +106,9 @@ def _cluster_columns(table: Table, options: Options) -> list[int]:
 
 def _number_places(table: Table, ends: list[int]) -> tuple[np.ndarray, list[str]]:
     """Both ends as vertices; and the ids, in order of appearance or else of their numbers."""
+    if (numbers := table.plain_integers(ends)) is not None:
+        distinct, places = np.unique(numbers.T.ravel(), return_inverse=True)
+        return places.reshape(2, -1), list(map(str, distinct.tolist()))
     places, ids = read_labels(table, ends, "place")
     if not all(map(str.isdecimal, ids)):
         return places, ids

@@ -15,19 +15,15 @@ from gtsp_bench.model.weights import Matrix
 _HEADER = 3
 
 
-def _numbers(data: bytes) -> np.ndarray:
-    return np.frombuffer(data, "<i4", len(data) // 4)
-
-
 def is_binary_instance(data: bytes) -> bool:
     if len(data) < 4 * (_HEADER + 1):
         return False
-    n, m, flag, first_size = _numbers(data)[: _HEADER + 1].tolist()
+    n, m, flag, first_size = np.frombuffer(data, "<i4", _HEADER + 1).tolist()
     return 1 <= m <= n <= limits.MAX_MATRIX_VERTICES and flag in (0, 1) and 1 <= first_size <= n
 
 
 def parse_binary(data: bytes) -> Contents:
-    numbers = _numbers(data)
+    numbers = np.frombuffer(data, "<i4", len(data) // 4)
     n, m, _ = numbers[:_HEADER].tolist()
     expected = 4 * (_HEADER + m + n + n * n)
     if len(data) != expected:
