@@ -52,7 +52,8 @@ class TextTable(Table):
         return self._parse(dtype=object)
 
     def plain_integers(self, columns: list[int]) -> np.ndarray | None:
-        data, values = self._parse.args[0], super().plain_integers(columns)
+        data = self._parse.args[0]  # The file's bytes, which show a sign or a leading zero.
+        values = super().plain_integers(columns)
         return None if values is None or b"+" in data or _LEADING_ZERO.search(data) else values
 
     def _as_written(self, column: int) -> Any:

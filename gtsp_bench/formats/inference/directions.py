@@ -156,9 +156,9 @@ def _one_way_flags(table: Table, column: int, has_reverse_costs: bool) -> np.nda
     title = table.titles[column]
     if_yes = _PLAIN_WAYS.get(plain_title(title).removeprefix("is"))
     if_no = _BOTH if if_yes == _FORWARDS else _FORWARDS
-    known = _NAMED_WAYS | (
-        dict.fromkeys(_YES, if_yes) | dict.fromkeys(_NO, if_no) if if_yes else {}
-    )
+    known = dict(_NAMED_WAYS)
+    if if_yes:
+        known |= dict.fromkeys(_YES, if_yes) | dict.fromkeys(_NO, if_no)
     # Without a B, the capitals may stand for true and false, or for to and from.
     ways = [None if word in ("T", "F") else known.get(_plain(word)) for word in words]
     if None in ways and not has_reverse_costs:  # Those state each direction themselves.

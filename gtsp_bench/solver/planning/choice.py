@@ -40,8 +40,8 @@ def choose_plan(request: Request, prove: bool = False) -> SolverPlan:
     forced = request.parameters.method
     exact = _exact_stage(request, prove) if forced in (None, *EXACT_STAGES) else None
     plan = SolverPlan(exact)
-    if plan.exact != stage("held_karp") and forced not in EXACT_STAGES:
-        plan = SolverPlan(plan.exact, _whole_search(request.in_normal_form), _proof(request, prove))
+    if exact != stage("held_karp") and forced not in EXACT_STAGES:
+        plan = SolverPlan(exact, _whole_search(request.in_normal_form), _proof(request, prove))
     if forced and forced not in re.findall(r"\w+", str(plan)):
         raise GtspError(f"The method {forced} cannot be used on {request.instance.name}.")
     return plan
@@ -72,12 +72,12 @@ def _suits_held_karp(request: Request, prove: bool) -> bool:
     usual = request.parameters.choice.seconds_for_subsets
     # With precedence, the programme proves far more than branch and cut does.
     most = allowed / 2 if prove and instance.precedence else usual
-    if request.parameters.method:
+    if is_forced := bool(request.parameters.method):
         most = math.inf
     estimate = held_karp.estimated_seconds(instance, request.problem, most)
     if effort.iterations:
         allowed = min(allowed, effort.iterations * _SECONDS_PER_ITERATION)
-    is_allowed = prove or allowed >= usual or bool(request.parameters.method)
+    is_allowed = prove or allowed >= usual or is_forced
     needed = held_karp.compiled_seconds(instance, estimate)
     return estimate < math.inf and (is_allowed or needed <= max(allowed, _SECONDS_ALWAYS_EXACT))
 
@@ -160,8 +160,9 @@ def _local_search_does_little(request: Request) -> bool:
     if not has_violations:
         return False
     # A crossover does as well on clusters that are compact both where visits begin and end.
-    backwards = structure_of(instance, backwards=True)
-    return min(overlap, backwards.overlap) < thresholds.scattered_overlap
+    if overlap < thresholds.scattered_overlap:
+        return True
+    return structure_of(instance, backwards=True).overlap < thresholds.scattered_overlap
 
 
 def _relaxed_search(request: Request, has_beam: bool) -> PlannedStage | None:
@@ -199,6 +200,5 @@ def _has_low_effort(request: Request) -> bool:
     effort = request.effort
     has_few_iterations = (effort.iterations or math.inf) < _LOW_ITERATIONS * m
     has_little_time = (effort.time_limit or math.inf) < _LOW_SECONDS * m
-    return _LEAST_POLISHED_CLUSTERS <= m < request.instance.n and (
-        has_few_iterations or has_little_time
-    )
+    is_worth_polishing = _LEAST_POLISHED_CLUSTERS <= m < request.instance.n
+    return is_worth_polishing and (has_few_iterations or has_little_time)
