@@ -6,7 +6,7 @@ and the weights between two clusters are a block of it.
 
 import ctypes
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -37,7 +37,7 @@ class Graph(NamedTuple):
     smallest: int  # The first cluster of the least size.
     has_short_paths: bool = False  # Then distances take 32 bits, and a step half the work.
     tally: np.ndarray | None = None  # One integer, in which `tally.count` adds up.
-    twins: Any = None  # The memetic algorithm's graph has an array here: see its `reversal.py`.
+    twins: np.ndarray = np.zeros(0, np.int64)  # For the memetic algorithm's `reversal.py`.
 
     def between(self, tail: int, head: int) -> int:
         """The weight of an edge, for code that also runs on points without a matrix."""

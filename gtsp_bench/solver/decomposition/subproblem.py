@@ -132,7 +132,7 @@ def graph_of_subproblem(
         weights[0, rows, :n] = np.minimum(block, beyond)
     firsts = start[is_outside]
     lasts = np.roll(start, -1)[is_outside]
-    twins = None
+    twins = np.zeros(0, np.int64)
     if problem.twins is not None:
         twins = _twins_among(choices, problem.twins)
         surcharges = np.clip(factor * subproblem.surcharges[is_outside], 0, 2 * beyond)

@@ -36,8 +36,6 @@ class MemeticAlgorithm(Metaheuristic):
     _effort_exponent = 1.3  # e in T ~ size ** e, where T is a population's time to converge.
 
     def __init__(self, graph: Graph, rng: np.ndarray, parameters: Parameters) -> None:
-        if graph.twins is None:  # An array of none needs no kernels of its own.
-            graph = graph._replace(twins=integers(0))
         self._graph = graph
         self._bound = sum(lightest_exits(graph))
         limits.require_memory(2 * graph.m**2, "The solver's edge table")
