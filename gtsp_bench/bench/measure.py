@@ -23,6 +23,7 @@ _SAMPLES = 5
 _MOST_UNTHINNED = 500  # The improvements in a trace.
 _TIME_STEP = 1.01
 _BATCH_S = 0.001  # This is far above the wall clock's resolution and the cost of a call.
+_KERNEL_BATCH_S = 0.0005  # Kernels repeat inside one call, of about a microsecond.
 _BATCH_MARGIN = 1.1  # So that a batch that is sized by one time is long enough the next.
 _LEAST_TICKS = 10  # Of the CPU clock, in a batch.
 _LONG_RUN_S = 0.25  # One sample of such a run is steady enough, unless more are asked for.
@@ -92,7 +93,7 @@ def _samples(
     batch_s = _BATCH_S
     if _clock_for(prepared, wall) == CPU_CLOCK:
         clock = time.thread_time
-        batch_s = max(_BATCH_S, _LEAST_TICKS * cpu_tick())
+        batch_s = max(_KERNEL_BATCH_S, _LEAST_TICKS * cpu_tick())
     is_sample = first.trace or has_set_up or min(wall, first.seconds) >= batch_s
     samples = [first.seconds] if is_sample else []
     batch = 1

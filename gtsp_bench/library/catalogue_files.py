@@ -1,6 +1,8 @@
 """The files of the catalogue's instances: finding them on disk, fetching and verifying them."""
 
+import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,12 +12,14 @@ import numpy as np
 
 from gtsp_bench.errors import GtspError
 from gtsp_bench.files.atomic import write_atomically
+from gtsp_bench.files.decoding import read_bytes
+from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.grouping import as_in_the_paper, to_instance
 from gtsp_bench.formats.sources import read_contents
 from gtsp_bench.library.catalogue import Entry
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
-from gtsp_bench.resources import cache_folder
+from gtsp_bench.resources import cache_folder, source_digest
 
 
 class MissingInstanceError(GtspError):
@@ -64,7 +68,7 @@ class CatalogueFiles:
     def _from_disk(self, entry: Entry) -> Instance | None:
         for path in self.locate(entry):
             try:
-                return _verified(path, entry)
+                return _verified_once(path, entry)
             except GtspError:
                 if path.parent != self._downloads:
                     raise
@@ -103,6 +107,21 @@ class CatalogueFiles:
                 ) from None
         write_atomically(self._downloads / copy.name, data)
         return instance
+
+
+def _verified_once(path: Path, entry: Entry) -> Instance:
+    """Clustering and verifying take longer than a search, so the result is kept in the cache."""
+    with prefix_errors(path):
+        content = hashlib.sha256(read_bytes(path)).digest()
+    key = content, entry.fingerprint, source_digest("model", "files", "formats", "library")
+    file = cache_folder() / "verified" / f"{entry.name}.pickle"
+    with suppress(Exception), file.open("rb") as stream:  # It may be absent, or damaged.
+        if pickle.load(stream) == key:
+            return pickle.load(stream)
+    instance = _verified(path, entry)
+    with suppress(GtspError):
+        write_atomically(file, pickle.dumps(key) + pickle.dumps(instance))
+    return instance
 
 
 def _verified(path: Path, entry: Entry) -> Instance:

@@ -53,7 +53,7 @@ def cluster(weights: Weights, m: int | None = None, *, single: bool = True) -> l
         won = affected[is_nearer]
         owner[won] = index
         nearest[won] = distance[is_nearer]
-        changed = np.unique(won // width)
+        changed = np.bincount(won // width).nonzero()
         greatest[changed] = blocks[changed].max(axis=1)
         block = int(greatest.argmax())
         centre = block * width + int(blocks[block].argmax())

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,16 +12,15 @@ from gtsp_bench.model.weights import Sparse, points_of, row_blocks
 
 _FULLY_HASHED_POINTS = 1100
 _HASHED_DIAGONALS = 64
-_KNOWN: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 
 def fingerprint_of(instance: Instance) -> str:
     """A map is hashed by its coordinates, since the last bits of a sine depend on the CPU."""
-    if instance not in _KNOWN:
-        is_map = _is_map(instance)
-        blocks = _places(instance) if is_map else _weights(instance)
-        _KNOWN[instance] = _hash(instance, blocks)
-    return _KNOWN[instance]
+    kept = vars(instance)  # So that a pickled instance takes it along.
+    if "_fingerprint" not in kept:
+        blocks = _places(instance) if _is_map(instance) else _weights(instance)
+        kept["_fingerprint"] = _hash(instance, blocks)
+    return kept["_fingerprint"]
 
 
 def former_fingerprint_of(instance: Instance) -> str:

@@ -17,7 +17,7 @@ import pytest
 from support import DATA, EXAMPLES, as_json, data_rows, needs_data, random_file, refusal, succeed
 
 import gtsp_bench
-from gtsp_bench.library import catalogue, download
+from gtsp_bench.library import catalogue, catalogue_files, download
 from gtsp_bench.library.selection import select
 from gtsp_bench.library.shapes import SHAPES
 from gtsp_bench.model.fingerprint import fingerprint_of
@@ -60,7 +60,7 @@ def mirror(monkeypatch, tmp_path):
 
 
 def cached():
-    return sorted(path.name for path in Path("cache").rglob("*") if path.is_file())
+    return sorted(path.name for path in Path("cache/tsplib").rglob("*") if path.is_file())
 
 
 @pytest.mark.parametrize(
@@ -103,6 +103,31 @@ def test_a_range_runs_what_the_wheel_has_and_marks_the_gap(small_catalogue, whee
     assert "1 of 2 instances" in succeed("instances", "fetch", "1..9").stdout
     shutil.rmtree("wheels")
     assert as_json(*RUN, "5drill24")[0]["best_known"] == 200
+
+
+def test_a_file_is_verified_again_only_if_it_or_the_kept_result_has_changed(
+    small_catalogue, monkeypatch
+):
+    Path("instances").mkdir()
+    Path("instances/drill24.tsp").write_bytes(TSP)
+    first = gtsp_bench.read("5drill24")
+    with monkeypatch.context() as patch:
+        patch.delattr(catalogue_files, "read_contents")
+        kept = gtsp_bench.read("5drill24")
+    (file,) = Path("cache/verified").iterdir()
+    file.write_bytes(file.read_bytes()[:-20])
+    for other in (kept, gtsp_bench.read("5drill24")):
+        assert (other.matrix() == first.matrix()).all()
+        assert other.cluster_of.tolist() == first.cluster_of.tolist()
+    Path("instances/drill24.tsp").write_bytes(ALTERED)
+    assert "checksum differs" in refusal(*RUN, "5drill24")
+
+
+def test_a_cache_folder_that_cannot_be_made_only_costs_time(small_catalogue):
+    Path("instances").mkdir()
+    Path("instances/drill24.tsp").write_bytes(TSP)
+    Path("cache").touch()
+    assert gtsp_bench.read("5drill24").m == 5
 
 
 @pytest.mark.parametrize("setting", ["require-hashes", "require-virtualenv"])
