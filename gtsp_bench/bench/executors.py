@@ -58,24 +58,21 @@ def serially(tasks: Sequence[Task]) -> Results:
     return _on_threads(tasks, 1)
 
 
-def on_processes(count: int) -> Executor:
-    return partial(_on_threads, count=count)
-
-
 def _on_threads(tasks: Sequence[Task], count: int) -> Results:
-    """Run tasks in other threads, as Ctrl-C cannot reach a kernel. Several get a process each."""
+    """Run tasks in other threads, as Ctrl-C cannot reach a kernel. All but one use a child."""
     requests: queue.SimpleQueue[int | None] = queue.SimpleQueue()
     answers: queue.SimpleQueue[tuple[int, Measurement] | BaseException] = queue.SimpleQueue()
 
-    def work() -> None:
+    def work(in_child: bool) -> None:
         while (index := requests.get()) is not None:
             try:
-                answers.put((index, execute(tasks[index], always_in_child=count > 1)))
+                answers.put((index, execute(tasks[index], in_child)))
             except BaseException as error:
                 answers.put(error)
 
     waiting = iter(range(len(tasks)))
-    threads = [threading.Thread(target=work, daemon=True) for _ in tasks[:count]]
+    numbers = range(min(count, len(tasks)))
+    threads = [threading.Thread(target=work, args=[k > 0], daemon=True) for k in numbers]
     try:
         for thread in threads:
             thread.start()
@@ -170,4 +167,4 @@ def choose_executor(jobs: int, scheduler: str | None, notify: Callable[[str], No
         raise GtspError("Give --jobs or --scheduler, not both.")
     if scheduler:
         return on_dask(scheduler, notify)
-    return on_processes(jobs) if jobs > 1 else serially
+    return partial(_on_threads, count=jobs) if jobs > 1 else serially
