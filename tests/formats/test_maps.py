@@ -155,3 +155,15 @@ def test_thirty_crowded_labels_do_not_overlap():
     axes.figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in axes.texts if text.get_text()]
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * 30
+
+
+def test_a_map_s_real_numbers_are_exact_and_its_long_ids_stay_whole():
+    places = {2**60 + 1: [8, 50.123456789012345], 2**60 + 2: [8.1e0, 50], 2**60 + 3: [8.25, 50.5]}
+    features = [
+        {"type": "Feature", "id": name, "geometry": {"type": "Point", "coordinates": place}}
+        for name, place in places.items()
+    ]
+    Path("map.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    instance = gtsp_bench.read("map.json")
+    assert instance.ids == tuple(map(str, places))
+    assert instance.coordinates.tolist() == [place[::-1] for place in places.values()]

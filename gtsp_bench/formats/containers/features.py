@@ -10,6 +10,8 @@ from gtsp_bench.formats.containers.table import Table
 from gtsp_bench.formats.options import Options
 from gtsp_bench.model.reading import Reading, listed
 
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+
 
 class Feature(NamedTuple):
     """A point of a map. Its number counts the file's features, whether they are points or not."""
@@ -22,16 +24,25 @@ class Feature(NamedTuple):
 def cell_text(value: Any) -> str:
     if value is None:
         return ""
-    return value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return value.strip() if isinstance(value, str) else _as_json(value)
 
 
 def table_of_records(records: Sequence[Mapping[str, Any]]) -> Table:
+    import pandas
+
     titles = list(dict.fromkeys(title for record in records for title in record))
     if not titles:
         raise GtspError("The table is empty.")
     limits.require_memory(64 * len(records) * len(titles), "A table of this size")
-    rows = [list(map(cell_text, map(record.get, titles))) for record in records]
-    return Table(rows, list(map(cell_text, titles)), "Record")
+    columns = [_cells([record.get(title) for record in records]) for title in titles]
+    cells = pandas.DataFrame(dict(enumerate(columns)), range(1, len(records) + 1))
+    return Table(cells, list(map(cell_text, titles)), "Record")
+
+
+def _cells(values: list[Any]) -> list[Any]:
+    """Real numbers stay numbers. Whole ones may be names, or too long for a float."""
+    are_real = set(map(type, values)) in ({float}, {int, float})
+    return values if are_real else list(map(cell_text, values))
 
 
 def pass_over_shape(number: int, kind: str, options: Options) -> str:

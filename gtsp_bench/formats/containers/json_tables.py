@@ -101,9 +101,8 @@ def _of_object(whole: dict[str, Any], options: Options) -> Table:
     data = {key: value for key, value in whole.items() if not options.ignores(key)}
     is_keyed = all(isinstance(value, dict) for value in data.values())
     groupings = [key for key in data if role_of(key.removesuffix("s")) == "cluster"]
-    groupings = [key for key in groupings if isinstance(data[key], list | dict) and not is_keyed][
-        :1
-    ]
+    groupings = [key for key in groupings if isinstance(data[key], list | dict) and not is_keyed]
+    del groupings[1:]
     searched = {key: data[key] for key in data if key not in groupings}
     depot = None
     if matrices := list(find_matrices(searched)):

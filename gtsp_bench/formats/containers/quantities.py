@@ -59,7 +59,8 @@ def parse_quantities(
         index = match.string.count("\n", 0, match.start())
         return GtspError(f"{where(index)}: {problem.format(repr(words[index][:40]))}")
 
-    units = {match[0].strip(): match for match in _UNITS.finditer(text)}
+    may_have_units = any(sign in text for sign in "mifsh$€£")  # This is far the quicker search.
+    units = {match[0].strip(): match for match in _UNITS.finditer(text)} if may_have_units else {}
     if len(units) > 1:
         first, second, *_ = units
         raise refusal(units[second], f"the numbers are in both {first} and {second}. Convert them.")
