@@ -386,3 +386,13 @@ def test_ctrl_c_ends_a_waiting_program_quietly_with_all_that_it_left_running(bas
 def test_a_program_s_escape_codes_do_not_reach_the_terminal(base):
     body = r"sys.exit('\x1b[31mred\x1b]0;title\x07 alert\x08')"
     assert "ends: red alert\n" in invoke(*base, *program("a", body)).stderr
+
+
+def test_the_size_of_a_huge_matrix_is_said_before_any_run(monkeypatch):
+    monkeypatch.setattr("gtsp_bench.formats.tsplib.instances._HUGE_MATRIX", 2)
+    Path("towns.csv").write_text("lat,lon\n50.1,8.2\n50.2,8.1\n50.3,8.4\n")
+    Path("holes.csv").write_text("x,y\n0,0\n700,100\n300,400\n")
+    run = ["run", *program("a", "print(first)"), "--clusters", "each", "--instances"]
+    assert "towns must be written as a matrix" in succeed(*run, "towns.csv").stderr
+    assert "matrix" not in succeed(*run, "holes.csv").stderr
+    assert "let `cluster` write a .csv" in succeed("cluster", "holes.csv").stderr

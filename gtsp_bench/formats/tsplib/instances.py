@@ -20,7 +20,7 @@ from gtsp_bench.model.distances import METRICS
 from gtsp_bench.model.instance import Instance, Labels
 from gtsp_bench.model.partition import validate_clusters
 from gtsp_bench.model.reading import Reading
-from gtsp_bench.model.weights import Edges, Matrix, Points, WithVisitCosts, travel_of
+from gtsp_bench.model.weights import Edges, Matrix, Points, WithVisitCosts, points_of, travel_of
 
 _BYTES_PER_WEIGHT = 18
 _HUGE_MATRIX = 2000  # Vertices.
@@ -196,13 +196,8 @@ def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
             lines.append("NODE_COORD_TYPE : THREED_COORDS")
         lines += ["NODE_COORD_SECTION", *_numbered(weights.coordinates)]
     else:
-        if instance.n > _HUGE_MATRIX and isinstance(weights, Points):
-            gigabytes = _BYTES_PER_WEIGHT * instance.n**2 / 1e9
-            warn(
-                f"TSPLIB has no such metric, so this writes a matrix of about {gigabytes:.2f} GB.",
-                "To avoid it, give {} a TSPLIB type such as EUC_2D; or let `cluster` write a .csv.",
-                Option("metric"),
-            )
+        way_round = "let `cluster` write a .csv, or give {} a TSPLIB type such as EUC_2D"
+        warn_of_huge_matrix(instance, way_round, Option("metric"))
         matrix = instance.matrix()
         is_drawn = points is not None and points.shape[1] == 2
         if not weights.is_integer or np.isinf(matrix).any():
@@ -221,9 +216,17 @@ def render_gtsp(instance: Instance, as_tsp: bool = False) -> str:
     return "\n".join([*lines, *ordering_sections(instance), "EOF", ""])
 
 
+def warn_of_huge_matrix(instance: Instance, way_round: str, option: Option) -> None:
+    """Say how large a file of points becomes if it must list their weights."""
+    if instance.n > _HUGE_MATRIX and points_of(instance.weights):
+        gigabytes = _BYTES_PER_WEIGHT * instance.n**2 / 1e9
+        cause = f"{instance.name} must be written as a matrix, of up to {gigabytes:.2f} GB."
+        warn(cause, f"To avoid that, {way_round}.", option)
+
+
 def _numbered(points: np.ndarray) -> list[str]:
     return [f"{vertex} {_row(point)}" for vertex, point in enumerate(points, 1)]
 
 
 def _row(values: np.ndarray) -> str:
-    return " ".join(repr(value).removesuffix(".0") for value in values.tolist())
+    return str(values.tolist())[1:-1].replace(".0,", ",").removesuffix(".0").replace(",", "")

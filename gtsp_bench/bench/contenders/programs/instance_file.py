@@ -8,7 +8,7 @@ from gtsp_bench.formats.tsplib.instances import render_gtsp
 from gtsp_bench.formats.tsplib.sequential_ordering import render_sop
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.tours import in_allowed_order
-from gtsp_bench.model.weights import Matrix, Points, Weights
+from gtsp_bench.model.weights import Matrix, Points
 
 _COMMON_METRICS = ("EUC_2D", "CEIL_2D", "ATT")
 _MOST_FOR_A_MATRIX = 5000  # Points; with more, any of TSPLIB's metrics is written as it is.
@@ -18,7 +18,7 @@ _LARGEST_KEPT = 10**8
 
 def for_programs(instance: Instance) -> Instance:
     """The instance with whole weights, and no name by which to know its best known value."""
-    weights = _whole_weights(instance)
+    weights = as_common_points(instance) or _as_whole_matrix(instance)
     return instance.derive(name="instance", weights=weights, labels=None, display=None)
 
 
@@ -28,16 +28,25 @@ def render_for_programs(plain: Instance, as_tsp: bool = False) -> str:
     return render_gtsp(plain, as_tsp=as_tsp)
 
 
-def _whole_weights(instance: Instance) -> Weights:
+def as_common_points(instance: Instance) -> Points | None:
+    """Its points in a metric that programs know, if there is one that keeps tours in order."""
+    weights = instance.weights
+    if not isinstance(weights, Points) or not weights.is_symmetric:
+        return None
+    if weights.is_in_single_precision:
+        return None
+    is_large = weights.metric.isupper() and instance.n > _MOST_FOR_A_MATRIX
+    if (weights.metric in _COMMON_METRICS or is_large) and weights.span.high <= _LARGEST_KEPT:
+        return weights
+    if weights.metric in ("euclidean", "EUC_2D") and weights.coordinates.shape[1] == 2:
+        points = weights.coordinates - weights.coordinates.min(axis=0)
+        return Points(points * _factor(weights.span.high), "EUC_2D")
+    return None
+
+
+def _as_whole_matrix(instance: Instance) -> Matrix:
     """Weights that are whole, finite and not negative, and put good tours in the same order."""
     weights = instance.weights
-    if isinstance(weights, Points) and weights.is_symmetric and not weights.is_in_single_precision:
-        is_large = weights.metric.isupper() and instance.n > _MOST_FOR_A_MATRIX
-        if (weights.metric in _COMMON_METRICS or is_large) and weights.span.high <= _LARGEST_KEPT:
-            return weights
-        if weights.metric in ("euclidean", "EUC_2D") and weights.coordinates.shape[1] == 2:
-            points = weights.coordinates - weights.coordinates.min(axis=0)
-            return Points(points * _factor(weights.span.high), "EUC_2D")
     low, high, missing = weights.span
     matrix = instance.matrix()
     if weights.is_integer and missing is None and low >= 0 and high <= _LARGEST_KEPT:

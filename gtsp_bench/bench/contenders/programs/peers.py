@@ -68,6 +68,7 @@ class Peer(Program):
 
     def require_applicable(self, instance: Instance) -> None:
         require_no_precedence(instance, without_parameters(self.name))
+        super().require_applicable(instance)
 
     def _launch_with_parameter_file(
         self, command: Command, files: RunFiles, conditions: Conditions, own: Settings
@@ -97,6 +98,7 @@ class Lkh(Peer):
             raise NotApplicableError("lkh needs three or more clusters, each of a single vertex.")
         if instance.precedence and not instance.labels.is_path:
             raise NotApplicableError("lkh takes precedence only from a .sop file.")
+        Program.require_applicable(self, instance)
 
     def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
         is_sop = files.instance.suffix == ".sop"
@@ -201,6 +203,7 @@ class Pcglns(Glns):
     def require_applicable(self, instance: Instance) -> None:
         if (rules := instance.rules) and len(rules.sources) > 1:
             raise NotApplicableError("pcglns needs rules that leave only one cluster to be first.")
+        Program.require_applicable(self, instance)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,11 @@ from typing import Any, ClassVar, NamedTuple
 
 from gtsp_bench.bench.contenders.contender import Conditions, Contender, Prepared, TimedTour
 from gtsp_bench.bench.contenders.programs.command import Command, split_command
-from gtsp_bench.bench.contenders.programs.instance_file import for_programs, render_for_programs
+from gtsp_bench.bench.contenders.programs.instance_file import (
+    as_common_points,
+    for_programs,
+    render_for_programs,
+)
 from gtsp_bench.bench.contenders.programs.supervision import Launch, Supervision
 from gtsp_bench.bench.contenders.time_limits import grace_after
 from gtsp_bench.bench.isolation.watch import UNWATCHED, Watch
@@ -19,6 +23,7 @@ from gtsp_bench.errors import GtspError, Option, suggestion
 from gtsp_bench.files.atomic import write_atomically
 from gtsp_bench.files.paths import prefix_errors
 from gtsp_bench.formats.routes.tour_files import render_tour
+from gtsp_bench.formats.tsplib.instances import warn_of_huge_matrix
 from gtsp_bench.model.fingerprint import fingerprint_of
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.terms import Settings, grid_of, with_parameters, without_parameters
@@ -73,6 +78,11 @@ class Program(Contender):
         if is_given and not self.takes_time_limit:
             return f"{self.name} has no {{time_limit}} in its command, and is just ended after it."
         return None
+
+    def require_applicable(self, instance: Instance) -> None:
+        if not as_common_points(instance):
+            way_round = "give points in a plane, with {}"
+            warn_of_huge_matrix(instance, way_round, Option("metric", "euclidean"))
 
     def launch(self, command: Command, files: RunFiles, conditions: Conditions) -> Launch:
         """How to start one run."""
