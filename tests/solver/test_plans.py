@@ -212,3 +212,15 @@ def test_ties_are_broken_by_position_and_not_by_the_cpu(seed, count):
     values = np.random.default_rng(seed).integers(0, 4, (5, 9))
     stable = np.argsort(values, axis=1, kind="stable")[:, :count]
     assert np.array_equal(least_of_rows(values, count), np.sort(stable))
+
+
+def test_only_a_long_default_effort_is_cut_without_a_matrix(monkeypatch):
+    monkeypatch.setattr("gtsp_bench.solver.ruin_recreate.points.on_points._FULL_ITERATIONS", 20)
+    instance = generate("scattered", 60, 5)
+
+    def iterations(usual, limit=None):
+        parameters = Parameters("ruin_recreate_on_points", "", usual, iterations_per_cluster=0)
+        return solve(Request(instance, Ends(), Effort(iterations=limit), parameters)).iterations
+
+    assert [iterations(usual) for usual in (15, 45, 90)] == [15, 20, 30]
+    assert iterations(15, limit=90) == 90

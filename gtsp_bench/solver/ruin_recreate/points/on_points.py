@@ -1,5 +1,7 @@
 """Ruin and recreate on points, with no matrix."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gtsp_bench.errors import GtspError
@@ -29,6 +31,8 @@ _SHRINKING_IN_SPACE = 0.6  # A block then holds about as many stops as in the pl
 _CELL_SIZE = 2.5  # The side of the grid's cells, in mean edges of the best tour.
 _VERTICES_PER_CENTRE = 32  # A new tour tries a centre for every so many vertices of a cluster.
 _MOST_CENTRES = 16
+_SLOWDOWN = 3  # Of an iteration, against one on a matrix. A long default effort is cut by as much,
+_FULL_ITERATIONS = 100_000  # but not below this.
 
 
 def _weigh_edges(graph: PointGraph, cycle: np.ndarray, weights: np.ndarray) -> None:
@@ -118,6 +122,9 @@ class RuinRecreateOnPoints:
         return self._rows[self.problem.to_cycle(self._vertices[stops])]
 
     def improve(self, start: Solution, budget: Budget, listener: Listener) -> Solution:
+        if budget.confirmations and budget.iterations:  # That is the default effort.
+            fewer = max(_FULL_ITERATIONS, budget.iterations // _SLOWDOWN)
+            budget = replace(budget, iterations=min(budget.iterations, fewer))
         searches = self._searches
         problem = self.problem
         best = BestTour(self._request, listener)
