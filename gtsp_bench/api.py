@@ -1,10 +1,8 @@
 """The public functions that read an instance and search for a tour of it."""
 
-import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -20,7 +18,7 @@ from gtsp_bench.model.dead_ends import refuse_suspected_marker, require_feasible
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.places import places_of
 from gtsp_bench.model.positions import with_added_ends, with_ends
-from gtsp_bench.model.precision import in_precision, require_precision
+from gtsp_bench.model.precision import PRECISIONS, in_precision
 from gtsp_bench.model.result import Progress, Result, link, new_result
 from gtsp_bench.search.heuristics.iterated import run_rounds
 from gtsp_bench.search.heuristics.names import (
@@ -149,7 +147,7 @@ def run(
         4.0
     """
     _require_instance(instance)
-    require_precision(precision)
+    require_choice("precision", precision, PRECISIONS)
     require_choice("strategy", strategy, STRATEGIES)
     start = PAPERS_START
     if construction != NEAREST:
@@ -251,17 +249,8 @@ def solve(
     if callback is not None and not callable(callback):
         raise GtspError(f"The callback must be a function, not {callback!r}.")
     request = Request(instance, ends, effort)
-    result = solve_request(
-        request, initial, prove=prove, observer=callback, while_compiling=_announcing
-    ).result
+    result = solve_request(request, initial, prove=prove, observer=callback).result
     return _handed_over(result, instance, ends.closed)
-
-
-def _announcing() -> AbstractContextManager[None]:
-    from gtsp_bench.kernels.jit import on_first_compilation
-
-    message = "Compiling kernels, which takes some seconds; they are cached for next time."
-    return on_first_compilation(partial(logging.getLogger("gtsp_bench").warning, message))
 
 
 def _handed_over(result: Result, instance: Instance, closed: bool) -> Result:

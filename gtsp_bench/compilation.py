@@ -1,5 +1,6 @@
 """Filling the cache of compiled kernels ahead of time, in several processes."""
 
+import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -62,7 +63,12 @@ def run_jobs(jobs: list[Compilation], processes: int | None) -> Iterator[None]:
     with warnings.catch_warnings():
         # loky replaces a worker that has grown by 300 MB, as compiling does. No job is lost.
         warnings.filterwarnings("ignore", "A worker stopped", UserWarning)
-        yield from parallel(delayed(job)() for job in jobs)
+        yield from parallel(map(delayed(_quietly), jobs))
+
+
+def _quietly(job: Compilation) -> None:
+    logging.getLogger("gtsp_bench").setLevel(logging.ERROR)  # Each process would say it compiles.
+    job()
 
 
 def _stages() -> Iterator[Stage]:

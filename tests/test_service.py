@@ -1,6 +1,7 @@
 """`solve` inside a long-running program: callbacks, signals, threads and pickles."""
 
 import copy
+import functools
 import gc
 import os
 import pickle
@@ -127,21 +128,20 @@ def test_compile_fills_the_cache_for_every_width(monkeypatch):
     assert "Unknown heuristic 'solver'" in refusal("compile", "solver")
 
 
-def test_a_cache_that_cannot_be_written_is_read(tmp_path):
+def test_compiling_is_announced_and_a_cache_that_cannot_be_written_is_read(tmp_path):
     script = """
 import sys, tempfile
 import gtsp_bench
-from gtsp_bench.kernels.jit import on_first_compilation
 def refuse(*arguments, **options):
     raise PermissionError
 if sys.argv[1] == "read-only":
     tempfile.TemporaryFile = refuse  # That is how Numba tries a folder, and it fails for root too.
-with on_first_compilation(lambda: print("compiled")):
-    gtsp_bench.run(gtsp_bench.from_coordinates([(0, 0), (1, 5), (3, 4)]), "NN")
+gtsp_bench.run(gtsp_bench.from_coordinates([(0, 0), (1, 5), (3, 4)]), "NN")
 """
     variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    said = [
-        subprocess.check_output([sys.executable, "-c", script, mode], env=variables, text=True)
-        for mode in ("writable", "read-only")
-    ]
-    assert said == ["compiled\n", ""]
+    run = functools.partial(subprocess.run, env=variables, text=True, capture_output=True)
+    first, second = (
+        run([sys.executable, "-c", script, mode]) for mode in ("writable", "read-only")
+    )
+    assert first.stderr.count("Compiling kernels") == 1
+    assert (second.returncode, second.stderr) == (0, "")

@@ -1,6 +1,6 @@
 """The commands for researchers: run, report and tables."""
 
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -38,10 +38,8 @@ def _collect(source: "Generator[Record, None, None]", total: int, into: "list[Re
     """Gather records into the caller's list, which so keeps those that finished before a Ctrl-C."""
     from gtsp_bench.bench.run import warn_of_message
 
-    with ExitStack() as stack:
-        stack.enter_context(console.announcing_compilation())
-        advance = stack.enter_context(console.progress_bar(total))
-        for record in stack.enter_context(closing(source)):
+    with console.progress_bar(total) as advance, closing(source):
+        for record in source:
             into.append(record)
             advance()
             warn_of_message(record)

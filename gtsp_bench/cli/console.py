@@ -108,14 +108,6 @@ def open_loader(folders: tuple[Path, ...], reading: "Options | None" = None) -> 
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
-    from gtsp_bench.kernels.jit import on_first_compilation
-
-    with on_first_compilation(lambda: note("Compiling kernels; they are cached for next time...")):
-        yield
-
-
-@contextmanager
 def progress_bar(total: int) -> Iterator[Callable[[], object]]:
     """Show a bar on a terminal, with a clock that runs on. Gives a function that counts a run."""
     if not on_terminal():

@@ -125,13 +125,7 @@ def solve(
         output = None
     write = output and tour_writer(output, instance, ends.closed)
     observer = _show_progress if console.on_terminal() else None
-    solved = solve_request(
-        Request(instance, ends, effort),
-        given,
-        prove=prove,
-        observer=observer,
-        while_compiling=console.announcing_compilation,
-    )
+    solved = solve_request(Request(instance, ends, effort), given, prove=prove, observer=observer)
     result = solved.result
     if result.interrupted:
         note("Interrupted; this is the best tour so far.")

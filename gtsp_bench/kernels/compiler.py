@@ -5,6 +5,7 @@ with goes the stock way.
 """
 
 import gc
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -115,13 +116,21 @@ HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _pipeline(_HelperLibrary)}
 
 def machine_code(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
     """Compile a function, but look in the cache first: Numba would import its whole compiler."""
-    if _IS_CHECKED and hasattr(dispatcher._cache, "_load_overload") and not dispatcher.overloads:
-        with global_compiler_lock:
+    with global_compiler_lock, _rare_garbage_collection():  # One thread at a time sets it.
+        can_look = _IS_CHECKED and hasattr(dispatcher._cache, "_load_overload")
+        if can_look and not dispatcher.overloads:
             rtsys.initialize(dispatcher.targetctx)
             if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
                 dispatcher.add_overload(cached)
-    with global_compiler_lock, _rare_garbage_collection():  # One thread at a time sets it.
+        if _IS_CHECKED and not dispatcher.overloads:
+            _announce()
         return dispatcher.compile(signature)
+
+
+@cache
+def _announce() -> None:
+    message = "Compiling kernels, which takes some seconds; they are cached for next time."
+    logging.getLogger("gtsp_bench").warning(message)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The solver's entry: choose a plan, run its phases, and leave by the one exit."""
 
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable
 
 from gtsp_bench.errors import require, warn
 from gtsp_bench.model.result import Progress
@@ -22,7 +21,6 @@ def solve(
     *,
     prove: bool = False,
     observer: Observer | None = None,
-    while_compiling: Callable[[], AbstractContextManager[None]] = nullcontext,
     prepared: Method | None = None,
 ) -> Solved:
     """The observer hears of the progress as it is made, and at the end of the result."""
@@ -34,8 +32,7 @@ def solve(
     if plan.search and not found.is_optimal:
         if prove:
             _require_proof(request, plan)
-        with while_compiling():
-            search = prepared or prepare_search(request, plan)
+        search = prepared or prepare_search(request, plan)
         found = run_method(search, request, found, observer, plan.proof)
         del search  # A proof has better uses for the memory of its matrix.
     if plan.proof and not found.is_optimal:

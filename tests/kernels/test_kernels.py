@@ -19,6 +19,7 @@ import gtsp_bench
 instance = gtsp_bench.from_matrix([[0, 1, 2], [1, 0, 4], [2, 4, 0]], range(3))
 print(gtsp_bench.run(instance, "NN").cost)
 """
+ANNOUNCEMENT = "Compiling kernels, which takes some seconds; they are cached for next time."
 FULL_DISK = """
 import resource, signal
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
@@ -51,8 +52,9 @@ def test_a_damaged_cache_is_compiled_anew_and_unoptimised_code_is_kept_apart():
         for path in own:
             if path.suffix == suffix:
                 path.write_bytes(b"")
-        assert not run_script()
+        assert run_script().splitlines() == [ANNOUNCEMENT]
         assert all(cache_files().values())
+    assert not run_script()
 
 
 @pytest.mark.slow
