@@ -21,7 +21,7 @@ from gtsp_bench.errors import GtspError, require_choice, suggestion
 from gtsp_bench.files.decoding import read_text
 from gtsp_bench.files.paths import is_file, prefix_errors
 from gtsp_bench.library.selection import is_catalogue_term, matches
-from gtsp_bench.model.precision import require_precision
+from gtsp_bench.model.precision import PRECISIONS
 from gtsp_bench.resources import DATA
 from gtsp_bench.search.heuristics.names import (
     CONSTRUCTIONS,
@@ -55,7 +55,7 @@ class Experiment:
     count_work: bool = False
 
     def __post_init__(self) -> None:
-        require_precision(self.precision)
+        require_choice("precision", self.precision, PRECISIONS)
         require_choice("strategy", self.strategy, STRATEGIES)
         require_choice("construction", self.construction, CONSTRUCTIONS)
         for name, least in (("starts", 1), ("seed", 0), ("repeats", 1)):

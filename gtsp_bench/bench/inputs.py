@@ -1,12 +1,22 @@
-"""The data files that a contender reads. Editing one of them outdates its records."""
+"""The files that a contender reads, and whether they have changed. That outdates its records."""
 
 import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsp_bench.bench.stamps import Stamp, stamp_of
 from gtsp_bench.files.paths import prefix_errors
+
+Stamp = tuple[int, int, int]
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    """What changes whenever a file is written or replaced; or None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ctime_ns, status.st_mtime_ns, status.st_size
 
 
 class InputFile(NamedTuple):

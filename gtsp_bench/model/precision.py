@@ -4,16 +4,10 @@ from gtsp_bench.errors import GtspError
 from gtsp_bench.model.instance import Instance
 from gtsp_bench.model.weights import Points
 
-PRECISIONS = ("double", "single")  # TSPLIB's specification, and the paper's code.
-
-
-def require_precision(precision: object) -> None:
-    if precision not in PRECISIONS:
-        raise GtspError(f"precision must be single or double, not {precision!r}.")
+PRECISIONS = ("single", "double")  # The paper's code, and TSPLIB's specification.
 
 
 def in_precision(instance: Instance, precision: str) -> Instance:
-    require_precision(precision)
     weights = instance.weights
     if precision == "double" or not isinstance(weights, Points) or weights.metric != "EUC_2D":
         return instance

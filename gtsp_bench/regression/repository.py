@@ -12,7 +12,7 @@ _SUBMODULE = "160000"  # Its mode in the index.
 
 def _git(folder: Path, *arguments: str | Path, index: Path | None = None) -> str:
     own_index = {"GIT_INDEX_FILE": str(index)} if index else {}
-    variables = os.environ | (own_index)
+    variables = os.environ | own_index
     try:
         done = subprocess.run(["git", "-C", folder, *arguments], capture_output=True, env=variables)
     except OSError as error:

@@ -106,17 +106,12 @@ class Chain(Contender):
 
         steepest = self.is_steepest(conditions)
         if not self.plugins:
-            only = Runner(instance, self.stages, steepest, conditions.start, clock=time.thread_time)
+            new_runner = partial(Runner, instance, self.stages, steepest, conditions.start)
+            only = new_runner(clock=time.thread_time)
             left_out = None if only.times_start else conditions.starting_tour(instance).seconds
             work = {}
             if conditions.counts_work and all(stage.has_counted_work for stage in self.stages):
-                counter = Runner(
-                    instance,
-                    self.stages,
-                    steepest,
-                    conditions.start,
-                    counts_relaxations=True,
-                )
+                counter = new_runner(counts_relaxations=True)
                 counter.run()
                 work = counter.counts
             return Prepared(

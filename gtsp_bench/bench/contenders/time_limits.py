@@ -15,22 +15,17 @@ _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub)
 _FUNCTIONS = {"min": min, "max": max, "sqrt": math.sqrt, "log": math.log}
 _LEAST_GRACE_S = 1.0
 _GRACE_SHARE = 0.05
+_LEAST_ALLOWANCE_S = 0.05
+_ALLOWANCE_SHARE = 0.02
 
-
-LEAST_ALLOWANCE_S = 0.05
-
-
-ALLOWANCE_SHARE = 0.02
+TimeLimit = float | str  # Seconds, or a formula in m and n.
 
 
 def cutoff_for(limit: float | None) -> float:
     """The last moment at which a tour counts: the limit, and a little for handing the tour in."""
     if not limit:
         return math.inf
-    return limit + max(LEAST_ALLOWANCE_S, ALLOWANCE_SHARE * limit)
-
-
-TimeLimit = float | str  # Seconds, or a formula in m and n.
+    return limit + max(_LEAST_ALLOWANCE_S, _ALLOWANCE_SHARE * limit)
 
 
 def grace_after(seconds: float) -> float:

@@ -71,7 +71,7 @@ def notes_on(records: Sequence[Record], instances: Sequence[str]) -> list[str]:
         *_on_renamed_searches(records),
         *_on_overruns(records),
         *_on_cpus(records),
-        *(mixed_clocks),
+        *mixed_clocks,
     ]
 
 

@@ -1,13 +1,16 @@
 """Cutting a table into parts that each fit a page, by an estimate of its size in small type."""
 
+import itertools
 import math
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from gtsp_bench.report.tables.result_table import Column, ResultTable
+
+T = TypeVar("T")
 
 LONGEST_LINE = 22  # A longer name is broken into lines.
 
@@ -68,35 +71,26 @@ def _group_width(columns: Sequence[Column]) -> float:
     return max(_text_width(columns[0].group), sum(map(_column_width, columns)))
 
 
-def _pieces(columns: list[Column], room: float) -> list[list[Column]]:
-    """A group of columns, cut only if it is too wide by itself."""
-    pieces: list[list[Column]] = [[]]
+def _packed(items: Iterable[T], size: Callable[[T], float], room: float) -> list[list[T]]:
+    """Runs of items that each fit the room, unless one item is too large by itself."""
+    runs: list[list[T]] = [[]]
     used = 0.0
-    for column in columns:
-        width = _column_width(column)
-        if pieces[-1] and used + width > room:
-            pieces.append([])
+    for item in items:
+        if runs[-1] and used + size(item) > room:
+            runs.append([])
             used = 0
-        pieces[-1].append(column)
-        used += width
-    return pieces
+        runs[-1].append(item)
+        used += size(item)
+    return runs
 
 
 def _panels(table: ResultTable, page: Page) -> list[list[Column]]:
     """The columns of each part. All of them repeat the leading columns that name the rows."""
     keys = table.columns[: table.key_count]
     room = page.width_pt - _group_width(keys)
-    panels: list[list[Column]] = [[]]
-    used = 0.0
-    for _, group in replace(table, columns=table.columns[table.key_count :]).groups:
-        for piece in _pieces(group, room):
-            width = _group_width(piece)
-            if panels[-1] and used + width > room:
-                panels.append([])
-                used = 0
-            panels[-1] += piece
-            used += width
-    return [keys + panel for panel in panels]
+    groups = replace(table, columns=table.columns[table.key_count :]).groups
+    pieces = [piece for _, group in groups for piece in _packed(group, _column_width, room)]
+    return [sum(panel, keys) for panel in _packed(pieces, _group_width, room)]
 
 
 def _height(texts: Sequence[str]) -> float:
@@ -110,16 +104,8 @@ def _row_ranges(table: ResultTable, page: Page) -> list[range]:
     room -= _height([column.label for column in table.columns])
     for note in table.notes:
         room -= _LINE_PT * (0.5 + math.ceil(_USUAL_PT * len(note) / page.width_pt))
-    ranges = []
-    first = 0
-    used = 0.0
-    for index, row in enumerate(table.rows):
-        if index > first and used + _height(row) > max(room, page.height_pt / 5):
-            ranges.append(range(first, index))
-            first = index
-            used = 0
-        used += _height(row)
-    return [*ranges, range(first, len(table.rows))]
+    counts = map(len, _packed(table.rows, _height, max(room, page.height_pt / 5)))
+    return [range(*ends) for ends in itertools.pairwise(itertools.accumulate(counts, initial=0))]
 
 
 class Part(NamedTuple):

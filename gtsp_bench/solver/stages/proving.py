@@ -22,7 +22,7 @@ def run_proof(
     from gtsp_bench.proof.branch_and_cut.tree import BranchAndCut
 
     usual = found.seconds + _RESCUE_S if is_rescue else None
-    seconds = request.effort.time_limit or (usual)
+    seconds = request.effort.time_limit or usual
     budget = Budget(seconds, began=time.perf_counter() - found.seconds)
     proof: BranchAndCut | None = None
     latest = Progress(0, request.cost_of(found.tour))

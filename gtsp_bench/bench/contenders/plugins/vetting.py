@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from gtsp_bench.bench.contenders.plugins.loading import Plugin
+from gtsp_bench.bench.inputs import Stamp, stamp_of
 from gtsp_bench.bench.isolation.child import Child
 from gtsp_bench.bench.isolation.dependencies import digest_of_module
 from gtsp_bench.bench.isolation.pool import borrowed_child
 from gtsp_bench.bench.isolation.watch import Watch
-from gtsp_bench.bench.stamps import Stamp, stamp_of
 from gtsp_bench.errors import GtspError
 
 T = TypeVar("T")
