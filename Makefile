@@ -15,6 +15,9 @@ ATSP ?= instances
 WITH_RULES := salman cutting sop
 SUITES ?= gtsplib baf shapes tsp pyvrp $(if $(wildcard $(ATSP)/*.atsp),atsp) $(if $(wildcard $(MOM)),mom) \
 	$(if $(wildcard $(PRECEDENCE)),$(WITH_RULES)) large largest
+# The last line of a stored table.
+ORIGIN = printf '\nMade at commit %s on %s.\n' "$$(git describe --always)" \
+	"$$($(BIN)/python -c 'from gtsp_bench.bench.machine import cpu; print(cpu())')"
 
 .PHONY: run test quick coverage lint tables studies regress bench bench-calls bench-solver thresholds \
 	bench-interfaces ablation restatements bounds clean
@@ -49,7 +52,7 @@ studies: $(VENV)/.installed-dev
 	for study in combinations iterated; do \
 		$(BIN)/gtsp-bench run --config studies/$$study --out build/studies/$$study $(ARGS) > /dev/null \
 		&& $(BIN)/gtsp-bench report build/studies/$$study --config studies/$$study --format markdown \
-			> build/studies/$$study.md || exit; done
+			> build/studies/$$study.md && $(ORIGIN) >> build/studies/$$study.md || exit; done
 	mkdir -p results/studies
 	cp build/studies/*.md build/studies/combinations/front.png results/studies
 
@@ -72,6 +75,7 @@ bench-solver-shapes: build/shapes
 bench-solver-atsp: INSTANCES = --instances '$(ATSP)/*.atsp'
 bench-solver-mom: INSTANCES = --instances '$(MOM)/[12][0-9][0-9][a-z]*.gtsp' \
 	--best-known '$(MOM)/best_known.csv'
+bench-solver-gtsplib bench-solver-baf bench-solver-mom: PUBLISHED = --published glns,glkh
 bench-solver-salman bench-solver-cutting: ENDING = pcglns
 bench-solver-sop: ENDING = sop
 $(WITH_RULES:%=bench-solver-%): INSTANCES = --instances '$(PRECEDENCE)/$*/*.$(ENDING)*' \
@@ -80,7 +84,9 @@ $(WITH_RULES:%=bench-solver-%): INSTANCES = --instances '$(PRECEDENCE)/$*/*.$(EN
 # A suite resumes where it stopped. After a change to the code, delete its folder.
 bench-solver-%: $(VENV)/.installed-dev
 	$(BIN)/gtsp-bench run --config solver/$* $(INSTANCES) --out build/solver/$* $(ARGS)
-	$(BIN)/gtsp-bench report build/solver/$* --config solver/$* --format markdown > build/solver/$*.md
+	$(BIN)/gtsp-bench report build/solver/$* --config solver/$* $(PUBLISHED) --format markdown \
+		> build/solver/$*.md
+	$(ORIGIN) >> build/solver/$*.md
 	mkdir -p results/solver
 	cp build/solver/$*.md results/solver
 	$(if $(filter gtsplib,$*),cp build/solver/$*/convergence.png results/solver)
@@ -94,6 +100,7 @@ build/shapes: | $(VENV)/.installed-dev
 
 thresholds: $(VENV)/.installed
 	$(BIN)/python scripts/bench_thresholds.py $(ARGS)
+	@$(ORIGIN)
 
 ablation: $(VENV)/.installed
 	$(BIN)/python scripts/bench_ablation.py $(ARGS)

@@ -6,6 +6,7 @@ clock, since some of the work is in other processes, and are the lesser of two.
 
 import argparse
 import json
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,11 +19,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
+from distributed import LocalCluster
 from scipy.spatial.distance import cdist
 from tabulate import tabulate
 
 import gtsp_bench
 from gtsp_bench import from_coordinates, from_matrix, read
+from gtsp_bench.library.shapes import generate
 
 Call = Callable[[], object]
 
@@ -48,7 +51,7 @@ def python(*arguments: str) -> Call:
 
 
 def command(words: str) -> Call:
-    return python("-m", "gtsp_bench", *words.split())
+    return python("-m", "gtsp_bench", *shlex.split(words))
 
 
 def write_inputs(scale: int, rng: np.random.Generator) -> None:
@@ -68,6 +71,9 @@ def write_inputs(scale: int, rng: np.random.Generator) -> None:
     Path("map.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     Path("tour.txt").write_text("\n".join(map(str, range(1, n + 1, 5))))
     Path("mine.py").write_text("def same(instance, tour, rng):\n    return tour\n")
+    degrees = pandas.DataFrame(rng.uniform(40, 50, (n // 10, 2)), columns=["lat", "lon"])
+    degrees.assign(cluster=degrees.index // 5).to_csv("degrees.csv", index=False)
+    Path("first.py").write_text(f"print(*range(1, {n // 10}, 5))")
     command(f"generate compact -m {100 * scale} --seed {rng.integers(10**6)} -o own.gtsp")()
 
 
@@ -96,6 +102,13 @@ def functions(scale: int, rng: np.random.Generator) -> Iterator[Interface]:
     yield Interface("solve, 10 axes", many, "On 2 axes", two)
     own = read("own.gtsp")
     yield Interface("solve for 0.1 s", partial(briefly, own), "0.1 s", partial(time.sleep, 0.1))
+    small = generate("compact", 40 * scale, seed=int(rng.integers(10**6)))
+    bounded = partial(gtsp_bench.solve, small, time_limit=2, prove=True)
+    yield Interface("prove for up to 2 s", bounded, "2 s", partial(time.sleep, 2))
+    scattered = generate("scattered", 300 * scale, seed=int(rng.integers(10**6)))
+    by_default = partial(gtsp_bench.solve, scattered)
+    linear = partial(time.sleep, scattered.m / 100)
+    yield Interface("solve, scattered", by_default, "10 ms a cluster", linear)
     kernels = gtsp_bench.run(own, "2o_G").time_s
     search = partial(gtsp_bench.run, own, "2o_G")
     yield Interface("run", search, "Its kernels", partial(time.sleep, kernels))
@@ -109,26 +122,38 @@ def _load_all(files: list[Path]) -> list[Any]:
     return [json.loads(file.read_text()) for file in files]
 
 
-def commands(scale: int) -> Iterator[Interface]:
-    loading = python("-c", "import pandas; pandas.read_csv('points.csv')")
-    for words in (
-        "check points.csv tour.txt",
-        "cluster plain.csv -o grouped.csv",
-        "solve points.csv --iterations 1",
-        "solve map.json --iterations 1 -o route.geojson",
-        "plot points.csv tour.txt -o route.png",
-        f"generate compact -m {1000 * scale}",
-        "report study",
-        "instances list",
+def commands(scale: int, scheduler: str) -> Iterator[Interface]:
+    reading = "import pandas; points = pandas.read_csv('points.csv')[['x', 'y']]"
+    searching = "import numba, scipy.spatial as s; s.KDTree(points).query(points, 10)"
+    drawing = "points.plot.scatter('x', 'y').figure.savefig('floor.png')"
+    writing = f"import numpy; numpy.savetxt('floor', numpy.ones([{500 * scale}] * 2) * 1e5, '%d')"
+    floors = {
+        "Python with read_csv": python("-c", reading),
+        "That and a k-d tree": python("-c", f"{reading}; {searching}"),
+        "That and a plot": python("-c", f"{reading}; {drawing}"),
+        "That and savetxt": python("-c", f"{reading}; {writing}"),
+    }
+    for floor, words in (
+        ("Python with read_csv", "check points.csv tour.txt"),
+        ("Python with read_csv", "cluster plain.csv -o grouped.csv"),
+        ("Python with read_csv", f"generate compact -m {1000 * scale}"),
+        ("Python with read_csv", "instances list"),
+        ("That and a k-d tree", "solve points.csv --iterations 1"),
+        ("That and a k-d tree", "solve map.json --iterations 1 -o route.geojson"),
+        ("That and a plot", "plot points.csv tour.txt -o route.png"),
+        ("That and a plot", "report study"),
     ):
-        yield Interface(words.split(" -")[0], command(words), "Python with read_csv", loading)
+        yield Interface(words.split(" -")[0], command(words), floor, floors[floor])
+    program = f"first={shlex.quote(sys.executable)} first.py {{instance}}"
+    on_degrees = command(f"run --instances degrees.csv --program {shlex.quote(program)}")
+    yield Interface("run --program", on_degrees, "That and savetxt", floors["That and savetxt"])
     study = "run --instances own.gtsp --starts 20 --heuristic"
     serial = command(f"{study} 2o_B")
-    for option in ("--jobs 2", "--timeout 100"):
-        yield Interface(f"run {option}", command(f"{study} 2o_B {option}"), "Serially", serial)
-    yield Interface(
-        "run a function", command(f"{study} mine.py:same"), "NN", command(f"{study} NN")
-    )
+    for option, value in (("--jobs", 2), ("--timeout", 100), ("--scheduler", scheduler)):
+        call = command(f"{study} 2o_B {option} {value}")
+        yield Interface(f"run {option}", call, "Serially", serial)
+    function = command(f"{study} mine.py:same")
+    yield Interface("run a function", function, "NN", command(f"{study} NN"))
 
 
 def main() -> None:
@@ -140,9 +165,10 @@ def main() -> None:
     floor_seconds = {}
     rows: dict[str, list[Any]] = {}
     for scale in (1, 10):
-        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        dask = LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None)
+        with dask, tempfile.TemporaryDirectory() as folder, chdir(folder):
             write_inputs(scale, rng)
-            for interfaces in (functions(scale, rng), commands(scale)):
+            for interfaces in (functions(scale, rng), commands(scale, dask.scheduler_address)):
                 for name, call, floor_name, floor in interfaces:
                     if not given.only or any(part in name for part in given.only):
                         if floor not in floor_seconds:
