@@ -36,7 +36,7 @@ _OBJECTS_PER_COLLECTION = 1_000_000
 
 
 class _EntryLibrary(JITCodeLibrary):
-    """The code of a kernel that Python calls. It is optimised once, where Numba does so thrice."""
+    """The code of a kernel that Python calls."""
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
@@ -52,10 +52,6 @@ class _EntryLibrary(JITCodeLibrary):
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
-
-    def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
 
 
 class _HelperLibrary(_EntryLibrary):
