@@ -22,7 +22,8 @@ from gtsp_bench.solver.stages.relaxed_start import RelaxedStart
 from gtsp_bench.solver.stages.sequence import InSequence
 
 
-def build(request: Request, planned: PlannedStage) -> Method:
+def build(request: Request, planned: PlannedStage, main: Method | None = None) -> Method:
+    """`main` is the last stage of the sequence that this one is in."""
     name, parts = planned
     algorithm = PlainMemeticAlgorithm if parts else MemeticAlgorithm
     match name:
@@ -37,7 +38,8 @@ def build(request: Request, planned: PlannedStage) -> Method:
         case "assignment":
             return AssignmentStart(request, selects_vertices=bool(parts))
         case "beam":
-            return BeamSearch(request)
+            is_forced = request.parameters.method == name
+            return BeamSearch(request, None if is_forced else main)
         case "chains":
             return ChainedStrokes(request, lambda chained: build(chained, parts[0]))
         case "relaxed_start":
@@ -46,4 +48,5 @@ def build(request: Request, planned: PlannedStage) -> Method:
         case "polish":
             return Polish(request, build(request, parts[0]))
         case _:
-            return InSequence(request, [build(request, part) for part in parts])
+            last = build(request, parts[-1])
+            return InSequence(request, [*(build(request, part, last) for part in parts[:-1]), last])

@@ -16,13 +16,16 @@ import gtsp_bench
 from gtsp_bench.library.shapes import generate
 from gtsp_bench.model.cycle_problem import CycleProblem
 from gtsp_bench.model.ends import Ends, find_ends
+from gtsp_bench.solver.building import build
 from gtsp_bench.solver.finishing.best_vertices import with_best_vertices
 from gtsp_bench.solver.finishing.checked_result import finish
+from gtsp_bench.solver.method import NO_START, ignore_cost
 from gtsp_bench.solver.nearest.space import least_of_rows
 from gtsp_bench.solver.parameters import Parameters
 from gtsp_bench.solver.planning.choice import choose_plan
-from gtsp_bench.solver.planning.solver_plan import STAGES
+from gtsp_bench.solver.planning.solver_plan import STAGES, stage
 from gtsp_bench.solver.request import Request
+from gtsp_bench.solver.running.call_budget import Budget
 from gtsp_bench.solver.running.effort import Effort
 from gtsp_bench.solver.running.stopping import Findings
 from gtsp_bench.solver.solve import solve
@@ -224,3 +227,13 @@ def test_only_a_long_default_effort_is_cut_without_a_matrix(monkeypatch):
 
     assert [iterations(usual) for usual in (15, 45, 90)] == [15, 20, 30]
     assert iterations(15, limit=90) == 90
+
+
+def test_beam_search_gives_way_only_where_local_search_is_far_ahead(named):
+    def beam_iterations(instance):
+        request = Request(instance, Ends(), Effort()).in_normal_form
+        beam = build(request, stage("beam"), build(request, stage("memetic")))
+        return beam.improve(NO_START, Budget(iterations=1000), ignore_cost).iterations
+
+    assert beam_iterations(generate("unstructured", 25, 30, 0)) > 500
+    assert beam_iterations(named("65rbg323")) < 50

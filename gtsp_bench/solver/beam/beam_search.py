@@ -1,6 +1,7 @@
 """Beam search: nearest neighbour for many paths at once, of which the cheapest are kept."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from gtsp_bench.kernels.jit import bind
 from gtsp_bench.model.precedence import Precedence
 from gtsp_bench.solver.beam.balancing import balanced_potentials
 from gtsp_bench.solver.beam.extension import NO_VERTEX, Choices, extend
-from gtsp_bench.solver.method import BestTour, Listener, Solution
+from gtsp_bench.solver.method import NO_START, BestTour, Listener, Method, Solution, ignore_cost
 from gtsp_bench.solver.nearest.space import least_in_order
 from gtsp_bench.solver.request import Request
 from gtsp_bench.solver.running.call_budget import Budget
@@ -24,6 +25,8 @@ _LAST_GROWTH = 8
 _FIRST_WIDTH = 32  # The paths of the first beam, which also measures the speed.
 _MOST_PATHS = 30_000_000  # The most paths of all lengths together, which limits its memory.
 _PATHS_PER_ITERATION = 200  # The paths that count as one iteration.
+_TRIAL_ITERATIONS = 8
+_HOPELESS = 1.35  # The first beam's cost over the trial's. Where wide beams won, it was up to 1.11.
 
 
 class Beam(NamedTuple):
@@ -37,10 +40,11 @@ class Beam(NamedTuple):
 
 
 class BeamSearch:
-    """Ever wider beams, while the budget allows."""
+    """Ever wider beams while the budget allows, unless a trial of the rival does far better."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, rival: Method | None = None) -> None:
         self._request = request
+        self._rival = rival
         self._vertices = request.problem.real_vertices
         self._owners = request.problem.cluster_of[self._vertices]
         self._weights, self._opening, self._ending = _reduced_weights(request)
@@ -66,10 +70,14 @@ class BeamSearch:
             width = min(_FIRST_WIDTH, widest)
             iterations = 0
             while (before := part.left(iterations)) > 0:
-                if (tour := self._search(width, part)) is not None:
-                    best.offer(tour)
+                tour = self._search(width, part)
                 iterations += math.ceil(width * request.instance.m / _PATHS_PER_ITERATION)
                 left = part.left(iterations)
+                if tour is None:
+                    break
+                cost = best.offer(tour)
+                if width <= _FIRST_WIDTH and left > 0 and self._is_hopeless(cost, part, best):
+                    break
                 affordable = 0.8 * left / max(before - left, 1e-9)
                 if affordable < 2 or width == widest:
                     break
@@ -78,6 +86,17 @@ class BeamSearch:
                     growth = min(_MOST_GROWTH, affordable / _LAST_GROWTH)
                 width = min(int(growth * width), widest)
         return Solution(best.tour, min(iterations, part.iterations or iterations))
+
+    def _is_hopeless(self, cost: float, budget: Budget, best: BestTour) -> bool:
+        """Whether a few iterations of the rival end far below the cost. Their tour is offered."""
+        request = self._request
+        if not self._rival:
+            return False
+        trial = replace(budget, iterations=_TRIAL_ITERATIONS, least_iterations=0)
+        tour = self._rival.improve(NO_START, trial, ignore_cost).tour
+        floor = request.instance.m * min(0, request.instance.weights.span.low)
+        is_far_below = cost - floor > _HOPELESS * (best.offer(tour) - floor)
+        return is_far_below and request.is_feasible(tour)
 
     def _first_beam(self) -> Beam:
         firsts = self._origins
