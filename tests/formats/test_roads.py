@@ -145,3 +145,18 @@ def test_a_start_that_is_no_row():
 @pytest.mark.parametrize("stops", ["id\na\nd\nb", "a\nd\nb", "Monday\n\nname\na\nd\nb"])
 def test_a_list_of_stops_loses_none(stops):
     assert read(SPUR, revisit=True, clusters=io.StringIO(stops)).ids == ("a", "b", "d")
+
+
+def test_a_blank_cluster_is_only_passed():
+    roads = "from,to,km,from_cluster,to_cluster\na,b,1,A,\nb,c,2,,C\nb,d,7,,C\n"
+    instance = read(roads, revisit=True)
+    assert (instance.m, gtsp_bench.solve(instance).cost) == (2, 6)
+
+
+def test_visit_costs_may_come_from_the_table_of_clusters():
+    Path("spur.csv").write_text(SPUR)
+    Path("stops.csv").write_text("id,cluster,fee\na,home,0\nb,shop,9\nc,shop,1\n")
+    options = ("--revisit", "--clusters", "stops.csv", "--visit-cost", "fee")
+    assert as_json("solve", "spur.csv", *options)["cost"] == 3 + 1 + 3
+    Path("stops.csv").write_text("id,cluster,fee\na,home,0\nb,shop,inf\n")
+    assert "a visit cannot cost 'inf'" in refusal("solve", "spur.csv", *options)

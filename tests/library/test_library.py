@@ -268,3 +268,13 @@ def test_a_generated_file_has_the_size_asked_for_and_a_seed_fixes_it(shape):
     assert (instance.m, max(map(len, instance.clusters))) == (7, 2)
     usual = f"{shape:<14}{SHAPES[shape].m} x {SHAPES[shape].size}"
     assert usual in succeed("generate", "--help").stdout
+
+
+@needs_data
+@pytest.mark.parametrize("option", [("--clusters", "each"), ("--metric", "manhattan")])
+def test_options_change_a_named_instance_as_they_do_its_file(monkeypatch, option):
+    monkeypatch.setenv("GTSP_BENCH_INSTANCES", str(DATA / "tsplib"))
+    (named,) = as_json(*RUN, "11eil51", *option)
+    (from_file,) = as_json(*RUN, DATA / "gtsplib" / "11eil51.gtsp", *option)
+    assert (named["cost"], named["m"]) == (from_file["cost"], from_file["m"])
+    assert named["best_known"] != 174

@@ -14,6 +14,7 @@ from support import as_json, random_file, record, refusal, succeed
 import gtsp_bench
 from gtsp_bench.bench.contenders.contender import Conditions
 from gtsp_bench.bench.contenders.resolution import contenders_of
+from gtsp_bench.report.plots.pareto import held_out_front
 from gtsp_bench.report.reproduction.estimates import (
     Estimate,
     least_m_for,
@@ -178,12 +179,18 @@ def test_the_front_is_chosen_on_one_half_and_shown_on_the_other():
         for m in range(10, 14)
         for name, (*costs, time) in cells.items()
     ]
-    front, everything = Report(records, Layout(held_out=True)).printed_tables
+    report = Report(records, Layout(held_out=True))
+    front, everything = report.printed_tables
     assert front.rows == [
         ("quick", "1", "20.00", "1", "20.00", "20.00"),
         ("lucky", "5", "1.00", "5", "30.00", "20.00"),
     ]
     assert len(everything.rows) == 3
+    _, *marks = held_out_front(report.halves).axes[0].lines
+    assert {mark.get_label(): tuple(*mark.get_xydata()) for mark in marks} == {
+        "quick": pytest.approx((1, 20)),
+        "lucky": pytest.approx((5, 30)),
+    }
 
 
 @pytest.mark.parametrize(
