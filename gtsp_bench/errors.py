@@ -36,7 +36,9 @@ class _Message(Exception):
     """Its arguments are a cause and, if there is any, advice with a {} for each further one."""
 
     def _spelt(self, spell: Callable[[Option], str]) -> str:
-        cause, advice, *fields = (*self.args, "") if len(self.args) == 1 else self.args
+        if len(self.args) == 1:
+            return str(self.args[0]).strip()
+        cause, advice, *fields = self.args
         words = [spell(field) if isinstance(field, Option) else field for field in fields]
         return f"{cause} {advice.format(*words)}".strip()
 

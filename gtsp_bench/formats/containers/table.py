@@ -24,6 +24,10 @@ _QUANTITY = re.compile(rf"(?!0\d|[+-]?\d{{16}}){NUMBER.pattern}", NUMBER.flags)
 _SAMPLED = 20
 
 
+def usual_decimal_mark(delimiter: str | None) -> str:
+    return "," if delimiter == ";" else "."
+
+
 def is_pandas(value: object, kind: str = "DataFrame") -> bool:
     """Whether a value is of a pandas class, found out without importing pandas, which is slow."""
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
@@ -210,8 +214,7 @@ class Table:
         def where(word: int) -> str:
             return self.where(int(np.argmax(codes == word)) // len(columns))
 
-        # Where semicolons separate cells, commas are the usual decimal mark; elsewhere points are.
-        usual_mark = "," if self.delimiter == ";" else "."
+        usual_mark = usual_decimal_mark(self.delimiter)
         values, mark, unit = parse_quantities(words.tolist(), usual_mark, missing, where)
         self.decimal_mark = mark or self.decimal_mark
         self.unit = self.unit or unit

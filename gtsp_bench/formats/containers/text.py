@@ -22,7 +22,7 @@ from gtsp_bench.formats.containers.headers import (
 )
 from gtsp_bench.formats.containers.position_cells import is_position
 from gtsp_bench.formats.containers.quantities import is_number
-from gtsp_bench.formats.containers.table import Table
+from gtsp_bench.formats.containers.table import Table, usual_decimal_mark
 from gtsp_bench.formats.options import Options
 from gtsp_bench.formats.spreadsheets import csv_lines
 from gtsp_bench.formats.titles import role_of
@@ -163,7 +163,7 @@ def _parse(data: bytes, delimiter: str, skipped: int, width: int, row_word: str,
     read = partial(
         pandas.read_csv,
         sep=delimiter,
-        decimal="," if delimiter == ";" else ".",
+        decimal=usual_decimal_mark(delimiter),
         header=None,
         skiprows=skipped,
         dtype=dtype,

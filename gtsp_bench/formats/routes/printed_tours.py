@@ -6,7 +6,7 @@ or brackets, but for its size or its cost before it, and its cost or its first v
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -153,9 +153,10 @@ class Printed:
             return self.states(costs), len(self.tours[base])
 
         tours = self.tours[max(BASES, key=evidence)]
-        best = min(tours, key=lambda tour: tour.costs[0], default=None)
-        self.require_valid_end(best.costs if best else ())
-        assert best
+        if not tours:
+            self.require_valid_end(())
+        best = min(tours, key=lambda tour: tour.costs[0])
+        self.require_valid_end(best.costs)
         return best
 
     def require_valid_end(self, best_costs: Sequence[float]) -> None:
@@ -164,8 +165,11 @@ class Printed:
             return
         if self._likeness(self._invalid)[0]:
             attempt = list(map(int, self._invalid))
-            with prefix_errors("Counted from 0") if 0 in attempt else nullcontext():
-                self._costing(attempt, 0 if 0 in attempt else 1)
+            if 0 in attempt:
+                with prefix_errors("Counted from 0"):
+                    self._costing(attempt, 0)
+            else:
+                self._costing(attempt, 1)
         if not best_costs:
             raise NoTourError("It gave no tour.")
 
