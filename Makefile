@@ -109,7 +109,7 @@ restatements: $(VENV)/.installed
 	$(BIN)/python scripts/bench_restatements.py $(ARGS)
 
 bounds: $(VENV)/.installed-dev
-	$(BIN)/python scripts/prove_bounds.py $(ARGS)
+	$(BIN)/python scripts/prove_bounds.py --commit "$$(git describe --always)" $(ARGS)
 
 # Compiled kernels are cached beside the source, and older ones are never read again.
 clean:

@@ -76,8 +76,15 @@ def record_proofs(names: set[str], path: Path) -> None:
 @click.option("--attempts", type=Path, default="build/bounds", show_default=True)
 @click.option("--catalogue", "catalogue_path", type=Path, default=catalogue.PATH)
 @click.option("--out", type=Path, default="results/bounds.md", show_default=True)
+@click.option("--commit", default="unknown", help="To name in the table.")
 def main(
-    which: str, seconds: float, jobs: int, attempts: Path, catalogue_path: Path, out: Path
+    which: str,
+    seconds: float,
+    jobs: int,
+    attempts: Path,
+    catalogue_path: Path,
+    out: Path,
+    commit: str,
 ) -> None:
     loaded, lacking = Loader().load_all(select([which]))
     if lacking.errors:
@@ -94,7 +101,7 @@ def main(
     proved = {each.name for each in made if each.is_proved}
     title = (
         f"{len(proved)} of {len(made)} best known values are proved optimal within {seconds:g} s "
-        f"each (one thread each, {jobs} at once, {machine.cpu()})"
+        f"each (one thread each, {jobs} at once, {machine.cpu()}, commit {commit})"
     )
     rows = [each.row() for each in made]
     write_atomically(out, as_markdown(plain_table(title, LABELS, rows, text=2)))
