@@ -1,18 +1,10 @@
-"""What a call from Python costs, beside an earlier commit; and orders beside OR-Tools and PyVRP.
-
-Each version runs in a process of its own, on one core and through the public API alone.
-"""
+"""What a call from Python costs; and small orders beside OR-Tools and PyVRP."""
 
 import importlib.util
-import json
-import os
 import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import click
@@ -113,11 +105,6 @@ def _peers(orders: list[gtsp_bench.Instance]) -> dict[str, list[Timed]]:
     return found
 
 
-def _measure_in(tree: Path, count: int, seed: int) -> dict[str, Any]:
-    command = [sys.executable, "-P", __file__, "--measure", f"--orders={count}", f"--seed={seed}"]
-    return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(tree)}))
-
-
 def _order_rows(results: dict[str, list[Timed]], reference: list[Timed]) -> list[tuple[Any, ...]]:
     _, least = np.transpose(reference)
     rows = []
@@ -129,28 +116,15 @@ def _order_rows(results: dict[str, list[Timed]], reference: list[Timed]) -> list
 
 
 @click.command()
-@click.option("--against", default="66e8990", show_default=True, help="The earlier commit.")
 @click.option("--orders", "count", default=360, show_default=True)
 @click.option("--seed", default=1, show_default=True)
 @click.option("--peers/--no-peers", default=True, help="Add OR-Tools and PyVRP, where installed.")
-@click.option("--measure", is_flag=True, hidden=True)
-def main(against: str, count: int, seed: int, peers: bool, measure: bool) -> None:
-    if measure:
-        click.echo(json.dumps(_measure(count, seed)))
-        return
-    from gtsp_bench.regression import history
-
-    repository = history.find_repository()
-    commit = history.find_commit(repository, against)
-    if not (repository and commit):
-        raise click.ClickException(f"git does not have the commit {against}.")
-    before = _measure_in(history.export(repository, commit), count, seed)
-    now = _measure_in(repository, count, seed)
-    loops = zip(INNER_LOOPS, now["loops"], before["loops"], strict=True)
-    rows = [(*case, *new, old_call) for case, new, (old_call, _) in loops]
-    titles = ("From a local optimum", "Instance", "Call, µs", "Kernels, µs", f"Call at {against}")
+def main(count: int, seed: int, peers: bool) -> None:
+    now = _measure(count, seed)
+    rows = [(*case, *times) for case, times in zip(INNER_LOOPS, now["loops"], strict=True)]
+    titles = ("From a local optimum", "Instance", "Call, µs", "Kernels, µs")
     click.echo(tabulate(rows, titles, "pipe", floatfmt=".1f") + "\n")
-    results = now["orders"] | {f"{name} at {against}": r for name, r in before["orders"].items()}
+    results = dict(now["orders"])
     if peers:
         results |= _peers(draw_orders(count, seed))
     titles = (f"{count} orders", "Mean, ms", "99th percentile, ms", "Above the default's cost, %")
