@@ -61,7 +61,7 @@ def _inner_loop(heuristic: str, name: str) -> tuple[float, float]:
     return 1e6 * statistics.median(calls), 1e6 * statistics.median(kernels)
 
 
-def _measure(count: int, seed: int) -> dict[str, Any]:
+def _by_effort(count: int, seed: int) -> dict[str, list[Timed]]:
     for order in draw_orders(36, seed + 1):  # This compiles whatever the orders need.
         gtsp_bench.solve(order)
     orders = {}
@@ -72,7 +72,7 @@ def _measure(count: int, seed: int) -> dict[str, Any]:
             draw_orders(count, seed),
             threads,
         )
-    return {"loops": [_inner_loop(*each) for each in INNER_LOOPS], "orders": orders}
+    return orders
 
 
 def _by_or_tools(order: gtsp_bench.Instance, seconds: float | None) -> float:
@@ -120,15 +120,14 @@ def _order_rows(results: dict[str, list[Timed]], reference: list[Timed]) -> list
 @click.option("--seed", default=1, show_default=True)
 @click.option("--peers/--no-peers", default=True, help="Add OR-Tools and PyVRP, where installed.")
 def main(count: int, seed: int, peers: bool) -> None:
-    now = _measure(count, seed)
-    rows = [(*case, *times) for case, times in zip(INNER_LOOPS, now["loops"], strict=True)]
+    results = _by_effort(count, seed)
+    rows = [(*case, *_inner_loop(*case)) for case in INNER_LOOPS]
     titles = ("From a local optimum", "Instance", "Call, µs", "Kernels, µs")
     click.echo(tabulate(rows, titles, "pipe", floatfmt=".1f") + "\n")
-    results = dict(now["orders"])
     if peers:
         results |= _peers(draw_orders(count, seed))
     titles = (f"{count} orders", "Mean, ms", "99th percentile, ms", "Above the default's cost, %")
-    rows = _order_rows(results, now["orders"]["default"])
+    rows = _order_rows(results, results["default"])
     click.echo(tabulate(rows, titles, "pipe", floatfmt=("", ".2f", ".1f", ".3f")))
 
 

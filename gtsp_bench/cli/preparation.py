@@ -130,14 +130,12 @@ def cluster(file: Path, output: Path | None, reading: "Options") -> None:
     Fischetti, Salazar and Toth, and makes a cluster for every five vertices unless -m gives the
     count. With -o FILE.csv, it writes a table's own rows with a column of clusters instead.
     """
-    from gtsp_bench.files.atomic import write_atomically
     from gtsp_bench.formats.routes.route_table import render_clusters
     from gtsp_bench.library.user_files import cluster_file
 
     instance = cluster_file(file, reading)
     if output and output.suffix.lower() == ".csv":
-        write_atomically(output, render_clusters(instance))
-        note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")
+        _save(instance, output, render_clusters(instance))
     else:
         _write_gtsp(instance, output)
 
@@ -174,12 +172,17 @@ def generate(shape: str, m: int | None, size: int | None, seed: int, output: Pat
 
 
 def _write_gtsp(instance: "Instance", output: Path | None) -> None:
-    from gtsp_bench.files.atomic import write_atomically
     from gtsp_bench.files.paths import STANDARD_STREAM
     from gtsp_bench.formats.tsplib.instances import render_gtsp
 
     if output and output != STANDARD_STREAM:
-        write_atomically(output, render_gtsp(instance))
-        note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")
+        _save(instance, output, render_gtsp(instance))
     else:
         click.echo(render_gtsp(instance), nl=False)
+
+
+def _save(instance: "Instance", output: Path, text: str) -> None:
+    from gtsp_bench.files.atomic import write_atomically
+
+    write_atomically(output, text)
+    note(f"Wrote {output}: {instance.m} clusters of {instance.n} vertices.")

@@ -38,8 +38,8 @@ def build(request: Request, planned: PlannedStage, main: Method | None = None) -
         case "assignment":
             return AssignmentStart(request, selects_vertices=bool(parts))
         case "beam":
-            is_forced = request.parameters.method == name
-            return BeamSearch(request, None if is_forced else main)
+            rival = None if request.parameters.method == name else main  # A forced beam goes on.
+            return BeamSearch(request, rival)
         case "chains":
             return ChainedStrokes(request, lambda chained: build(chained, parts[0]))
         case "relaxed_start":
@@ -49,4 +49,5 @@ def build(request: Request, planned: PlannedStage, main: Method | None = None) -
             return Polish(request, build(request, parts[0]))
         case _:
             last = build(request, parts[-1])
-            return InSequence(request, [*(build(request, part, last) for part in parts[:-1]), last])
+            earlier = [build(request, part, last) for part in parts[:-1]]
+            return InSequence(request, [*earlier, last])

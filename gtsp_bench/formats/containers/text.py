@@ -226,7 +226,8 @@ def _without_empty_edges(cells: Any, margin: int, title_count: int) -> Any:
         is_filled = is_filled & ~(is_comment & ~is_filled[:, 1:].any(axis=1))[:, None]
     width = max(margin + title_count, np.flatnonzero(is_filled.any(axis=0))[-1] + 1)
     is_kept = is_filled.any(axis=1)
-    return cells.iloc[slice(None) if is_kept.all() else is_kept, margin:width]
+    rows = slice(None) if is_kept.all() else is_kept  # A slice makes no copy.
+    return cells.iloc[rows, margin:width]
 
 
 def _complete_titles(titles: list[str], cells: Any, rows: Cells, row_word: str) -> list[str]:

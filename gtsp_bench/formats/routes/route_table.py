@@ -22,10 +22,12 @@ def render_clusters(instance: Instance) -> str:
     """The rows of a table of points, with each one's cluster."""
     if not instance.labels.rows or instance.labels.row_of is not None:
         raise GtspError("Only a table of points can be written as CSV. Give -o a .gtsp file.")
-    own = own_columns(instance, range(instance.n))
-    clusters = "cluster", cluster_labels(instance, range(instance.n))
-    renamed = [(f"former {t}" if role_of(t) == "cluster" else t, cells) for t, cells in own]
-    return _render(instance, [*renamed, clusters], None)
+    columns: Columns = []
+    for title, cells in own_columns(instance, range(instance.n)):
+        new_title = f"former {title}" if role_of(title) == "cluster" else title
+        columns.append((new_title, cells))
+    columns.append(("cluster", cluster_labels(instance, range(instance.n))))
+    return _render(instance, columns, None)
 
 
 def _render(instance: Instance, columns: Columns, delimiter: str | None) -> str:

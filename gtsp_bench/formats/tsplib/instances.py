@@ -229,4 +229,6 @@ def _numbered(points: np.ndarray) -> list[str]:
 
 
 def _row(values: np.ndarray) -> str:
-    return str(values.tolist())[1:-1].replace(".0,", ",").removesuffix(".0").replace(",", "")
+    """Whole numbers lose their ".0". Printing the list at once is faster than number by number."""
+    text = str(values.tolist())[1:-1].replace(",", "")
+    return text.replace(".0 ", " ").removesuffix(".0")
